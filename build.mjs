@@ -1,0 +1,22 @@
+// Builds dist/: bundles, since loading hundreds of small modules would double the launch time, and declarations.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { build } from "esbuild";
+
+process.chdir(import.meta.dirname);
+fs.rmSync("dist", { recursive: true, force: true });
+await build({
+  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts", "job-hooks": "src/cli/job-hooks.ts" },
+  outdir: "dist",
+  bundle: true,
+  splitting: true,
+  packages: "external",
+  platform: "node",
+  format: "esm",
+  target: "node20",
+  sourcemap: "linked",
+  logLevel: "warning",
+});
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
+  stdio: "inherit",
+});

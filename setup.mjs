@@ -1,0 +1,15 @@
+// Installs and builds when either is out of date, so that any npm script works as the first command in a clone.
+import { execSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+
+process.chdir(import.meta.dirname);
+const modified = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const filesUnder = (folder) => fs.readdirSync(folder, { recursive: true }).map((name) => path.join(folder, name));
+
+if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
+  execSync("npm ci --include=dev --ignore-scripts", { stdio: "inherit" });
+}
+const sources = ["build.mjs", "package.json", ...["src", "connectors", "checkpoints"].flatMap(filesUnder)];
+const built = modified("dist/types/src/index.d.ts");
+if (sources.some((file) => modified(file) > built)) await import("./build.mjs");

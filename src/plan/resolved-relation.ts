@@ -1,0 +1,62 @@
+import type { Field } from "./data-type.js";
+import type { HeldTable, JoinType, RawOptions, ReadRequest } from "./relation.js";
+import type { Attribute, Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
+import type { ValueRow } from "./value.js";
+
+/** A read of files whose schema is settled. The files are listed when it runs. */
+export interface FileRead {
+  readonly format: string;
+  readonly paths: readonly string[];
+  readonly options: RawOptions;
+  readonly schema: readonly Field[];
+}
+
+/**
+ * An analyzed query. `output` is what it shows. Operators that work row by row (project, filter, generate, join, sort,
+ * limit) also let every column beneath them through, so a later sort or filter can use one that is no longer shown.
+ */
+export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
+  | { readonly kind: "files"; readonly read: FileRead }
+  | { readonly kind: "stream"; readonly read: ReadRequest }
+  | { readonly kind: "local"; readonly rows: readonly ValueRow[] }
+  | { readonly kind: "held"; readonly table: HeldTable }
+  | { readonly kind: "values"; readonly rows: readonly (readonly Resolved[])[] }
+  | { readonly kind: "range"; readonly start: bigint; readonly end: bigint; readonly step: bigint }
+  /** Adds the `computed` columns. With none, it only chooses, renames or reorders. */
+  | { readonly kind: "project"; readonly input: ResolvedRelation; readonly computed: readonly Computed[] }
+  | { readonly kind: "filter"; readonly input: ResolvedRelation; readonly condition: Resolved }
+  | {
+      readonly kind: "generate";
+      readonly input: ResolvedRelation;
+      readonly generator: ResolvedOf<"generator">;
+      readonly generated: readonly Attribute[];
+      readonly outer: boolean;
+    }
+  | {
+      readonly kind: "join";
+      readonly left: ResolvedRelation;
+      readonly right: ResolvedRelation;
+      readonly type: JoinType;
+      readonly condition?: Resolved;
+      readonly lateral?: boolean;
+    }
+  /** The inputs' outputs line up with this one's by position, and have its types. */
+  | {
+      readonly kind: "setOperation";
+      readonly operator: "union" | "intersect" | "except";
+      readonly inputs: readonly ResolvedRelation[];
+      readonly all: boolean;
+    }
+  /** Its output is the groups, then the aggregates. */
+  | {
+      readonly kind: "aggregate";
+      readonly input: ResolvedRelation;
+      readonly groups: readonly Computed[];
+      readonly aggregates: readonly Computed<ResolvedOf<"aggregate">>[];
+    }
+  | { readonly kind: "deduplicate"; readonly input: ResolvedRelation; readonly keys: readonly Attribute[] }
+  | { readonly kind: "sort"; readonly input: ResolvedRelation; readonly order: readonly ResolvedOrder[] }
+  | { readonly kind: "limit"; readonly input: ResolvedRelation; readonly count?: number; readonly offset: number }
+);
+
+export type ResolvedRelationOf<K extends ResolvedRelation["kind"]> = Extract<ResolvedRelation, { kind: K }>;
