@@ -20,6 +20,8 @@ export interface ReadRequest {
 export interface CommonTable {
   readonly name: string;
   readonly columns?: readonly string[];
+  /** MAX RECURSION LEVEL, which takes the place of `spark.sql.cteRecursionLevelLimit`. */
+  readonly maxRecursionLevel?: number;
   readonly query: Relation;
 }
 
