@@ -37,8 +37,11 @@ export interface SqlContext {
   script(script: Script, ...args: string[]): string;
   /** Spark's cast, in the session's mode unless one is given. */
   cast(sql: string, from: DataType, to: DataType, mode?: CastMode): string;
-  /** The SQL of another scalar function, with its coercions. */
-  apply(name: string, ...args: readonly (readonly [sql: string, type: DataType])[]): string;
+  /** The SQL of another scalar function, with its coercions. An argument is SQL with its type, or a constant. */
+  apply(
+    name: string,
+    ...args: readonly (readonly [sql: string, type: DataType] | { readonly value: Value; readonly type: DataType })[]
+  ): string;
   /** Lets `body` use a long piece of SQL many times while it is written and evaluated once. */
   bind(sql: string, body: (value: string) => string): string;
   /** A name for a DuckDB lambda's parameter that nothing else in the query has. */

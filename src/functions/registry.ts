@@ -1,0 +1,34 @@
+import { MillraceError } from "../errors/millrace-error.js";
+import { suggest } from "../errors/suggest.js";
+import { aggregateFunctions } from "./aggregates/index.js";
+import { conditionalFunctions } from "./conditional.js";
+import type { FunctionDefinition } from "./definition.js";
+import { generatorFunctions } from "./generators.js";
+import { predicateFunctions } from "./predicates.js";
+import { stringFunctions } from "./strings/index.js";
+
+/** Every built-in function, by family. */
+export const families: Readonly<Record<string, readonly FunctionDefinition[]>> = {
+  aggregate: aggregateFunctions,
+  conditional: conditionalFunctions,
+  generator: generatorFunctions,
+  predicate: predicateFunctions,
+  string: stringFunctions,
+};
+
+const byName = new Map(
+  Object.values(families)
+    .flat()
+    .flatMap((entry) => [entry.name, ...(entry.aliases ?? [])].map((name) => [name, entry] as const)),
+);
+
+export function findFunction(name: string): FunctionDefinition | undefined {
+  return byName.get(name);
+}
+
+export function lookUpFunction(name: string): FunctionDefinition {
+  const found = byName.get(name);
+  if (found) return found;
+  const known = [...byName].filter(([, entry]) => !entry.internal).map(([spelling]) => spelling);
+  throw new MillraceError("UNRESOLVED_ROUTINE", `There is no function \`${name}\`.${suggest(name, known)}`);
+}
