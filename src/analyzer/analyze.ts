@@ -1,0 +1,92 @@
+import { locating, unsupported } from "../errors/millrace-error.js";
+import { builderFor } from "../functions/resolve-call.js";
+import type { Relation } from "../plan/relation.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { analyzeAggregate, analyzeDeduplicate } from "./aggregation.js";
+import type { Context, Environment, Scope } from "./context.js";
+import { resolveExpression } from "./expressions.js";
+import { analyzeJoin } from "./joins.js";
+import { analyzeLeaf, analyzeTable } from "./leaves.js";
+import {
+  analyzeAlias,
+  analyzeDrop,
+  analyzeProject,
+  analyzeRenames,
+  analyzeToDF,
+  analyzeWithColumns,
+} from "./projection.js";
+import { analyzeFilter, analyzeLimit, analyzeSort } from "./row-selection.js";
+import { analyzeSetOperation } from "./set-operations.js";
+
+/** Looks up every name in a plan, decides every type, and gives each column its id. */
+export async function analyze(plan: Relation, environment: Environment): Promise<ResolvedRelation> {
+  let nextId = 0;
+  const context: Context = {
+    environment,
+    settings: environment.settings,
+    build: builderFor(environment.settings),
+    views: new Map(),
+    depth: 0,
+    occurrences: new Map(),
+    newAttribute: ({ name, type, nullable }) => ({ id: nextId++, name, type, nullable }),
+    async relation(relation) {
+      // Starting each level from a fresh stack lets a plan be as deep as memory allows.
+      await Promise.resolve();
+      const scope = await locating(relation.origin, () =>
+        analyzeRelation(relation, { ...this, depth: this.depth + 1 }),
+      );
+      this.occurrences.set(relation, [...(this.occurrences.get(relation) ?? []), { scope, depth: this.depth }]);
+      return scope;
+    },
+    async expression(expression, names) {
+      await Promise.resolve();
+      return locating(expression.origin, () => resolveExpression(expression, names, this));
+    },
+  };
+  return (await context.relation(plan)).relation;
+}
+
+function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
+  switch (relation.kind) {
+    case "read":
+    case "local":
+    case "held":
+    case "values":
+    case "range":
+    case "oneRow":
+      return analyzeLeaf(relation, context);
+    case "table":
+      return analyzeTable(relation, context);
+    case "withViews":
+      return { ...context, views: relation.views }.relation(relation.input);
+    case "project":
+      return analyzeProject(relation, context);
+    case "withColumns":
+      return analyzeWithColumns(relation, context);
+    case "renameColumns":
+      return analyzeRenames(relation, context);
+    case "toDF":
+      return analyzeToDF(relation, context);
+    case "drop":
+      return analyzeDrop(relation, context);
+    case "alias":
+      return analyzeAlias(relation, context);
+    case "filter":
+      return analyzeFilter(relation, context);
+    case "sort":
+      return analyzeSort(relation, context);
+    case "limit":
+    case "offset":
+      return analyzeLimit(relation, context);
+    case "join":
+      return analyzeJoin(relation, context);
+    case "setOperation":
+      return analyzeSetOperation(relation, context);
+    case "aggregate":
+      return analyzeAggregate(relation, context);
+    case "deduplicate":
+      return analyzeDeduplicate(relation, context);
+    default:
+      throw unsupported(`the ${relation.kind} operator`);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Builder } from "../functions/definition.js";
+import type { Field } from "../plan/data-type.js";
+import type { Expression, UserFunction } from "../plan/expression.js";
+import type { Relation, RelationOf, TemporaryViews } from "../plan/relation.js";
+import type { Attribute, Resolved } from "../plan/resolved-expression.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import type { Settings } from "../plan/settings.js";
+import type { ValueRow } from "../plan/value.js";
+
+/** All that the analyzer needs from outside. It does no I/O itself. */
+export interface Environment {
+  readonly settings: Settings;
+  /** The plan of a view or a table. It throws if there is none. */
+  table(name: readonly string[], streaming: boolean): Promise<Relation>;
+  /** The columns that a read gives, inferred from its files if need be. It also checks the read's options. */
+  schemaOf(read: RelationOf<"read">): Promise<readonly Field[]>;
+  userFunction(name: string): UserFunction | undefined;
+  /** Runs a plan, for the few things whose value decides a type or a column. */
+  run(plan: ResolvedRelation): Promise<readonly ValueRow[]>;
+}
+
+export interface ScopeColumn {
+  readonly attribute: Attribute;
+  readonly qualifier: readonly string[];
+}
+
+/** An analyzed relation, and the names that it offers to whatever stands on it. */
+export interface Scope {
+  readonly relation: ResolvedRelation;
+  /** In the order of the relation's output. */
+  readonly columns: readonly ScopeColumn[];
+  /** Each side's own copy of a USING column, reached through its qualifier or its DataFrame. */
+  readonly hidden: readonly ScopeColumn[];
+  /** The scope under a projection, where a sort or a filter looks for names that it does not find here. */
+  readonly beneath?: Scope;
+}
+
+/** The names that an expression can see, in groups that are tried in order. */
+export interface Names {
+  readonly layers: readonly Pick<Scope, "columns" | "hidden">[];
+}
+
+export interface Context {
+  readonly environment: Environment;
+  readonly settings: Settings;
+  readonly build: Builder;
+  readonly views: TemporaryViews;
+  /** How far this relation is from the root. */
+  readonly depth: number;
+  /** Every place where a DataFrame's plan was analyzed, for `df.col(name)`. */
+  readonly occurrences: Map<Relation, { readonly scope: Scope; readonly depth: number }[]>;
+  newAttribute(field: Field): Attribute;
+  /** The two halves of the descent. They are reached through the context so that no import runs in a circle. */
+  relation(this: Context, relation: Relation): Promise<Scope>;
+  expression(this: Context, expression: Expression, names: Names): Promise<Resolved>;
+}
+
+/** A scope whose columns have no qualifier and that hides nothing. */
+export function plainScope(relation: ResolvedRelation): Scope {
+  return { relation, columns: relation.output.map((attribute) => ({ attribute, qualifier: [] })), hidden: [] };
+}
+
+export function namesOf(scope: Scope): Names {
+  return { layers: [scope] };
+}
+
+export function namesThrough(scope: Scope): Names {
+  const layers: Scope[] = [];
+  for (let layer: Scope | undefined = scope; layer; layer = layer.beneath) layers.push(layer);
+  return { layers };
+}
+
+export const NO_NAMES: Names = { layers: [] };
+
+/** Maps one item after another, so that ids and errors do not depend on timing. */
+export async function inTurn<A, B>(items: readonly A[], work: (item: A, index: number) => Promise<B>): Promise<B[]> {
+  const results: B[] = [];
+  for (const [index, item] of items.entries()) results.push(await work(item, index));
+  return results;
+}
