@@ -1,0 +1,27 @@
+import { MillraceError } from "../errors/millrace-error.js";
+import { suggest } from "../errors/suggest.js";
+import type { FileFormat } from "./file-format.js";
+
+/** Connectors by their format names in lower case. Each is loaded when it is first used. */
+export type Loaders<C> = Readonly<Record<string, () => Promise<C>>>;
+
+/** Everything that `src/index.ts` wires into an engine. */
+export interface Connectors {
+  readonly formats: Loaders<FileFormat>;
+}
+
+/** `role` names what was looked for, as in "file format". `others` are more valid names to suggest. */
+export async function loadConnector<C>(
+  loaders: Loaders<C>,
+  name: string,
+  role: string,
+  others: readonly string[] = [],
+): Promise<C> {
+  const key = name.toLowerCase();
+  if (Object.hasOwn(loaders, key)) return loaders[key]();
+  const known = [...Object.keys(loaders), ...others];
+  throw new MillraceError(
+    "DATA_SOURCE_NOT_FOUND",
+    `There is no ${role} \`${name}\`.${suggest(name, known)} There are: ${known.join(", ")}.`,
+  );
+}

@@ -1,0 +1,80 @@
+import type { DataType, Field } from "../plan/data-type.js";
+import type { RawOptions } from "../plan/relation.js";
+import type { CastMode } from "../plan/resolved-expression.js";
+import type { Settings } from "../plan/settings.js";
+import type { Value, ValueRow } from "../plan/value.js";
+import type { Logger } from "./logger.js";
+import type { Declarations } from "./options.js";
+
+/** The bytes of a file from `start` up to `end`. They begin at a record, unless they begin at 0. */
+export interface FileRange {
+  readonly path: string;
+  readonly start: number;
+  readonly end: number;
+  /** The range is all of the file, so the path can be handed to DuckDB as it is. */
+  readonly whole: boolean;
+}
+
+/** What the engine lends a format so that it can write SQL. Users' text must go through `literal` or `readPath`. */
+export interface SqlTools {
+  readonly settings: Settings;
+  readonly log: Logger;
+  literal(value: Value, type: DataType): string;
+  /** A string literal. */
+  text(value: string): string;
+  readPath(path: string): string;
+  storageType(type: DataType): string;
+  /** Spark's cast. */
+  cast(sql: string, from: DataType, to: DataType, mode: CastMode): string;
+  /** The SQL of a Spark function. An argument is SQL with its type, or a constant. */
+  apply(
+    name: string,
+    ...args: readonly (readonly [sql: string, type: DataType] | { readonly value: Value; readonly type: DataType })[]
+  ): string;
+  /** SQL that fails with this code and message. */
+  raise(type: DataType, code: string, ...message: readonly (string | { readonly sql: string })[]): string;
+  query(sql: string, types: readonly DataType[]): Promise<ValueRow[]>;
+  /** A path for a working copy, which the engine removes when the statement is over. */
+  scratchPath(): string;
+}
+
+export interface ScanRequest {
+  /** At least one. */
+  readonly files: readonly FileRange[];
+  readonly schema: readonly Field[];
+  readonly options: RawOptions;
+  /** Whether `malformedRows` must be right, which may cost a second pass over files that have some. */
+  readonly countMalformed: boolean;
+}
+
+/** A scan may hope that its files are clean, as long as it fails when they are not and can then recover. */
+export interface FileScan {
+  /** A query with the schema's columns in order, in their storage types, and the files' rows in order. */
+  readonly sql: string;
+  readonly malformedRows: number;
+  /** Called when a statement that used `sql` has failed. Gives a more careful scan, or undefined if this one is sound. */
+  recover(error: unknown): Promise<FileScan | undefined>;
+}
+
+export interface FileWriter {
+  /** With its dot, such as ".csv". */
+  readonly extension: string;
+  /** Turns a query whose columns are `o0`, `o1`… into the one whose rows are written. */
+  select(query: string): string;
+  /** The options of DuckDB's COPY. */
+  readonly copyOptions: string;
+}
+
+/** A way of storing rows in files, for batch reads and writes and for streams alike. */
+export interface FileFormat {
+  readonly readOptions: Declarations;
+  readonly writeOptions: Declarations;
+  /** Set if the format always has the same columns, so that a stream needs no schema. */
+  readonly fixedSchema?: readonly Field[];
+  /** Refuses a schema that the format cannot read. */
+  checkSchema(schema: readonly Field[], options: RawOptions): void;
+  inferSchema(files: readonly FileRange[], options: RawOptions, tools: SqlTools): Promise<readonly Field[]>;
+  scan(request: ScanRequest, tools: SqlTools): Promise<FileScan>;
+  /** Refuses a schema that the format cannot write. */
+  writer(schema: readonly Field[], options: RawOptions, tools: SqlTools): FileWriter;
+}

@@ -1,0 +1,193 @@
+import { literalSql } from "../../../dialect/literal.js";
+import { columnSql } from "../../../dialect/storage.js";
+import { internalError } from "../../../errors/millrace-error.js";
+import { castSql } from "../../../functions/casts/cast.js";
+import type {
+  AggregateFunction,
+  AggregateSqlCall,
+  AggregateState,
+  GeneratorFunction,
+  ScalarFunction,
+  Script,
+  SqlCall,
+  SqlContext,
+} from "../../../functions/definition.js";
+import { lookUpFunction } from "../../../functions/registry.js";
+import { builderFor, defaultCastMode, describeCall } from "../../../functions/resolve-call.js";
+import type { Resolved, ResolvedOf, ResolvedOrder } from "../../../plan/resolved-expression.js";
+import type { Settings } from "../../../plan/settings.js";
+import { findIn } from "../../../plan/traversal.js";
+import { scriptName } from "../scripts.js";
+import { fillSlots, SEED_SLOT, START_TIME_SLOT, slot } from "./slots.js";
+
+/** SQL up to this long is repeated, which is faster to run. Longer SQL is bound once, so that size stays linear. */
+const LONGEST_REPEATED = 400;
+
+interface Argument {
+  readonly sql: string;
+  readonly volatile?: boolean;
+  /** A lambda's body, which must stay where the function puts it. */
+  readonly pinned?: boolean;
+}
+
+export function isVolatile(expression: Resolved): boolean {
+  const volatile = (part: Resolved): boolean =>
+    part.kind === "udf"
+      ? !part.function.deterministic
+      : part.kind === "call" && (lookUpFunction(part.name) as ScalarFunction).volatile === true;
+  return findIn(expression, volatile) !== undefined;
+}
+
+export function orderSql(sql: string, { descending, nullsFirst }: Omit<ResolvedOrder, "child">): string {
+  return `${sql} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+}
+
+/** Writes the DuckDB SQL of expressions, and notes the scripts that it calls. */
+export class ExpressionCompiler {
+  readonly scripts = new Set<Script>();
+  readonly context: SqlContext;
+  /** SQL that stands in for a column while `apply` analyzes a call. The ids are negative. */
+  readonly #standIns: string[] = [];
+  #nextName = 0;
+
+  constructor(settings: Settings) {
+    this.context = {
+      settings,
+      startTime: START_TIME_SLOT,
+      seed: SEED_SLOT,
+      script: (script, ...args) => {
+        this.scripts.add(script);
+        return `${scriptName(script)}(${args.join(", ")})`;
+      },
+      cast: (sql, from, to, mode = defaultCastMode(settings)) =>
+        this.#expand([{ sql }], ([value]) => castSql(value, from, to, mode, this.context)),
+      apply: (name, ...args) => {
+        const build = builderFor(settings);
+        const resolved = args.map((arg): Resolved => {
+          if ("value" in arg) return build.literal(arg.value, arg.type);
+          return { kind: "column", id: -this.#standIns.push(`(${arg[0]})`), type: arg[1], nullable: true, label: name };
+        });
+        const sql = this.sql(build.call(name, ...resolved));
+        this.#standIns.length -= args.filter((arg) => !("value" in arg)).length;
+        return sql;
+      },
+      bind: (sql, body) => this.#expand([{ sql: `(${sql})` }], ([value]) => body(value)),
+      freshName: () => `v${this.#nextName++}`,
+    };
+  }
+
+  /** The result can stand anywhere without parentheses. */
+  sql(expression: Resolved): string {
+    switch (expression.kind) {
+      case "literal":
+        return literalSql(expression.value, expression.type);
+      case "column":
+        return expression.id < 0 ? this.#standIns[-expression.id - 1] : columnSql(expression);
+      case "cast": {
+        const { child, type, mode } = expression;
+        return this.#expand([this.#argument(child)], ([value]) => castSql(value, child.type, type, mode, this.context));
+      }
+      case "call": {
+        const entry = lookUpFunction(expression.name) as ScalarFunction;
+        return this.#expand(
+          expression.args.map((arg) => this.#argument(arg)),
+          (args) => entry.sql(args, this.#call(expression)),
+        );
+      }
+      case "aggregate":
+        return this.aggregate(expression);
+      case "lambda":
+        return this.sql(expression.body);
+      default:
+        throw internalError(`A ${expression.kind} expression reached the compiler.`);
+    }
+  }
+
+  /** `over` is the text of a window, with its parentheses. */
+  aggregate(expression: ResolvedOf<"aggregate">, over?: string): string {
+    const entry = lookUpFunction(expression.name) as AggregateFunction;
+    if (entry.sql)
+      return `(${entry.sql(
+        expression.args.map((arg) => this.sql(arg)),
+        this.#aggregateCall(expression, over),
+      )})`;
+    const state = this.aggregateState(expression, over) as AggregateState;
+    return `(${state.finish(state.parts.map(({ partial }) => `(${partial})`))})`;
+  }
+
+  aggregateState(expression: ResolvedOf<"aggregate">, over?: string): AggregateState | undefined {
+    const entry = lookUpFunction(expression.name) as AggregateFunction;
+    return entry.state?.(
+      expression.args.map((arg) => this.sql(arg)),
+      this.#aggregateCall(expression, over),
+    );
+  }
+
+  /** A list for each generated column. */
+  generator(expression: ResolvedOf<"generator">): readonly string[] {
+    const entry = lookUpFunction(expression.name) as GeneratorFunction;
+    return entry.sql(
+      expression.args.map((arg) => this.sql(arg)),
+      this.#call(expression),
+    );
+  }
+
+  #argument(expression: Resolved): Argument {
+    return { sql: this.sql(expression), volatile: isVolatile(expression), pinned: expression.kind === "lambda" };
+  }
+
+  #call({ name, args, type }: ResolvedOf<"call" | "aggregate" | "generator">): SqlCall {
+    return {
+      ...this.context,
+      ...describeCall(name, args, this.context.settings),
+      type,
+      lambdaParameters: (index) => (args[index] as ResolvedOf<"lambda">).parameters.map(columnSql),
+    };
+  }
+
+  #aggregateCall(expression: ResolvedOf<"aggregate">, over: string | undefined): AggregateSqlCall {
+    const { distinct, ignoreNulls } = expression;
+    const filter = expression.filter && this.sql(expression.filter);
+    return {
+      ...this.#call(expression),
+      distinct,
+      ignoreNulls,
+      windowed: over !== undefined,
+      orderBy: expression.orderBy.map(({ child, ...direction }) => ({
+        sql: this.sql(child),
+        type: child.type,
+        ...direction,
+      })),
+      fold: (name, args, { where, suffix } = {}) => {
+        const conditions = [filter, where]
+          .filter((condition) => condition !== undefined)
+          .map((condition) => `(${condition})`);
+        const inside = `${distinct ? "DISTINCT " : ""}${args.join(", ")}${suffix ? ` ${suffix}` : ""}`;
+        const filtered = conditions.length > 0 ? ` FILTER (WHERE ${conditions.join(" AND ")})` : "";
+        return `${name}(${inside})${filtered}${over ? ` OVER ${over}` : ""}`;
+      },
+    };
+  }
+
+  /** Fills a template's arguments, binding any that it repeats and that is long or volatile. */
+  #expand(args: readonly Argument[], template: (args: readonly string[]) => string): string {
+    const name = this.context.freshName();
+    const slots = args.map((_, index) => slot(`${name}.${index}`));
+    const body = template(slots);
+    const uses = new Map<string, number>();
+    fillSlots(body, (found) => void uses.set(found, (uses.get(found) ?? 0) + 1));
+    const bound: string[] = [];
+    const fills = new Map(
+      args.map(({ sql, volatile, pinned }, index) => {
+        const repeated = (uses.get(slots[index]) ?? 0) > 1;
+        if (!repeated || pinned || (!volatile && sql.length <= LONGEST_REPEATED)) return [slots[index], sql];
+        bound.push(`a${index} := ${sql}`);
+        return [slots[index], `struct_extract(${name}, 'a${index}')`];
+      }),
+    );
+    const filled = fillSlots(body, (found) => fills.get(found));
+    return bound.length === 0
+      ? `(${filled})`
+      : `(list_transform([struct_pack(${bound.join(", ")})], lambda ${name}: ${filled})[1])`;
+  }
+}

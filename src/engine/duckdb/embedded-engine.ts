@@ -1,0 +1,102 @@
+import { analyze } from "../../analyzer/analyze.js";
+import type { Environment } from "../../analyzer/context.js";
+import type { Connectors } from "../../contracts/connectors.js";
+import { MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { suggest } from "../../errors/suggest.js";
+import type { WriteFiles } from "../../plan/command.js";
+import type { Field } from "../../plan/data-type.js";
+import type { Relation, RelationOf } from "../../plan/relation.js";
+import type { ResolvedRelation } from "../../plan/resolved-relation.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Engine, Result } from "../engine.js";
+import type { SessionState } from "../session-state.js";
+import { Database } from "./database.js";
+import { Execution, type Runtime } from "./execution.js";
+import { readSchema } from "./files/read-schema.js";
+
+/** Runs plans in this process, on DuckDB. */
+export class EmbeddedEngine implements Engine {
+  readonly #state: SessionState;
+  readonly #connectors: Connectors;
+  /** A read infers its schema once, as in Spark. */
+  readonly #schemas = new WeakMap<Relation, readonly Field[]>();
+  readonly #running = new Map<Execution, Promise<unknown>>();
+  #database: Promise<Database> | undefined;
+  #closed = false;
+
+  constructor(state: SessionState, connectors: Connectors) {
+    this.#state = state;
+    this.#connectors = connectors;
+  }
+
+  async schema(plan: Relation): Promise<readonly Field[]> {
+    return (await this.#analyze(plan, this.#state.configuration.snapshot())).output;
+  }
+
+  async collect(plan: Relation): Promise<Result> {
+    const settings = this.#state.configuration.snapshot();
+    const resolved = await this.#analyze(plan, settings);
+    return { schema: resolved.output, rows: await this.#execute(settings, (execution) => execution.rows(resolved)) };
+  }
+
+  async write(command: WriteFiles): Promise<void> {
+    throw unsupported(`writing ${command.format}`);
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    for (const execution of this.#running.keys()) execution.connection.interrupt();
+    await Promise.allSettled(this.#running.values());
+    (await this.#database)?.close();
+  }
+
+  async #runtime(settings: Settings): Promise<Runtime> {
+    if (this.#closed)
+      throw new MillraceError(
+        "SESSION_STOPPED",
+        "This session has been stopped. Create another with Session.create().",
+      );
+    this.#database ??= Database.open(settings);
+    return { database: await this.#database, connectors: this.#connectors, log: this.#state.log };
+  }
+
+  async #execute<R>(settings: Settings, work: (execution: Execution) => Promise<R>): Promise<R> {
+    const runtime = await this.#runtime(settings);
+    return runtime.database.withConnection(async (connection) => {
+      const execution = new Execution(runtime, connection, settings);
+      const done = work(execution).finally(() => execution.cleanUp());
+      this.#running.set(execution, done);
+      return done.finally(() => this.#running.delete(execution));
+    });
+  }
+
+  #analyze(plan: Relation, settings: Settings): Promise<ResolvedRelation> {
+    const environment: Environment = {
+      settings,
+      table: async (name) => this.#table(name),
+      schemaOf: (read) => this.#schemaOf(read, settings),
+      userFunction: (name) => this.#state.functions.get(name),
+      run: (resolved) => this.#execute(settings, (execution) => execution.rows(resolved)),
+    };
+    return analyze(plan, environment);
+  }
+
+  #table(name: readonly string[]): Relation {
+    const { views } = this.#state;
+    const text = name.join(".");
+    const view = name.length === 1 ? views.get(text.toLowerCase()) : undefined;
+    if (view) return view;
+    throw new MillraceError(
+      "TABLE_OR_VIEW_NOT_FOUND",
+      `There is no table or view \`${text}\`.${suggest(text, views.keys())}`,
+    );
+  }
+
+  async #schemaOf(read: RelationOf<"read">, settings: Settings): Promise<readonly Field[]> {
+    const schema =
+      this.#schemas.get(read) ?? (await this.#execute(settings, (execution) => readSchema(read, execution)));
+    this.#schemas.set(read, schema);
+    return schema;
+  }
+}

@@ -1,0 +1,37 @@
+import { parseRaised } from "../../dialect/raise.js";
+import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
+import { thrownByScript } from "./scripts.js";
+
+/** DuckDB's messages that a user's data or machine can cause, with the code and the words that we give instead. */
+const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => string])[] = [
+  [/^INTERRUPT Error/i, "OPERATION_CANCELED", () => "The query was cancelled."],
+  [
+    /^Out of Memory Error/,
+    "OUT_OF_MEMORY",
+    () => "The query needs more memory than it may use. Raise the setting millrace.memoryLimit.",
+  ],
+  [
+    /^Out of Range Error: Overflow in (\w+)/,
+    "ARITHMETIC_OVERFLOW",
+    ([, operation]) => `Overflow in ${operation}. Cast to a wider type first.`,
+  ],
+  [/^IO Error: .*?"([^\n]*)": ([^\n"]+)/, "IO_ERROR", ([, path, reason]) => `Cannot use ${path}: ${reason}.`],
+];
+
+/** Turns what DuckDB threw into what the user sees. DuckDB's own error stays as the cause. */
+export function translateError(error: unknown): unknown {
+  if (error instanceof MillraceError) return error;
+  const text = messageOf(error);
+  const fromScript = thrownByScript(text);
+  if (fromScript)
+    return fromScript.error instanceof MillraceError
+      ? fromScript.error
+      : internalError("A built-in function failed.", fromScript.error);
+  const raised = parseRaised(text);
+  if (raised) return new MillraceError(raised.code, raised.message);
+  for (const [pattern, code, describe] of KNOWN) {
+    const match = pattern.exec(text);
+    if (match) return new MillraceError(code, describe(match), { cause: error });
+  }
+  return internalError("The query failed in the engine.", error);
+}

@@ -1,0 +1,164 @@
+import { randomInt } from "node:crypto";
+import fs from "node:fs/promises";
+import { type Connectors, loadConnector } from "../../contracts/connectors.js";
+import type { FileRange, FileScan, SqlTools } from "../../contracts/file-format.js";
+import type { Logger } from "../../contracts/logger.js";
+import { literalSql } from "../../dialect/literal.js";
+import { quoteReadPath, quoteString } from "../../dialect/quote.js";
+import { raise } from "../../dialect/raise.js";
+import { storageType } from "../../dialect/storage.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import { type Field, T } from "../../plan/data-type.js";
+import type { FileRead, ResolvedRelation } from "../../plan/resolved-relation.js";
+import type { Settings } from "../../plan/settings.js";
+import type { ValueRow } from "../../plan/value.js";
+import { type InputLeaf, PlanCompiler } from "./compile/plan-compiler.js";
+import { fillSlots, SEED_SLOT, START_TIME_SLOT } from "./compile/slots.js";
+import type { Connection } from "./connection.js";
+import type { Database } from "./database.js";
+import { listFiles } from "./files/listing.js";
+
+/** What all of a session's queries share. */
+export interface Runtime {
+  readonly database: Database;
+  readonly connectors: Connectors;
+  readonly log: Logger;
+}
+
+/** The rows of one leaf for one run. */
+export type LeafRows = Pick<FileScan, "sql"> & Partial<FileScan>;
+
+/** Local rows up to this many are written into the SQL. More go through a table. */
+const MOST_INLINE_ROWS = 50;
+
+/** One query's use of a connection: it compiles, supplies the leaves, and cleans up after them. */
+export class Execution {
+  readonly runtime: Runtime;
+  readonly connection: Connection;
+  readonly compiler: PlanCompiler;
+  readonly tools: SqlTools;
+  /** In milliseconds. A streaming query sets this and the seed for each batch. */
+  startTime = Date.now();
+  seed = randomInt(2 ** 47);
+  #cleanUps: (() => Promise<unknown>)[] = [];
+
+  constructor(runtime: Runtime, connection: Connection, settings: Settings) {
+    this.runtime = runtime;
+    this.connection = connection;
+    this.compiler = new PlanCompiler(settings);
+    const { context } = this.compiler.expressions;
+    this.tools = {
+      settings,
+      log: runtime.log,
+      literal: literalSql,
+      text: quoteString,
+      readPath: quoteReadPath,
+      storageType,
+      raise,
+      cast: context.cast,
+      apply: context.apply,
+      query: (sql, types) => this.run(sql, (filled) => connection.rows(filled, types)),
+      scratchPath: () => {
+        const path = runtime.database.scratch.newPath();
+        this.#cleanUps.push(() => fs.rm(path, { recursive: true, force: true }));
+        return path;
+      },
+    };
+  }
+
+  rows(plan: ResolvedRelation): Promise<ValueRow[]> {
+    return this.tools.query(
+      this.compiler.query(plan),
+      plan.output.map(({ type }) => type),
+    );
+  }
+
+  /**
+   * Fills the slots of compiled SQL and hands it to `statement`. If that fails and a scan can recover, it is called
+   * again, so it must leave nothing behind when it fails. `supplied` has rows for some leaves, and follows recoveries.
+   */
+  async run<R>(
+    sql: string,
+    statement: (sql: string) => Promise<R>,
+    supplied = new Map<InputLeaf, LeafRows>(),
+  ): Promise<R> {
+    const used = new Map<string, InputLeaf>();
+    fillSlots(sql, (slot) => {
+      const leaf = this.compiler.leaves.get(slot);
+      if (leaf) used.set(slot, leaf);
+      return slot;
+    });
+    for (const leaf of used.values()) if (!supplied.has(leaf)) supplied.set(leaf, await this.#supply(leaf));
+    const constants = new Map([
+      [START_TIME_SLOT, literalSql(BigInt(this.startTime) * 1000n, T.timestamp)],
+      [SEED_SLOT, literalSql(BigInt(this.seed), T.bigint)],
+    ]);
+    for (;;) {
+      this.runtime.database.register(this.compiler.expressions.scripts);
+      const withLeaves = fillSlots(sql, (slot) => supplied.get(used.get(slot) as InputLeaf)?.sql);
+      try {
+        return await statement(fillSlots(withLeaves, (slot) => constants.get(slot)));
+      } catch (error) {
+        if (!(await this.#recover(error, new Set(used.values()), supplied))) throw error;
+      }
+    }
+  }
+
+  async scan(read: Omit<FileRead, "paths">, files: readonly FileRange[], countMalformed: boolean): Promise<LeafRows> {
+    if (files.length === 0) return { sql: noRows(read.schema) };
+    const format = await loadConnector(this.runtime.connectors.formats, read.format, "file format");
+    return format.scan({ files, schema: read.schema, options: read.options, countMalformed }, this.tools);
+  }
+
+  async localRows(schema: readonly Field[], rows: readonly ValueRow[]): Promise<LeafRows> {
+    if (rows.length === 0) return { sql: noRows(schema) };
+    if (rows.length <= MOST_INLINE_ROWS) {
+      const rowSql = (row: ValueRow): string =>
+        `(${schema.map(({ type }, index) => literalSql(row[index], type)).join(", ") || "NULL"})`;
+      return { sql: `VALUES ${rows.map(rowSql).join(", ")}` };
+    }
+    const name = this.runtime.database.newTableName("local");
+    this.#cleanUps.push(() => this.connection.run(`DROP TABLE IF EXISTS ${name}`));
+    await this.connection.createTable(
+      name,
+      schema.map(({ type }) => type),
+      rows,
+    );
+    return { sql: `FROM ${name}` };
+  }
+
+  /** Removes the working copies and tables made so far. */
+  async cleanUp(): Promise<void> {
+    for (const step of this.#cleanUps.splice(0)) await step();
+  }
+
+  async #supply(leaf: InputLeaf): Promise<LeafRows> {
+    switch (leaf.kind) {
+      case "files":
+        return this.scan(leaf.read, await listFiles(leaf.read), false);
+      case "local":
+        return this.localRows(leaf.output, leaf.rows);
+      case "held":
+        return { sql: `FROM ${leaf.table.name()}` };
+      case "stream":
+        throw new MillraceError(
+          "STREAMING_QUERY_NOT_STARTED",
+          "A DataFrame that reads a stream has no end. Run it with writeStream.start().",
+        );
+    }
+  }
+
+  async #recover(error: unknown, leaves: ReadonlySet<InputLeaf>, supplied: Map<InputLeaf, LeafRows>): Promise<boolean> {
+    let recovered = false;
+    for (const leaf of leaves) {
+      const careful = await supplied.get(leaf)?.recover?.(error);
+      if (careful) supplied.set(leaf, careful);
+      recovered ||= careful !== undefined;
+    }
+    return recovered;
+  }
+}
+
+export function noRows(schema: readonly Field[]): string {
+  return `SELECT ${schema.map(({ type }) => literalSql(null, type)).join(", ") || "NULL"} WHERE false`;
+}

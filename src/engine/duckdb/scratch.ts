@@ -1,0 +1,53 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+
+/** A private folder for spills and working copies. It is made on first use, and goes when the process does. */
+export class Scratch {
+  readonly folder: string;
+  #count = 0;
+  #made = false;
+  readonly #remove = (): void => fs.rmSync(this.folder, { recursive: true, force: true });
+
+  constructor(parent: string) {
+    this.folder = path.resolve(parent, `${prefix()}${process.pid}-${Math.random().toString(36).slice(2)}`);
+    removeOrphans(parent);
+    process.once("exit", this.#remove);
+  }
+
+  /** A path that nothing else uses. The caller removes what it puts there. */
+  newPath(extension = ""): string {
+    if (!this.#made || !fs.existsSync(this.folder)) fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    this.#made = true;
+    return path.join(this.folder, `${this.#count++}${extension}`);
+  }
+
+  close(): void {
+    process.off("exit", this.#remove);
+    this.#remove();
+  }
+}
+
+// Containers that share a temporary folder do not share process ids, but they do differ in host name.
+function prefix(): string {
+  return `millrace-${os.hostname().replace(/\W/g, "_")}-`;
+}
+
+/** Removes the folders of processes that were killed. */
+function removeOrphans(parent: string): void {
+  const ours = prefix();
+  for (const name of fs.existsSync(parent) ? fs.readdirSync(parent) : []) {
+    const owner = name.startsWith(ours) ? /^(\d+)-[a-z0-9]+$/.exec(name.slice(ours.length)) : null;
+    if (owner && !isRunning(Number(owner[1]))) {
+      fs.rm(path.join(parent, name), { recursive: true, force: true }, () => {});
+    }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== "ESRCH";
+  }
+}

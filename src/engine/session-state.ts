@@ -1,0 +1,23 @@
+import type { Logger } from "../contracts/logger.js";
+import type { UserFunction } from "../plan/expression.js";
+import type { TemporaryViews } from "../plan/relation.js";
+import { Configuration, LOG_LEVELS } from "./settings.js";
+
+/** What a session holds whichever engine runs its queries. */
+export class SessionState {
+  readonly configuration = new Configuration();
+  /** By their names in lower case. */
+  readonly functions = new Map<string, UserFunction>();
+  views: TemporaryViews = new Map();
+
+  readonly log: Logger = {
+    info: (message) => this.#log("info", message),
+    warn: (message) => this.#log("warn", message),
+    error: (message) => this.#log("error", message),
+  };
+
+  #log(level: (typeof LOG_LEVELS)[number], message: string): void {
+    const least = this.configuration.snapshot().get("millrace.logLevel") as (typeof LOG_LEVELS)[number];
+    if (LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least)) process.stderr.write(`millrace ${level}: ${message}\n`);
+  }
+}

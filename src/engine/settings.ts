@@ -1,0 +1,81 @@
+import os from "node:os";
+import { type Option, option, parseOption } from "../contracts/options.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { suggest } from "../errors/suggest.js";
+import type { Settings } from "../plan/settings.js";
+
+function halfOfMemory(): number {
+  return Math.floor(Math.min(os.totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2);
+}
+
+export const LOG_LEVELS = ["info", "warn", "error", "off"] as const;
+
+export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
+  "spark.app.name": option.text("The program's name.", "millrace"),
+  "spark.sql.ansi.enabled": option.flag("Whether overflow and bad casts are errors.", true),
+  "spark.sql.caseSensitive": option.flag("Whether letter case matters in column names.", false),
+  "spark.sql.session.timeZone": option.text("The zone in which time stamps are read and shown.", "UTC"),
+  "spark.sql.shuffle.partitions": option.integer("The number of partitions of a repartition that gives none.", 200),
+  "spark.sql.warehouse.dir": option.text("The folder of saved tables.", "spark-warehouse"),
+  "spark.sql.streaming.checkpointLocation": option.text(
+    "The folder under which a named query keeps its checkpoint by default.",
+    "",
+  ),
+  "spark.sql.streaming.numRecentProgressUpdates": option.integer("How many reports `recentProgress` keeps.", 100),
+  "spark.sql.streaming.schemaInference": option.flag("Whether a stream of files may infer its schema.", false),
+  "millrace.logLevel": option.choice("The least serious messages that are logged.", LOG_LEVELS, "warn"),
+  "millrace.threads": option.integer(
+    "Threads for one query. Read when the first query runs.",
+    os.availableParallelism(),
+  ),
+  "millrace.memoryLimit": option.bytes(
+    "Memory for queries, past which they spill. Read when the first query runs.",
+    halfOfMemory(),
+  ),
+  "millrace.tempDirectory": option.text(
+    "Where spills and working copies go. Read when the first query runs.",
+    os.tmpdir(),
+  ),
+};
+
+/** A session's settings. Keys outside `millrace.` that it does not know are kept, since a cluster may want them. */
+export class Configuration {
+  #values: ReadonlyMap<string, string> = new Map();
+
+  set(key: string, value: string): void {
+    const declared = Object.hasOwn(SETTINGS, key) ? SETTINGS[key] : undefined;
+    if (!declared && key.startsWith("millrace.")) {
+      throw new MillraceError(
+        "UNKNOWN_SETTING",
+        `There is no setting \`${key}\`.${suggest(key, Object.keys(SETTINGS))}`,
+      );
+    }
+    this.#values = new Map(this.#values).set(key, declared ? String(parseOption(key, declared, value)) : value);
+  }
+
+  unset(key: string): void {
+    this.#values = new Map([...this.#values].filter(([name]) => name !== key));
+  }
+
+  /** The settings that were set, without the defaults. */
+  entries(): ReadonlyMap<string, string> {
+    return this.#values;
+  }
+
+  snapshot(): Settings {
+    const values = this.#values;
+    const get = (key: string): string => {
+      const value = values.get(key) ?? (Object.hasOwn(SETTINGS, key) ? String(SETTINGS[key].fallback) : undefined);
+      if (value === undefined)
+        throw new MillraceError("SQL_CONF_NOT_FOUND", `\`${key}\` is not set.${suggest(key, Object.keys(SETTINGS))}`);
+      return value;
+    };
+    const zone = get("spark.sql.session.timeZone");
+    return {
+      ansi: get("spark.sql.ansi.enabled") === "true",
+      caseSensitive: get("spark.sql.caseSensitive") === "true",
+      timeZone: /^(Z|(Etc\/)?(UTC|GMT|UT)|(UTC|GMT)?[+-]00?(:?00)?)$/.test(zone) ? "UTC" : zone,
+      get,
+    };
+  }
+}
