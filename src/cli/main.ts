@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { MillraceError } from "../errors/millrace-error.js";
+import { suggest } from "../errors/suggest.js";
+
+interface Command {
+  readonly usage: string;
+  readonly summary: string;
+  load(): Promise<(args: string[]) => Promise<void>>;
+}
+
+const COMMANDS: Readonly<Record<string, Command>> = {};
+
+function help(): string {
+  const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  millrace ${usage}\n      ${summary}\n`);
+  return `Usage:\n${lines.join("")}`;
+}
+
+async function main([name = "--help", ...args]: string[]): Promise<void> {
+  const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+  if (["--help", "-h", "help"].includes(name) || own.includes("--help")) {
+    process.stdout.write(help());
+  } else if (Object.hasOwn(COMMANDS, name)) {
+    await (await COMMANDS[name].load())(args);
+  } else {
+    throw new MillraceError(
+      "INVALID_USAGE",
+      `There is no command \`${name}\`.${suggest(name, Object.keys(COMMANDS))}\n${help()}`,
+    );
+  }
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => {
+  const expected = error instanceof MillraceError && !error.code.startsWith("INTERNAL");
+  console.error(expected ? error.message : error);
+  process.exit(1);
+});
