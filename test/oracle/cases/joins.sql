@@ -1,0 +1,17 @@
+CREATE TEMPORARY VIEW l AS SELECT * FROM VALUES (1, 'a'), (2, 'b'), (2, 'c'), (NULL, 'd') AS t(k, x)
+CREATE TEMPORARY VIEW r AS SELECT * FROM VALUES (2, 'p'), (3, 'q'), (NULL, 'r') AS t(k, y)
+SELECT * FROM l JOIN r USING (k)
+SELECT * FROM l LEFT JOIN r USING (k)
+SELECT * FROM l RIGHT JOIN r USING (k)
+SELECT * FROM l FULL JOIN r USING (k)
+SELECT k, l.k, r.k FROM l FULL JOIN r USING (k)
+SELECT * FROM l LEFT SEMI JOIN r ON l.k = r.k
+SELECT * FROM l LEFT ANTI JOIN r ON l.k = r.k
+SELECT * FROM l CROSS JOIN r
+SELECT * FROM l NATURAL JOIN r
+SELECT * FROM l, r WHERE l.k < r.k
+SELECT a.x, b.x FROM l a JOIN l b ON a.k = b.k ORDER BY a.x, b.x DESC
+SELECT x, count(*), max(y) FROM l LEFT JOIN r USING (k) GROUP BY x
+SELECT k FROM l JOIN r ON l.k = r.k
+SELECT * FROM l JOIN r USING (x)
+SELECT * FROM l JOIN r ON l.k
