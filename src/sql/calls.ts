@@ -5,12 +5,12 @@
  * | --- | --- |
  * | `count(*)` | `count(1)` |
  * | `extract(f FROM x)` | `extract('f', x)` |
- * | `substring(s FROM p FOR n)` | `substring(s, p, n)`, or `substr` |
+ * | `substring(s FROM p FOR n)` | `substring(s, p, n)` |
  * | `position(a IN s)` | `locate(a, s)` |
  * | `overlay(s PLACING r FROM p FOR n)` | `overlay(s, r, p, n)` |
  * | `trim(BOTH c FROM s)`, LEADING, TRAILING | `trim(c, s)`, `ltrim(c, s)`, `rtrim(c, s)` |
- * | `timestampadd(unit, n, t)`, `dateadd`, `date_add` | `timestampadd('UNIT', n, t)` |
- * | `timestampdiff(unit, a, b)`, `datediff`, `date_diff`, `timediff` | `timestampdiff('UNIT', a, b)` |
+ * | `timestampadd(unit, n, t)`, `dateadd`, `date_add` | `timestampadd('unit', n, t)` |
+ * | `timestampdiff(unit, a, b)`, `datediff`, `date_diff`, `timediff` | `timestampdiff('unit', a, b)` |
  */
 import { T } from "../plan/data-type.js";
 import { alias, call, type Expression, type ExpressionOf, literal } from "../plan/expression.js";
@@ -131,13 +131,13 @@ function extract(parser: Parser): Expression | undefined {
   return call("extract", part, parser.value());
 }
 
-function substring(parser: Parser, functionName: string): Expression | undefined {
+function substring(parser: Parser): Expression | undefined {
   if (occurrences(parser, "FROM") + occurrences(parser, "FOR") === 0) return undefined;
   const args = [parser.value()];
   parser.expectOneOf("FROM", ",");
   args.push(parser.value());
   if (parser.acceptOneOf("FOR", ",")) args.push(parser.value());
-  return call(functionName, ...args);
+  return call("substring", ...args);
 }
 
 function position(parser: Parser): Expression | undefined {
@@ -179,7 +179,7 @@ function withUnit(parser: Parser, functionName: string): Expression | undefined 
   }
   if (!DATETIME_UNITS.has(unit.key) || !parser.accept(unit.key, ",")) return undefined;
   const target = functionName.endsWith("add") ? "timestampadd" : "timestampdiff";
-  return call(target, literal(unit.key, T.string), ...parser.list(() => parser.expression()));
+  return call(target, literal(unit.value, T.string), ...parser.list(() => parser.expression()));
 }
 
 function struct(parser: Parser): Expression {

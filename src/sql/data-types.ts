@@ -68,7 +68,7 @@ export function decimalType(cursor: Cursor, precision: number, scale: number, fi
   if (precision === 0) throw cursor.refuse("a decimal with no digits", undefined, first);
   if (scale <= precision) return T.decimal(precision, scale);
   const message = `A decimal's scale (${scale}) cannot be greater than its precision (${precision}).`;
-  throw cursor.error("_LEGACY_ERROR_TEMP_1228", message, first);
+  throw cursor.error("DECIMAL_SCALE_EXCEEDS_PRECISION", message, first);
 }
 
 function intervalFields(cursor: Cursor, first: Token): DataType {

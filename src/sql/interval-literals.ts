@@ -40,7 +40,7 @@ export function intervalLiteral(cursor: Cursor): Expression {
   try {
     if (ends.length === 0) return unitsInterval(amounts);
     if (amounts.length === 1) return rangeInterval(amounts[0], ends[0]);
-    throw new MillraceError("_LEGACY_ERROR_TEMP_0024", "An interval with TO has one value. Add intervals with +.");
+    throw new MillraceError("INVALID_INTERVAL_FORMAT.INVALID_VALUE", "An interval with TO has one value. Add intervals with +.");
   } catch (error) {
     throw error instanceof MillraceError ? error.locate(cursor.originFrom(first)) : error;
   }
@@ -48,7 +48,7 @@ export function intervalLiteral(cursor: Cursor): Expression {
 
 function rangeInterval({ token, text, unit }: Amount, end: string): Expression {
   if (token.kind !== "string") {
-    throw new MillraceError("_LEGACY_ERROR_TEMP_0027", "The value of an interval with TO must be in quotes.");
+    throw new MillraceError("INVALID_INTERVAL_FORMAT.INVALID_VALUE", "The value of an interval with TO must be in quotes.");
   }
   const type = unit === end ? undefined : intervalType(unit, end);
   if (!type) {
@@ -61,7 +61,7 @@ function rangeInterval({ token, text, unit }: Amount, end: string): Expression {
 function unitsInterval(amounts: readonly Amount[]): Expression {
   const worded = amounts.find(({ text }) => /\p{L}/u.test(text));
   if (worded) {
-    throw new MillraceError("_LEGACY_ERROR_TEMP_0026", `Only a number can stand before a unit, not '${worded.text}'.`);
+    throw new MillraceError("INVALID_INTERVAL_FORMAT.INVALID_VALUE", `Only a number can stand before a unit, not '${worded.text}'.`);
   }
   const text = amounts.map((each) => `${each.text} ${each.unit}`).join(" ");
   return typedInterval(parseCalendarInterval(text), text);
@@ -72,10 +72,10 @@ export function typedInterval({ months, days, micros }: CalendarInterval, text: 
   const type = typeOfUnits(text);
   if (!type) {
     const message = `'${text}' mixes years or months with smaller units. Write two intervals, or call make_interval.`;
-    throw new MillraceError("_LEGACY_ERROR_TEMP_0029", message);
+    throw new MillraceError("INVALID_INTERVAL_FORMAT.MIXED_UNITS", message);
   }
   if (type.kind === "yearMonth") return literal(months, type);
   const total = BigInt(days) * MICROS_PER_DAY + micros;
   if (BigInt.asIntN(64, total) === total) return literal(total, type);
-  throw new MillraceError("ARITHMETIC_OVERFLOW", `The interval '${text}' is too long.`);
+  throw new MillraceError("INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION", `The interval '${text}' is too long.`);
 }
