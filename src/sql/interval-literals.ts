@@ -40,7 +40,10 @@ export function intervalLiteral(cursor: Cursor): Expression {
   try {
     if (ends.length === 0) return unitsInterval(amounts);
     if (amounts.length === 1) return rangeInterval(amounts[0], ends[0]);
-    throw new MillraceError("INVALID_INTERVAL_FORMAT.INVALID_VALUE", "An interval with TO has one value. Add intervals with +.");
+    throw new MillraceError(
+      "INVALID_INTERVAL_FORMAT.INVALID_VALUE",
+      "An interval with TO has one value. Add intervals with +.",
+    );
   } catch (error) {
     throw error instanceof MillraceError ? error.locate(cursor.originFrom(first)) : error;
   }
@@ -48,7 +51,10 @@ export function intervalLiteral(cursor: Cursor): Expression {
 
 function rangeInterval({ token, text, unit }: Amount, end: string): Expression {
   if (token.kind !== "string") {
-    throw new MillraceError("INVALID_INTERVAL_FORMAT.INVALID_VALUE", "The value of an interval with TO must be in quotes.");
+    throw new MillraceError(
+      "INVALID_INTERVAL_FORMAT.INVALID_VALUE",
+      "The value of an interval with TO must be in quotes.",
+    );
   }
   const type = unit === end ? undefined : intervalType(unit, end);
   if (!type) {
@@ -61,7 +67,10 @@ function rangeInterval({ token, text, unit }: Amount, end: string): Expression {
 function unitsInterval(amounts: readonly Amount[]): Expression {
   const worded = amounts.find(({ text }) => /\p{L}/u.test(text));
   if (worded) {
-    throw new MillraceError("INVALID_INTERVAL_FORMAT.INVALID_VALUE", `Only a number can stand before a unit, not '${worded.text}'.`);
+    throw new MillraceError(
+      "INVALID_INTERVAL_FORMAT.INVALID_VALUE",
+      `Only a number can stand before a unit, not '${worded.text}'.`,
+    );
   }
   const text = amounts.map((each) => `${each.text} ${each.unit}`).join(" ");
   return typedInterval(parseCalendarInterval(text), text);

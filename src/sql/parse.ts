@@ -7,7 +7,7 @@ import { dataType, namedField } from "./data-types.js";
 import { expression, value } from "./operators.js";
 import { type Grammar, type Parameters, Parser } from "./parser.js";
 import { query } from "./queries.js";
-import { statement } from "./statements.js";
+import { statement } from "./statements/statement.js";
 import { checkWindowsDefined } from "./windows.js";
 
 export { parseColumnName, parseTableName } from "./names.js";

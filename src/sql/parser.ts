@@ -25,7 +25,7 @@ export class Parser extends Cursor {
   readonly windowReferences: WindowReference[] = [];
   readonly #grammar: Grammar;
   readonly #parameters: Parameters;
-  #positionsUsed = 0;
+  parametersUsed = 0;
 
   constructor(text: string, grammar: Grammar, parameters: Parameters = []) {
     super(text);
@@ -53,7 +53,8 @@ export class Parser extends Cursor {
   parameter(): Expression {
     const first = this.next();
     const positional = first.key === "?";
-    const key = positional ? String(this.#positionsUsed++) : this.next().value;
+    const key = positional ? String(this.parametersUsed) : this.next().value;
+    this.parametersUsed++;
     const given = this.#parameters as Readonly<Record<string, Expression>>;
     if (Array.isArray(given) === positional && Object.hasOwn(given, key)) return given[key];
     const advice = positional ? "Pass an array with a value for each ?." : `Pass an object with the key ${key}.`;
