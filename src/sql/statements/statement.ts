@@ -13,7 +13,7 @@ import { properties } from "./table-clauses.js";
 type Rule = (parser: Parser) => Statement;
 
 /** By a statement's first word, the rule for the rest of it. */
-const RULES: Readonly<Record<string, Rule>> = {
+const RULES: Readonly<Partial<Record<string, Rule>>> = {
   CREATE: create,
   DROP: drop,
   SET: set,
