@@ -57,6 +57,8 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeLeaf(relation, context);
     case "table":
       return analyzeTable(relation, context);
+    case "deferred":
+      return relation.load().then((plan) => context.relation(plan));
     case "withViews":
       return { ...context, views: relation.views }.relation(relation.input);
     case "project":

@@ -1,9 +1,11 @@
 import type { Engine } from "../engine/engine.js";
 import { SessionState } from "../engine/session-state.js";
-import { MillraceError, unsupported } from "../errors/millrace-error.js";
-import { parseStatement, parseStatements } from "../sql/parse.js";
+import { callOrigin } from "../errors/origin.js";
+import type { Relation } from "../plan/relation.js";
+import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
 import { DataFrame } from "./data-frame.js";
 import type { SessionHandle } from "./session-handle.js";
+import { queryPlan, runStatement } from "./statements/run.js";
 
 export interface SessionOptions {
   readonly appName?: string;
@@ -28,29 +30,26 @@ export class Session {
     const state = new SessionState();
     for (const [key, value] of Object.entries(config)) state.configuration.set(key, String(value));
     if (appName !== undefined) state.configuration.set("spark.app.name", appName);
+    state.configuration.keepAsInitial();
     return new Session(state);
   }
 
-  /** A query as a DataFrame. It sees the temporary views as they are now. */
+  /** A query as a DataFrame. It sees the temporary views and the current database as they are now. */
   sql(query: string): DataFrame {
-    const statement = parseStatement(query);
-    if (statement.kind !== "query") {
-      throw new MillraceError(
-        "STATEMENT_HAS_EFFECTS",
-        "sql() takes only queries. Run this statement with `await spark.execute(…)`.",
-      );
-    }
-    return new DataFrame(this.handle, { kind: "withViews", input: statement.query, views: this.handle.state.views });
+    return new DataFrame(this.handle, queryPlan(this.handle, parseStatement(query)));
   }
 
-  /** Runs statements that have effects, in order. */
-  async execute(script: string): Promise<void> {
-    const { state, engine } = this.handle;
-    for (const statement of parseStatements(script)) {
-      if (statement.kind !== "createView") throw unsupported(`the ${statement.kind} statement`);
-      await engine.schema(statement.query);
-      state.views = new Map(state.views).set(statement.name.join(".").toLowerCase(), statement.query);
-    }
+  /** Runs statements that have effects, in order. If the last one is a query, its DataFrame is the result. */
+  async execute(script: string): Promise<DataFrame | undefined> {
+    let last: Relation | undefined;
+    for (const statement of parseStatements(script)) last = await runStatement(this.handle, statement);
+    return last && new DataFrame(this.handle, last);
+  }
+
+  /** A view or a saved table as a DataFrame. */
+  table(name: string): DataFrame {
+    const plan = this.handle.state.catalog.relation(parseTableName(name));
+    return new DataFrame(this.handle, { ...plan, origin: callOrigin() });
   }
 
   /** Stops the session's queries and frees its memory. */

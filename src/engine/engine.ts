@@ -1,6 +1,6 @@
 import type { WriteFiles } from "../plan/command.js";
 import type { Field } from "../plan/data-type.js";
-import type { Relation } from "../plan/relation.js";
+import type { RawOptions, Relation } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
 
 export interface Result {
@@ -8,11 +8,20 @@ export interface Result {
   readonly rows: readonly ValueRow[];
 }
 
+export interface TableOptions {
+  readonly readOptions: RawOptions;
+  readonly writeOptions: RawOptions;
+}
+
 /** What runs a session's plans. Plans arrive unanalyzed, and every failure is a MillraceError. */
 export interface Engine {
   schema(plan: Relation): Promise<readonly Field[]>;
   collect(plan: Relation): Promise<Result>;
   write(command: WriteFiles): Promise<void>;
+  /** Checks a new table's format and options, and sorts the options by when they apply. */
+  tableOptions(format: string, options: RawOptions): Promise<TableOptions>;
+  /** The built-in functions. */
+  functionNames(): string[];
   /** Stops all that is running and frees what the engine holds. Later calls are refused. */
   close(): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import type { Logger } from "../contracts/logger.js";
 import type { UserFunction } from "../plan/expression.js";
-import type { TemporaryViews } from "../plan/relation.js";
+import { SessionCatalog } from "./catalog/session-catalog.js";
 import { Configuration, LOG_LEVELS } from "./settings.js";
 
 /** What a session holds whichever engine runs its queries. */
@@ -8,7 +8,7 @@ export class SessionState {
   readonly configuration = new Configuration();
   /** By their names in lower case. */
   readonly functions = new Map<string, UserFunction>();
-  views: TemporaryViews = new Map();
+  readonly catalog = new SessionCatalog(this.configuration);
 
   readonly log: Logger = {
     info: (message) => this.#log("info", message),

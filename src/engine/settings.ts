@@ -41,6 +41,7 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
 /** A session's settings. Keys outside `millrace.` that it does not know are kept, since a cluster may want them. */
 export class Configuration {
   #values: ReadonlyMap<string, string> = new Map();
+  #initial = this.#values;
 
   set(key: string, value: string): void {
     const declared = Object.hasOwn(SETTINGS, key) ? SETTINGS[key] : undefined;
@@ -55,6 +56,19 @@ export class Configuration {
 
   unset(key: string): void {
     this.#values = new Map([...this.#values].filter(([name]) => name !== key));
+  }
+
+  /** Makes the present values the ones that `reset` goes back to. */
+  keepAsInitial(): void {
+    this.#initial = this.#values;
+  }
+
+  /** Gives one setting, or all of them, the value that the session was created with. */
+  reset(key?: string): void {
+    const initial = key === undefined ? undefined : this.#initial.get(key);
+    if (key === undefined) this.#values = this.#initial;
+    else if (initial === undefined) this.unset(key);
+    else this.set(key, initial);
   }
 
   /** The settings that were set, without the defaults. */

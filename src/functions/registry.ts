@@ -6,6 +6,7 @@ import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
 import { predicateFunctions } from "./predicates.js";
 import { stringFunctions } from "./strings/index.js";
+import { tableColumnFunctions } from "./table-columns.js";
 
 /** Every built-in function, by family. */
 export const families: Readonly<Record<string, readonly FunctionDefinition[]>> = {
@@ -14,6 +15,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   generator: generatorFunctions,
   predicate: predicateFunctions,
   string: stringFunctions,
+  table: tableColumnFunctions,
 };
 
 const byName = new Map(
@@ -26,9 +28,15 @@ export function findFunction(name: string): FunctionDefinition | undefined {
   return byName.get(name);
 }
 
+export function publicFunctionNames(): string[] {
+  return [...byName].filter(([, entry]) => !entry.internal).map(([spelling]) => spelling);
+}
+
 export function lookUpFunction(name: string): FunctionDefinition {
   const found = byName.get(name);
   if (found) return found;
-  const known = [...byName].filter(([, entry]) => !entry.internal).map(([spelling]) => spelling);
-  throw new MillraceError("UNRESOLVED_ROUTINE", `There is no function \`${name}\`.${suggest(name, known)}`);
+  throw new MillraceError(
+    "UNRESOLVED_ROUTINE",
+    `There is no function \`${name}\`.${suggest(name, publicFunctionNames())}`,
+  );
 }

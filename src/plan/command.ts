@@ -39,8 +39,8 @@ export interface TableColumn extends Field {
   readonly comment?: string;
   /** The SQL text of the value that an INSERT gives when it leaves the column out. */
   readonly default?: string;
-  /** The limit of a STRING column that was declared as CHAR(n) or VARCHAR(n). */
-  readonly length?: { readonly kind: "char" | "varchar"; readonly size: number };
+  /** The limit of a STRING column that was declared as VARCHAR(n). */
+  readonly maxLength?: number;
 }
 
 /** What CREATE TABLE says about a table. With no `columns`, they come from a query or from the files. */

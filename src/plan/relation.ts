@@ -8,6 +8,13 @@ export type JoinType = "inner" | "cross" | "left" | "right" | "full" | "semi" | 
 /** Options as the user spelt them. A connector checks them against the ones it declares. */
 export type RawOptions = Readonly<Record<string, string>>;
 
+/** Takes `path`, in any letter case, out of the options. */
+export function splitPath(all: RawOptions): { path: string | undefined; options: RawOptions } {
+  const entries = Object.entries(all);
+  const path = entries.find(([key]) => key.toLowerCase() === "path");
+  return { path: path?.[1], options: Object.fromEntries(entries.filter((entry) => entry !== path)) };
+}
+
 /** What `spark.read` or `spark.readStream` was asked for. */
 export interface ReadRequest {
   readonly format: string;
@@ -36,6 +43,8 @@ export type Relation = { readonly origin?: Origin } & (
   | { readonly kind: "local"; readonly schema: readonly Field[]; readonly rows: readonly ValueRow[] }
   /** Rows that the engine holds already, such as the batch that `foreachBatch` is given. */
   | { readonly kind: "held"; readonly schema: readonly Field[]; readonly table: HeldTable }
+  /** Rows that the session works out when they are first needed, such as the answer to SHOW TABLES. */
+  | { readonly kind: "deferred"; load(): Promise<Relation> }
   | { readonly kind: "values"; readonly rows: readonly (readonly Expression[])[] }
   | {
       readonly kind: "range";

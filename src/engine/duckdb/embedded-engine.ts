@@ -2,13 +2,14 @@ import { analyze } from "../../analyzer/analyze.js";
 import type { Environment } from "../../analyzer/context.js";
 import type { Connectors } from "../../contracts/connectors.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
-import { suggest } from "../../errors/suggest.js";
+import { publicFunctionNames } from "../../functions/registry.js";
 import type { WriteFiles } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
-import type { Relation, RelationOf } from "../../plan/relation.js";
+import type { RawOptions, Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
-import type { Engine, Result } from "../engine.js";
+import { tableOptions } from "../catalog/table-options.js";
+import type { Engine, Result, TableOptions } from "../engine.js";
 import type { SessionState } from "../session-state.js";
 import { Database } from "./database.js";
 import { Execution, type Runtime } from "./execution.js";
@@ -43,6 +44,14 @@ export class EmbeddedEngine implements Engine {
     throw unsupported(`writing ${command.format}`);
   }
 
+  tableOptions(format: string, options: RawOptions): Promise<TableOptions> {
+    return tableOptions(this.#connectors, format, options);
+  }
+
+  functionNames(): string[] {
+    return publicFunctionNames();
+  }
+
   async close(): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
@@ -74,23 +83,12 @@ export class EmbeddedEngine implements Engine {
   #analyze(plan: Relation, settings: Settings): Promise<ResolvedRelation> {
     const environment: Environment = {
       settings,
-      table: async (name) => this.#table(name),
+      table: (name, streaming) => this.#state.catalog.planOf(name, streaming, Object.keys(this.#connectors.formats)),
       schemaOf: (read) => this.#schemaOf(read, settings),
       userFunction: (name) => this.#state.functions.get(name),
       run: (resolved) => this.#execute(settings, (execution) => execution.rows(resolved)),
     };
     return analyze(plan, environment);
-  }
-
-  #table(name: readonly string[]): Relation {
-    const { views } = this.#state;
-    const text = name.join(".");
-    const view = name.length === 1 ? views.get(text.toLowerCase()) : undefined;
-    if (view) return view;
-    throw new MillraceError(
-      "TABLE_OR_VIEW_NOT_FOUND",
-      `There is no table or view \`${text}\`.${suggest(text, views.keys())}`,
-    );
   }
 
   async #schemaOf(read: RelationOf<"read">, settings: Settings): Promise<readonly Field[]> {

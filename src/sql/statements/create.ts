@@ -1,10 +1,10 @@
 import { GLOBAL_TEMPORARY_DATABASE, type Statement, type WhenExists } from "../../plan/command.js";
 import { field } from "../../plan/data-type.js";
-import type { RawOptions, Relation } from "../../plan/relation.js";
+import { type RawOptions, type Relation, splitPath } from "../../plan/relation.js";
 import { atSubquery } from "../lookahead.js";
 import { name, qualifiedName } from "../names.js";
 import type { Parser } from "../parser.js";
-import { formatName, optionalComment, properties, splitPath, tableColumn, tableDefinition } from "./table-clauses.js";
+import { formatName, optionalComment, properties, tableColumn, tableDefinition } from "./table-clauses.js";
 
 const REFUSED_OBJECTS: Readonly<Record<string, readonly [what: string, alternative?: string]>> = {
   FUNCTION: ["CREATE FUNCTION", "Register a JavaScript function with spark.udf.register."],

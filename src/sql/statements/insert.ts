@@ -1,10 +1,10 @@
 import type { PartitionValue, Statement } from "../../plan/command.js";
-import type { Relation } from "../../plan/relation.js";
+import { type Relation, splitPath } from "../../plan/relation.js";
 import { stringText } from "../literals.js";
 import { atQuery } from "../lookahead.js";
 import { name, nameList, qualifiedName } from "../names.js";
 import type { Parser } from "../parser.js";
-import { formatName, properties, splitPath } from "./table-clauses.js";
+import { formatName, properties } from "./table-clauses.js";
 
 /** What follows INSERT. `withTables` adds the common tables of a WITH that came before it. */
 export function insert(parser: Parser, withTables: (query: Relation) => Relation): Statement {

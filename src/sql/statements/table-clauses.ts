@@ -1,5 +1,5 @@
 import type { TableColumn, TableDefinition } from "../../plan/command.js";
-import type { RawOptions } from "../../plan/relation.js";
+import { type RawOptions, splitPath } from "../../plan/relation.js";
 import { dataType, SIZED_STRING_NAMES } from "../data-types.js";
 import { stringText } from "../literals.js";
 import { atName, name, qualifiedName } from "../names.js";
@@ -37,10 +37,11 @@ function propertyValue(parser: Parser): string {
 export function tableColumn(parser: Parser): TableColumn {
   if (parser.at("PRIMARY", "KEY") || parser.at("FOREIGN", "KEY")) throw parser.refuse("constraints");
   const columnName = name(parser);
-  const [typeName, size] = [parser.peek().key, Number(parser.peek(2).value)];
+  const [typeName, size] = [parser.peek(), Number(parser.peek(2).value)];
   let column: TableColumn = { name: columnName, type: dataType(parser), nullable: true };
-  if (SIZED_STRING_NAMES.has(typeName)) {
-    column = { ...column, length: { kind: typeName === "VARCHAR" ? "varchar" : "char", size } };
+  if (typeName.key === "VARCHAR") column = { ...column, maxLength: size };
+  else if (SIZED_STRING_NAMES.has(typeName.key)) {
+    throw parser.refuse("CHAR columns, which are padded when compared", "Use VARCHAR or STRING.", typeName);
   }
   for (;;) {
     if (parser.accept("NOT", "NULL")) column = { ...column, nullable: false };
@@ -98,13 +99,6 @@ function optionalClause(parser: Parser, sofar: TableDefinition): Partial<TableDe
     throw parser.error("DUPLICATE_CLAUSES", "LOCATION and the option path say the same thing. Remove one.", first);
   }
   return { options: { ...sofar.options, ...options } };
-}
-
-/** Takes `path`, in any letter case, out of the options. */
-export function splitPath(all: RawOptions): { path: string | undefined; options: RawOptions } {
-  const entries = Object.entries(all);
-  const path = entries.find(([key]) => key.toLowerCase() === "path");
-  return { path: path?.[1], options: Object.fromEntries(entries.filter((entry) => entry !== path)) };
 }
 
 /** Each item names a column of the table, or declares one more. */

@@ -1,0 +1,58 @@
+import { CATALOG_NAME } from "../../engine/catalog/session-catalog.js";
+import { DEFAULT_DATABASE } from "../../engine/catalog/warehouse.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import { GLOBAL_TEMPORARY_DATABASE, type StatementOf } from "../../plan/command.js";
+import type { SessionHandle } from "../session-handle.js";
+import { drop } from "./tables.js";
+
+export async function createDatabase(
+  { state: { catalog } }: SessionHandle,
+  statement: StatementOf<"createDatabase">,
+): Promise<void> {
+  const { comment, properties, whenExists } = statement;
+  const name = catalog.databaseName(statement.name);
+  if (name === GLOBAL_TEMPORARY_DATABASE) {
+    throw new MillraceError(
+      "RESERVED_DATABASE_NAME",
+      `\`${name}\` is where global temporary views are. Choose another name.`,
+    );
+  }
+  const made =
+    name !== DEFAULT_DATABASE &&
+    (await catalog.warehouse.createDatabase(name, { kind: "database", comment, properties }));
+  if (made || whenExists === "ignore") return;
+  throw new MillraceError(
+    "SCHEMA_ALREADY_EXISTS",
+    `The database \`${name}\` exists already. Add IF NOT EXISTS, or choose another name.`,
+  );
+}
+
+export async function dropDatabase(session: SessionHandle, statement: StatementOf<"dropDatabase">): Promise<void> {
+  const { catalog } = session.state;
+  const { warehouse } = catalog;
+  const name = catalog.databaseName(statement.name);
+  if (name === DEFAULT_DATABASE) {
+    throw new MillraceError(
+      "UNSUPPORTED_FEATURE.DROP_DATABASE",
+      "The default database cannot be dropped. Drop its tables.",
+    );
+  }
+  if (statement.ifExists && !(await warehouse.database(name))) return;
+  await catalog.database(name);
+  const tables = await warehouse.tables(name);
+  if (tables.length > 0 && !statement.cascade) {
+    throw new MillraceError(
+      "SCHEMA_NOT_EMPTY",
+      `The database \`${name}\` has tables or views. Drop them first, or add CASCADE.`,
+    );
+  }
+  for (const table of tables) await drop(session, [name, table], false, true);
+  await warehouse.dropDatabase(name);
+}
+
+export async function useDatabase({ state: { catalog } }: SessionHandle, name: readonly string[]): Promise<void> {
+  const database = catalog.databaseName(name);
+  if (name.length === 1 && database === CATALOG_NAME) return;
+  await catalog.database(database);
+  catalog.currentDatabase = database;
+}

@@ -1,0 +1,146 @@
+import { localPath } from "../../contracts/local-path.js";
+import type { TableEntry } from "../../engine/catalog/entries.js";
+import { shown } from "../../engine/catalog/session-catalog.js";
+import { checkName, type TableName } from "../../engine/catalog/warehouse.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import type { SaveMode, StatementOf, TableColumn, TableDefinition } from "../../plan/command.js";
+import { asNullable, field } from "../../plan/data-type.js";
+import { type Relation, splitPath } from "../../plan/relation.js";
+import type { SessionHandle } from "../session-handle.js";
+import { alreadyExists, checkDistinctNames, columnNamed, notATable } from "./checks.js";
+import { defaultValue, storedValue } from "./stored-values.js";
+
+const DEFAULT_FORMAT = "parquet";
+
+/** The `query`, if there is one, has been bound. */
+export async function createTable(
+  session: SessionHandle,
+  statement: Omit<StatementOf<"createTable">, "kind">,
+): Promise<void> {
+  const { definition, query, whenExists } = statement;
+  const { catalog } = session.state;
+  const { warehouse } = catalog;
+  const name = catalog.tableName(statement.name);
+  checkName(name.name);
+  await catalog.database(name.database);
+  const previous = await warehouse.entry(name);
+  if (previous && whenExists === "ignore") return;
+  if (previous && whenExists === "fail") throw alreadyExists(name);
+  if (previous?.kind === "view") throw notATable(name, "overwritten");
+  const entry = await tableEntry(session, definition, query);
+  if (!entry.location && (!previous || previous.location)) await warehouse.checkFolderIsFree(name);
+  const mode = whenExists === "replace" || !entry.location ? "overwrite" : "errorifexists";
+  const write = async (folder: string): Promise<void> => query && writeRows(session, entry, folder, query, mode);
+  if (entry.location) await write(entry.location);
+  const saved =
+    query && !entry.location
+      ? await warehouse.saveWithRows(name, entry, previous, write)
+      : await warehouse.saveDefinition(name, entry, previous);
+  if (!saved && whenExists !== "ignore") throw alreadyExists(name);
+}
+
+/** Checks a definition, and completes it from the query or from the files that are there. */
+export async function tableEntry(
+  session: SessionHandle,
+  definition: TableDefinition,
+  query?: Relation,
+): Promise<TableEntry> {
+  const { format = DEFAULT_FORMAT, comment, properties } = definition;
+  const { path, options } = splitPath(definition.options);
+  const location = path === undefined ? undefined : localPath(path);
+  const sorted = await session.engine.tableOptions(format, options);
+  if (!definition.columns && !query && !location) {
+    throw new MillraceError(
+      "UNABLE_TO_INFER_SCHEMA",
+      "A table needs a list of columns, a query, or a LOCATION that has files.",
+    );
+  }
+  const files: Relation = {
+    kind: "read",
+    format,
+    paths: location ? [location] : [],
+    options: sorted.readOptions,
+    streaming: false,
+  };
+  const given =
+    definition.columns ?? (await session.engine.schema(query ?? files)).map(({ name, type }) => field(name, type));
+  const columns = given.map((column): TableColumn => ({ ...column, type: asNullable(column.type), nullable: true }));
+  checkDistinctNames(columns.map(({ name }) => name));
+  checkDistinctNames(definition.partitionBy);
+  await checkDefaults(session, columns);
+  const partitions = definition.partitionBy.map((name) => columnNamed(columns, name, "COLUMN_NOT_DEFINED_IN_TABLE"));
+  const data = columns.filter((column) => !partitions.includes(column));
+  if (data.length === 0) {
+    throw new MillraceError(
+      "ALL_PARTITION_COLUMNS_NOT_ALLOWED",
+      "A table needs at least one column that it is not partitioned by.",
+    );
+  }
+  const partitionBy = partitions.map(({ name }) => name);
+  return {
+    kind: "table",
+    format,
+    columns: [...data, ...partitions],
+    partitionBy,
+    ...sorted,
+    location,
+    comment,
+    properties,
+  };
+}
+
+async function checkDefaults({ engine }: SessionHandle, all: readonly TableColumn[]): Promise<void> {
+  const columns = all
+    .filter((column) => column.default !== undefined)
+    .map((column) => storedValue(defaultValue(column), column));
+  if (columns.length > 0) await engine.collect({ kind: "project", input: { kind: "oneRow" }, columns });
+}
+
+export function writeRows(
+  { engine }: SessionHandle,
+  { format, writeOptions, partitionBy }: Pick<TableEntry, "format" | "writeOptions" | "partitionBy">,
+  path: string,
+  query: Relation,
+  mode: SaveMode,
+): Promise<void> {
+  return engine.write({ query, format, path, options: writeOptions, mode, partitionBy });
+}
+
+/** Replaces all of a table's rows. If it fails, the old ones are still there. */
+export async function replaceRows(
+  session: SessionHandle,
+  name: TableName,
+  entry: TableEntry,
+  query: Relation,
+): Promise<void> {
+  const write = (folder: string): Promise<void> => writeRows(session, entry, folder, query, "overwrite");
+  await (entry.location
+    ? write(entry.location)
+    : session.state.catalog.warehouse.saveWithRows(name, entry, entry, write));
+}
+
+export async function truncate(session: SessionHandle, name: readonly string[]): Promise<void> {
+  const found = await session.state.catalog.get(name);
+  if (found.kind !== "table") throw notATable(name, "truncated");
+  if (found.entry.location) {
+    const message = `${shown(name)} is an external table, whose files TRUNCATE does not remove. Use INSERT OVERWRITE.`;
+    throw new MillraceError("UNSUPPORTED_FEATURE.TABLE_OPERATION", message);
+  }
+  await replaceRows(session, found.name, found.entry, { kind: "local", schema: found.entry.columns, rows: [] });
+}
+
+/** As in Spark, DROP TABLE takes a view too, but DROP VIEW takes no table. */
+export async function drop(
+  session: SessionHandle,
+  name: readonly string[],
+  viewOnly: boolean,
+  ifExists: boolean,
+): Promise<void> {
+  const { catalog } = session.state;
+  const found = await (ifExists ? catalog.find(name) : catalog.get(name));
+  if (found?.kind === "table" && viewOnly) {
+    throw new MillraceError("WRONG_COMMAND_FOR_OBJECT_TYPE", `${shown(name)} is a table. Use DROP TABLE.`);
+  }
+  if (found?.kind === "temporary") catalog.dropTemporaryView(name);
+  else if (found) await catalog.warehouse.drop(found.name, found.entry);
+}

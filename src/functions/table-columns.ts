@@ -1,0 +1,58 @@
+import { raise } from "../dialect/raise.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { type DataType, isNested, isNumeric, T, typeSql } from "../plan/data-type.js";
+import { type FunctionDefinition, macro, scalar } from "./definition.js";
+import { ANY } from "./parameters.js";
+
+function isDateTime({ kind }: DataType): boolean {
+  return kind === "date" || kind === "timestamp" || kind === "timestamp_ntz";
+}
+
+/** Spark's ANSI store assignment: a number may become another number, and anything simple a string, but not the reverse. */
+function canStore(from: DataType, to: DataType): boolean {
+  if (from.kind === "void") return true;
+  if (from.kind === "array" && to.kind === "array") return canStore(from.element, to.element);
+  if (from.kind === "map" && to.kind === "map") return canStore(from.key, to.key) && canStore(from.value, to.value);
+  if (from.kind === "struct" && to.kind === "struct") {
+    const { length } = to.fields;
+    return (
+      from.fields.length === length && from.fields.every(({ type }, index) => canStore(type, to.fields[index].type))
+    );
+  }
+  if (from.kind === to.kind || (to.kind === "string" && !isNested(from))) return true;
+  return (isNumeric(from) && isNumeric(to)) || (isDateTime(from) && isDateTime(to));
+}
+
+/** What INSERT does to a value on its way into a column. */
+export const tableColumnFunctions: readonly FunctionDefinition[] = [
+  // The arguments are the value, a null of the column's type, and the column's name.
+  macro({
+    name: "store_in_column",
+    internal: true,
+    parameters: [ANY, ANY, T.string],
+    expand: ([value, { type }], build, call) => {
+      if (canStore(value.type, type)) return build.cast(value, type, "ansi");
+      const message = `The column \`${call.constant(2)}\` is ${typeSql(type)}, and cannot safely take ${typeSql(value.type)}. Add a CAST.`;
+      throw new MillraceError("INCOMPATIBLE_DATA_FOR_TABLE.CANNOT_SAFELY_CAST", message);
+    },
+  }),
+  // Spaces past the limit are dropped, and anything else there is an error.
+  scalar({
+    name: "store_in_varchar",
+    internal: true,
+    parameters: [T.string, T.int, T.string],
+    returns: T.string,
+    sql: ([text, limit, name]) => {
+      const tooLong = raise(
+        T.string,
+        "EXCEED_LIMIT_LENGTH",
+        "The column `",
+        { sql: name },
+        "` holds at most ",
+        { sql: limit },
+        " characters. Shorten the value.",
+      );
+      return `CASE WHEN length(rtrim(${text}, ' ')) > ${limit} THEN ${tooLong} ELSE left(${text}, ${limit}) END`;
+    },
+  }),
+];
