@@ -9,6 +9,8 @@ const connectors: Connectors = {
 Session.createEngine = (state) => new EmbeddedEngine(state, connectors);
 
 export { DataFrame } from "./api/data-frame.js";
+export type { DataFrameReader } from "./api/reader.js";
 export { Session, type SessionOptions } from "./api/session.js";
 export { StructType } from "./api/types.js";
+export type { DataFrameWriter } from "./api/writer.js";
 export { MillraceError } from "./errors/millrace-error.js";

@@ -3,6 +3,7 @@ import type { Relation } from "../plan/relation.js";
 import { parseExpression } from "../sql/parse.js";
 import type { SessionHandle } from "./session-handle.js";
 import { StructType } from "./types.js";
+import { DataFrameWriter } from "./writer.js";
 
 export class DataFrame {
   /** @internal */
@@ -14,6 +15,11 @@ export class DataFrame {
   constructor(session: SessionHandle, plan: Relation) {
     this.session = session;
     this.plan = plan;
+  }
+
+  /** Writes the rows to files. */
+  get write(): DataFrameWriter {
+    return new DataFrameWriter(this.session, this.plan);
   }
 
   selectExpr(...expressions: string[]): DataFrame {

@@ -4,6 +4,7 @@ import { callOrigin } from "../errors/origin.js";
 import type { Relation } from "../plan/relation.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
 import { DataFrame } from "./data-frame.js";
+import { DataFrameReader } from "./reader.js";
 import type { SessionHandle } from "./session-handle.js";
 import { queryPlan, runStatement } from "./statements/run.js";
 
@@ -32,6 +33,11 @@ export class Session {
     if (appName !== undefined) state.configuration.set("spark.app.name", appName);
     state.configuration.keepAsInitial();
     return new Session(state);
+  }
+
+  /** Reads files into a DataFrame. */
+  get read(): DataFrameReader {
+    return new DataFrameReader(this.handle);
   }
 
   /** A query as a DataFrame. It sees the temporary views and the current database as they are now. */

@@ -1,0 +1,50 @@
+import { callOrigin } from "../errors/origin.js";
+import { DataFrame } from "./data-frame.js";
+import type { Paths } from "./option-builder.js";
+import { ReadBuilder, type ReadOptions } from "./read-builder.js";
+import type { SessionHandle } from "./session-handle.js";
+
+/** `spark.read`. A path is a file, a folder or a glob. Nothing is opened until the DataFrame is used. */
+export class DataFrameReader extends ReadBuilder {
+  readonly #session: SessionHandle;
+
+  /** @internal */
+  constructor(session: SessionHandle) {
+    super();
+    this.#session = session;
+  }
+
+  load(path?: Paths, options: ReadOptions = {}): DataFrame {
+    return new DataFrame(this.#session, this.readPlan(path, options, false));
+  }
+
+  csv(path: Paths, options?: ReadOptions): DataFrame {
+    return this.format("csv").load(path, options);
+  }
+
+  json(path: Paths, options?: ReadOptions): DataFrame {
+    return this.format("json").load(path, options);
+  }
+
+  /** As in PySpark, several paths may also be given one after another. */
+  parquet(...args: [Paths, ...string[]] | [Paths, ...string[], ReadOptions | undefined]): DataFrame {
+    const paths = args.flatMap((arg) => (isPaths(arg) ? arg : []));
+    const last = args.at(-1);
+    return this.format("parquet").load(paths, isPaths(last) ? {} : last);
+  }
+
+  /** A row for each line, in the column `value`. */
+  text(path: Paths, options?: ReadOptions): DataFrame {
+    return this.format("text").load(path, options);
+  }
+
+  /** A saved table or a view. */
+  table(name: string): DataFrame {
+    const plan = this.#session.state.catalog.relation(this.tableName(name));
+    return new DataFrame(this.#session, { ...plan, origin: callOrigin() });
+  }
+}
+
+function isPaths(arg: Paths | ReadOptions | undefined): arg is Paths {
+  return typeof arg === "string" || Array.isArray(arg);
+}
