@@ -1,6 +1,7 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import { aggregateFunctions } from "./aggregates/index.js";
+import { arithmeticFunctions } from "./arithmetic/index.js";
 import { conditionalFunctions } from "./conditional.js";
 import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
@@ -11,6 +12,7 @@ import { tableColumnFunctions } from "./table-columns.js";
 /** Every built-in function, by family. */
 export const families: Readonly<Record<string, readonly FunctionDefinition[]>> = {
   aggregate: aggregateFunctions,
+  arithmetic: arithmeticFunctions,
   conditional: conditionalFunctions,
   generator: generatorFunctions,
   predicate: predicateFunctions,

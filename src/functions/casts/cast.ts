@@ -1,17 +1,10 @@
 import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
-import { type DataType, isNested, sameType, typeSql } from "../../plan/data-type.js";
+import { type DataType, sameType, typeSql } from "../../plan/data-type.js";
 import type { CastMode } from "../../plan/resolved-expression.js";
 import type { SqlContext } from "../definition.js";
 
-export function canCast(from: DataType, to: DataType, _mode: CastMode): boolean {
-  return to.kind === "string" || from.kind === "void" || (isNested(from) ? from.kind === to.kind : !isNested(to));
-}
-
-/** Whether the cast can turn a value into null. */
-export function castMayGiveNull(from: DataType, to: DataType, mode: CastMode): boolean {
-  return mode === "try" || (from.kind === "string" && to.kind !== "string");
-}
+export { canCast, castMayGiveNull } from "./cast-rules.js";
 
 /** `value` may be used any number of times: the compiler binds a long one. */
 export function castSql(value: string, from: DataType, to: DataType, mode: CastMode, _context: SqlContext): string {

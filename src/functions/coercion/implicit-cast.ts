@@ -1,12 +1,22 @@
 import { type DataType, isNested, isNumeric, sameType } from "../../plan/data-type.js";
 import type { Settings } from "../../plan/settings.js";
+import { canStore } from "../casts/cast-rules.js";
 import type { TypeClass } from "../parameters.js";
+import { innerTypesMatch, isAnsiInterval, isAtomic, isDatetime } from "./kinds.js";
+
+function fitsUnderOlderRules(from: DataType, to: DataType): boolean {
+  if (from.kind === "void" || sameType(from, to)) return true;
+  if (isNested(from)) return from.kind !== "struct" && innerTypesMatch(from, to, fitsUnderOlderRules);
+  if (from.kind === "string") return isNumeric(to) || isDatetime(to) || to.kind === "binary";
+  if (to.kind === "string") return isAtomic(from);
+  if (isAnsiInterval(from)) return from.kind === to.kind;
+  return (isNumeric(from) && isNumeric(to)) || (isDatetime(from) && isDatetime(to));
+}
 
 /** The type that Spark casts an argument to so that it fits a parameter, or undefined if it does not fit. */
 export function implicitCast(from: DataType, to: DataType | TypeClass, settings: Settings): DataType | undefined {
   if ("has" in to) return to.has(from) ? from : to.fallbacks.find((fallback) => implicitCast(from, fallback, settings));
-  if (sameType(from, to)) return from;
-  if (isNested(from) || isNested(to)) return from.kind === "void" ? to : undefined;
-  const allowed = from.kind === "void" || from.kind === "string" || to.kind === "string";
-  return allowed || (isNumeric(from) && isNumeric(to)) ? to : undefined;
+  if (sameType(from, to) || (isAnsiInterval(from) && from.kind === to.kind)) return from;
+  if (!settings.ansi) return fitsUnderOlderRules(from, to) ? to : undefined;
+  return (from.kind === "string" && isAtomic(to)) || canStore(from, to) ? to : undefined;
 }
