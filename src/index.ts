@@ -8,6 +8,14 @@ const connectors: Connectors = {
 
 Session.createEngine = (state) => new EmbeddedEngine(state, connectors);
 
+export type {
+  Catalog,
+  CatalogColumn,
+  CatalogDatabase,
+  CatalogFunction,
+  CatalogTable,
+  CreateTableOptions,
+} from "./api/catalog.js";
 export { DataFrame } from "./api/data-frame.js";
 export type { DataFrameReader } from "./api/reader.js";
 export { Session, type SessionOptions } from "./api/session.js";

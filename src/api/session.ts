@@ -3,6 +3,7 @@ import { SessionState } from "../engine/session-state.js";
 import { callOrigin } from "../errors/origin.js";
 import type { Relation } from "../plan/relation.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
+import { Catalog } from "./catalog.js";
 import { DataFrame } from "./data-frame.js";
 import { DataFrameReader } from "./reader.js";
 import type { SessionHandle } from "./session-handle.js";
@@ -23,8 +24,12 @@ export class Session {
   /** @internal */
   readonly handle: SessionHandle;
 
+  /** Databases, tables, views and functions. */
+  readonly catalog: Catalog;
+
   private constructor(state: SessionState) {
     this.handle = { state, engine: Session.createEngine(state) };
+    this.catalog = new Catalog(this.handle);
   }
 
   static create({ appName, config = {} }: SessionOptions = {}): Session {

@@ -8,6 +8,7 @@ import { generatorFunctions } from "./generators.js";
 import { predicateFunctions } from "./predicates.js";
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
+import { truthTestFunctions } from "./truth-tests.js";
 
 /** Every built-in function, by family. */
 export const families: Readonly<Record<string, readonly FunctionDefinition[]>> = {
@@ -18,6 +19,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   predicate: predicateFunctions,
   string: stringFunctions,
   table: tableColumnFunctions,
+  truth: truthTestFunctions,
 };
 
 const byName = new Map(

@@ -10,7 +10,7 @@
  * | `a BETWEEN b AND c`, `a IN (b, c)` | `between(a, b, c)`, `in(a, b, c)` |
  * | `a LIKE b [ESCAPE c]`, ILIKE, RLIKE, REGEXP | `like(a, b[, c])`, `ilike`, `rlike` |
  * | `a LIKE ANY (b, c)`, ALL | `or(like(a, b), like(a, c))`, `and` |
- * | `a IS [NOT] NULL`, UNKNOWN | `isnull(a)`, `isnotnull(a)` |
+ * | `a IS [NOT] NULL`, UNKNOWN | `isnull(a)`, `isnotnull(a)`, `isunknown(a)`, `isnotunknown(a)` |
  * | `a IS TRUE`, `a IS NOT DISTINCT FROM b` | `<=>(a, true)`, `<=>(a, b)` |
  * | `CASE a WHEN b THEN c ELSE d END` | `when(=(a, b), c, d)` |
  * | `(a, b AS c)` | `struct(a, b AS c)` |
@@ -66,11 +66,16 @@ function atExistsQuery(parser: Parser): boolean {
   return atQuery(parser, 2) || (parser.peek(2).key === "(" && parser.peek(parser.pastParentheses(2)).key === ")");
 }
 
+function acceptNot(parser: Parser): boolean {
+  if (!parser.at("!")) return parser.accept("NOT");
+  throw parser.error("SYNTAX_DISCONTINUED.BANG_EQUALS_NOT", "! stands only before a whole condition. Write NOT here.");
+}
+
 const NEGATABLE = words("BETWEEN IN LIKE ILIKE RLIKE REGEXP");
 
 function predicate(parser: Parser, left: Expression, first: Token): Expression {
   if (parser.accept("IS")) return isPredicate(parser, left, first);
-  const negated = NEGATABLE.has(parser.peek(1).key) && parser.acceptOneOf("NOT", "!") !== undefined;
+  const negated = NEGATABLE.has(parser.peek(1).key) && acceptNot(parser);
   const { key } = parser.peek();
   if (!NEGATABLE.has(key) || (!negated && atAliasEnd(parser))) return left;
   parser.next();
@@ -123,9 +128,11 @@ function inPredicate(parser: Parser, left: Expression): Expression {
 }
 
 function isPredicate(parser: Parser, left: Expression, first: Token): Expression {
-  const negated = parser.acceptOneOf("NOT", "!") !== undefined;
+  const negated = acceptNot(parser);
   const test = parser.expectOneOf("NULL", "TRUE", "FALSE", "UNKNOWN", "DISTINCT");
-  if (test === "NULL" || test === "UNKNOWN") return callFrom(parser, first, negated ? "isnotnull" : "isnull", [left]);
+  if (test === "NULL" || test === "UNKNOWN") {
+    return callFrom(parser, first, `is${negated ? "not" : ""}${test.toLowerCase()}`, [left]);
+  }
   if (test === "DISTINCT") parser.expect("FROM");
   const right = test === "DISTINCT" ? value(parser) : literal(test === "TRUE", T.boolean);
   const same = callFrom(parser, first, "<=>", [left, right]);

@@ -42,6 +42,10 @@ function operand(parser: Parser): Expression {
 }
 
 function columnOrCall(parser: Parser): Expression {
+  if (parser.peek(1).kind === "string") {
+    const message = `${parser.peek().value} is not a kind of literal. Use DATE, TIMESTAMP, INTERVAL or X, or a CAST.`;
+    throw parser.error("UNSUPPORTED_TYPED_LITERAL", message);
+  }
   const path = namePart(parser);
   while (parser.accept(".")) {
     if (parser.accept("*")) return star(parser, path);

@@ -38,7 +38,7 @@ export function inspectionPlan(session: SessionHandle, inspection: Inspection): 
     "query" in inspection ? { ...inspection, query: session.state.catalog.bind(inspection.query) } : inspection;
   let answer: Promise<Relation> | undefined;
   const load = (): Promise<Relation> => {
-    answer ??= rowsOf(session, bound).then((rows) => ({
+    answer ??= inspectionRows(session, bound).then((rows) => ({
       kind: "local",
       schema: parseSchema(SCHEMAS[bound.kind]),
       rows,
@@ -52,7 +52,7 @@ function single(values: readonly string[]): ValueRow[] {
   return values.map((value) => [value]);
 }
 
-async function rowsOf(session: SessionHandle, inspection: Inspection): Promise<readonly ValueRow[]> {
+export async function inspectionRows(session: SessionHandle, inspection: Inspection): Promise<readonly ValueRow[]> {
   const { catalog } = session.state;
   switch (inspection.kind) {
     case "tables":

@@ -1,0 +1,270 @@
+import { CATALOG_NAME, type Found } from "../engine/catalog/session-catalog.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { suggest } from "../errors/suggest.js";
+import { GLOBAL_TEMPORARY_DATABASE, type Inspection, type Statement } from "../plan/command.js";
+import { simpleString } from "../plan/data-type.js";
+import { parseSchema, parseTableName } from "../sql/parse.js";
+import { DataFrame } from "./data-frame.js";
+import type { SessionHandle } from "./session-handle.js";
+import { tableType } from "./statements/describe.js";
+import { inspectionRows } from "./statements/inspections.js";
+import { columnsOf, listCatalogs, listFunctions, listTables, matching } from "./statements/listings.js";
+import { runStatement } from "./statements/run.js";
+
+export interface CatalogDatabase {
+  readonly name: string;
+  readonly catalog: string;
+  readonly description: string;
+  readonly locationUri: string;
+}
+
+export interface CatalogTable {
+  readonly name: string;
+  readonly catalog: string | null;
+  readonly namespace: readonly string[];
+  readonly database: string | null;
+  readonly description: string | null;
+  readonly tableType: "MANAGED" | "EXTERNAL" | "VIEW" | "TEMPORARY";
+  readonly isTemporary: boolean;
+}
+
+export interface CatalogColumn {
+  readonly name: string;
+  readonly description: string | null;
+  readonly dataType: string;
+  readonly nullable: boolean;
+  readonly isPartition: boolean;
+}
+
+export interface CatalogFunction {
+  readonly name: string;
+  /** True of every function, as it is of Spark's built-in and registered ones. */
+  readonly isTemporary: boolean;
+}
+
+export interface CreateTableOptions {
+  /** Makes the table external. With no `schema`, the files there give the columns. */
+  readonly path?: string;
+  /** The file format. The default is Parquet. */
+  readonly source?: string;
+  readonly schema?: string;
+  readonly description?: string;
+  /** The format's options. */
+  readonly options?: Readonly<Record<string, string | number | boolean>>;
+}
+
+/** `spark.catalog`. A name may be qualified, as `db.table`. In a pattern, `*` is any text and `|` divides choices. */
+export class Catalog {
+  readonly #session: SessionHandle;
+
+  /** @internal */
+  constructor(session: SessionHandle) {
+    this.#session = session;
+  }
+
+  currentCatalog(): string {
+    return CATALOG_NAME;
+  }
+
+  setCurrentCatalog(name: string): void {
+    if (name.toLowerCase() === CATALOG_NAME) return;
+    throw new MillraceError("CATALOG_NOT_FOUND", `There is no catalog \`${name}\`. The only one is ${CATALOG_NAME}.`);
+  }
+
+  listCatalogs(pattern?: string): { readonly name: string }[] {
+    return listCatalogs(pattern).map((name) => ({ name }));
+  }
+
+  currentDatabase(): string {
+    return this.#session.state.catalog.currentDatabase;
+  }
+
+  async setCurrentDatabase(name: string): Promise<void> {
+    await this.#run({ kind: "use", name: parseTableName(name) });
+  }
+
+  async listDatabases(pattern?: string): Promise<CatalogDatabase[]> {
+    const names = matching(await this.#session.state.catalog.warehouse.databases(), pattern);
+    return Promise.all(names.map((name) => this.getDatabase(name)));
+  }
+
+  async getDatabase(database: string): Promise<CatalogDatabase> {
+    const { catalog } = this.#session.state;
+    const name = this.#databaseName(database);
+    const { comment = "" } = await catalog.database(name);
+    return {
+      name,
+      catalog: CATALOG_NAME,
+      description: comment,
+      locationUri: `file:${catalog.warehouse.databaseFolder(name)}`,
+    };
+  }
+
+  async databaseExists(name: string): Promise<boolean> {
+    return (await this.#session.state.catalog.warehouse.database(this.#databaseName(name))) !== undefined;
+  }
+
+  async createDatabase(
+    name: string,
+    {
+      ifNotExists = false,
+      properties = {},
+    }: { ifNotExists?: boolean; properties?: Readonly<Record<string, string>> } = {},
+  ): Promise<void> {
+    await this.#run({
+      kind: "createDatabase",
+      name: parseTableName(name),
+      whenExists: ifNotExists ? "ignore" : "fail",
+      properties,
+    });
+  }
+
+  async dropDatabase(
+    name: string,
+    { ifExists = false, cascade = false }: { ifExists?: boolean; cascade?: boolean } = {},
+  ): Promise<void> {
+    await this.#run({ kind: "dropDatabase", name: parseTableName(name), ifExists, cascade });
+  }
+
+  /** A database's tables and views, followed by the temporary views. */
+  async listTables(database?: string, pattern?: string): Promise<CatalogTable[]> {
+    const listed = await listTables(this.#session, this.#databaseName(database), pattern);
+    return listed.map((each) => catalogTable(each.database ? [each.database, each.name] : [each.name], each.found));
+  }
+
+  async listViews(database?: string, pattern?: string): Promise<CatalogTable[]> {
+    return (await this.listTables(database, pattern)).filter(
+      (table) => table.isTemporary || table.tableType === "VIEW",
+    );
+  }
+
+  async getTable(table: string): Promise<CatalogTable> {
+    const name = parseTableName(table);
+    return catalogTable(name, await this.#session.state.catalog.get(name));
+  }
+
+  async tableExists(table: string): Promise<boolean> {
+    return (await this.#session.state.catalog.find(parseTableName(table))) !== undefined;
+  }
+
+  async listColumns(table: string): Promise<CatalogColumn[]> {
+    const name = parseTableName(table);
+    const found = await this.#session.state.catalog.get(name);
+    return (await columnsOf(this.#session, name, found)).map((column) => ({
+      name: column.name,
+      description: column.comment ?? null,
+      dataType: simpleString(column.type),
+      nullable: column.nullable,
+      isPartition: found.kind === "table" && found.entry.partitionBy.includes(column.name),
+    }));
+  }
+
+  async listPartitions(table: string): Promise<{ readonly partition: string }[]> {
+    return (await this.#inspect({ kind: "partitions", table: parseTableName(table) })).map(([partition]) => ({
+      partition,
+    }));
+  }
+
+  async getTableProperties(table: string): Promise<Record<string, string>> {
+    return Object.fromEntries(await this.#inspect({ kind: "properties", table: parseTableName(table) }));
+  }
+
+  async getCreateTableString(table: string): Promise<string> {
+    const [[statement]] = await this.#inspect({ kind: "createTable", table: parseTableName(table) });
+    return statement;
+  }
+
+  async createTable(
+    table: string,
+    { path, source, schema, description, options = {} }: CreateTableOptions = {},
+  ): Promise<DataFrame> {
+    const name = parseTableName(table);
+    const given = Object.entries(path === undefined ? options : { ...options, path });
+    const definition = {
+      columns: schema === undefined ? undefined : parseSchema(schema),
+      format: source?.toLowerCase(),
+      options: Object.fromEntries(given.map(([key, value]) => [key, String(value)])),
+      partitionBy: [],
+      comment: description,
+      properties: {},
+    };
+    await this.#run({ kind: "createTable", name, definition, whenExists: "fail" });
+    return new DataFrame(this.#session, this.#session.state.catalog.relation(name));
+  }
+
+  async truncateTable(table: string): Promise<void> {
+    await this.#run({ kind: "truncate", name: parseTableName(table) });
+  }
+
+  async dropTable(table: string, { ifExists = false }: { ifExists?: boolean } = {}): Promise<void> {
+    await this.#run({ kind: "dropTable", name: parseTableName(table), ifExists });
+  }
+
+  async dropView(view: string, { ifExists = false }: { ifExists?: boolean } = {}): Promise<void> {
+    await this.#run({ kind: "dropView", name: parseTableName(view), ifExists });
+  }
+
+  /** Whether there was such a view. */
+  dropTempView(view: string): boolean {
+    return this.#session.state.catalog.dropTemporaryView([view]);
+  }
+
+  dropGlobalTempView(view: string): boolean {
+    return this.#session.state.catalog.dropTemporaryView([GLOBAL_TEMPORARY_DATABASE, view]);
+  }
+
+  /** The built-in functions and the registered ones, which every database has. */
+  async listFunctions(database?: string, pattern?: string): Promise<CatalogFunction[]> {
+    await this.#session.state.catalog.database(this.#databaseName(database));
+    return listFunctions(this.#session, pattern).map((name) => ({ name, isTemporary: true }));
+  }
+
+  functionExists(name: string): boolean {
+    return listFunctions(this.#session).includes(name.toLowerCase());
+  }
+
+  getFunction(name: string): CatalogFunction {
+    if (this.functionExists(name)) return { name: name.toLowerCase(), isTemporary: true };
+    throw new MillraceError(
+      "UNRESOLVED_ROUTINE",
+      `There is no function \`${name}\`.${suggest(name, listFunctions(this.#session))}`,
+    );
+  }
+
+  /** A table's files are listed afresh by every query, so only a cached table needs this. */
+  async refreshTable(table: string): Promise<void> {
+    await this.#run({ kind: "refresh", name: parseTableName(table) });
+  }
+
+  /** Partitions are found from the folders on every read, so this does no more than `refreshTable`. */
+  recoverPartitions(table: string): Promise<void> {
+    return this.refreshTable(table);
+  }
+
+  #databaseName(database = this.currentDatabase()): string {
+    return this.#session.state.catalog.databaseName(parseTableName(database));
+  }
+
+  #run(statement: Statement): Promise<unknown> {
+    return runStatement(this.#session, statement);
+  }
+
+  #inspect(inspection: Inspection): Promise<readonly (readonly string[])[]> {
+    return inspectionRows(this.#session, inspection) as Promise<readonly (readonly string[])[]>;
+  }
+}
+
+function catalogTable(written: readonly string[], found: Found): CatalogTable {
+  const isTemporary = found.kind === "temporary";
+  const parts = isTemporary ? written.map((part) => part.toLowerCase()) : [found.name.database, found.name.name];
+  const namespace = parts.slice(0, -1);
+  return {
+    name: parts[parts.length - 1],
+    catalog: isTemporary ? null : CATALOG_NAME,
+    namespace,
+    database: namespace[0] ?? null,
+    description: (isTemporary ? found.view.comment : found.entry.comment) ?? null,
+    tableType: tableType(found),
+    isTemporary,
+  };
+}
