@@ -3,6 +3,7 @@ import { suggest } from "../errors/suggest.js";
 import { aggregateFunctions } from "./aggregates/index.js";
 import { arithmeticFunctions } from "./arithmetic/index.js";
 import { conditionalFunctions } from "./conditional.js";
+import { datetimeFunctions } from "./datetime/index.js";
 import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
 import { predicateFunctions } from "./predicates.js";
@@ -15,6 +16,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   aggregate: aggregateFunctions,
   arithmetic: arithmeticFunctions,
   conditional: conditionalFunctions,
+  datetime: datetimeFunctions,
   generator: generatorFunctions,
   predicate: predicateFunctions,
   string: stringFunctions,

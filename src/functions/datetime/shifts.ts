@@ -1,0 +1,111 @@
+/** Moving dates and time stamps, and the distances between them. */
+import { raise } from "../../dialect/raise.js";
+import { type DataType, T } from "../../plan/data-type.js";
+import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
+import { type FunctionDefinition, type SqlCall, type SqlContext, scalar } from "../definition.js";
+import { ANY } from "../parameters.js";
+import { scripted } from "./scripted.js";
+import { adjustLocalSql, toLocalSql, zoneFor } from "./time-sql.js";
+import { ANY_TIMESTAMP, wrongType } from "./types.js";
+import type { Zone } from "./zones.js";
+
+export function addMonthsSql(timestamp: string, months: string, zone: Zone, context: SqlContext): string {
+  return adjustLocalSql(timestamp, zone, context, (local) => `${local} + to_months(${months})`);
+}
+
+export function addDaysSql(timestamp: string, days: string, zone: Zone, context: SqlContext): string {
+  return adjustLocalSql(timestamp, zone, context, (local) => `${local} + to_days(CAST(${days} AS INTEGER))`);
+}
+
+/** Whole days follow the clocks, so one may last 23 or 25 hours. The rest is elapsed time. */
+export function addDayTimeSql(timestamp: string, micros: string, zone: Zone, context: SqlContext): string {
+  if (zone.fixed !== undefined) return `(${timestamp} + to_microseconds(${micros}))`;
+  const shifted = addDaysSql(timestamp, `${micros} // ${MICROS_PER_DAY}`, zone, context);
+  return `(${shifted} + to_microseconds(${micros} % ${MICROS_PER_DAY}))`;
+}
+
+/** DuckDB's own `date_part` mixes an interval's parts. */
+export function calendarPartSql(interval: string, part: keyof CalendarInterval, context: SqlContext): string {
+  const type = part === "micros" ? T.bigint : T.int;
+  return scripted(context, part, [[interval, T.interval]], type, (value: CalendarInterval) => value[part]);
+}
+
+/** A time stamp plus an interval of any type. */
+export function addIntervalSql(
+  timestamp: string,
+  interval: string,
+  type: DataType,
+  zone: Zone,
+  context: SqlContext,
+): string {
+  if (type.kind === "yearMonth") return addMonthsSql(timestamp, interval, zone, context);
+  if (type.kind === "dayTime") return addDayTimeSql(timestamp, interval, zone, context);
+  if (zone.fixed !== undefined) return adjustLocalSql(timestamp, zone, context, (local) => `${local} + ${interval}`);
+  const afterMonths = addMonthsSql(timestamp, calendarPartSql(interval, "months", context), zone, context);
+  const afterDays = addDaysSql(afterMonths, calendarPartSql(interval, "days", context), zone, context);
+  return `(${afterDays} + to_microseconds(${calendarPartSql(interval, "micros", context)}))`;
+}
+
+function dateAddIntervalSql([date, interval]: readonly string[], call: SqlCall): string {
+  const type = call.types[1];
+  if (type.kind === "yearMonth") return `CAST(${date} + to_months(${interval}) AS DATE)`;
+  const hasTime = `${calendarPartSql(interval, "micros", call)} <> 0 AND ${date} IS NOT NULL`;
+  const withTime = call.settings.ansi
+    ? raise(
+        T.date,
+        "INVALID_INTERVAL_WITH_MICROSECONDS_ADDITION",
+        "Hours, minutes and seconds cannot be added to a date. Cast it to TIMESTAMP first.",
+      )
+    : call.cast(call.apply("timestamp_add_interval", [date, T.date], [interval, type]), T.timestamp, T.date);
+  return `CASE WHEN ${hasTime} THEN ${withTime} ELSE CAST(${date} + ${interval} AS DATE) END`;
+}
+
+function dayShift(name: string, operator: "+" | "-", aliases: readonly string[] = []): FunctionDefinition {
+  return scalar({
+    name,
+    aliases,
+    parameters: [T.date, ANY],
+    coerce: ([date, days], build) => {
+      const readable = days.type.kind === "string" && (build.settings.ansi || days.kind === "literal");
+      if (["int", "smallint", "tinyint", "void"].includes(days.type.kind) || readable)
+        return [date, build.cast(days, T.int, "ansi")];
+      throw wrongType(name, 2, "INT, SMALLINT or TINYINT", days);
+    },
+    returns: T.date,
+    sql: ([date, days]) => `${date} ${operator} ${days}`,
+  });
+}
+
+export const shiftFunctions: readonly FunctionDefinition[] = [
+  dayShift("date_add", "+", ["dateadd"]),
+  dayShift("date_sub", "-"),
+  scalar({
+    name: "date_add_interval",
+    internal: true,
+    parameters: [T.date, ANY],
+    returns: T.date,
+    sql: dateAddIntervalSql,
+  }),
+  scalar({
+    name: "timestamp_add_interval",
+    internal: true,
+    parameters: [ANY_TIMESTAMP, ANY],
+    returns: ({ types }) => types[0],
+    sql: ([timestamp, interval], call) =>
+      addIntervalSql(timestamp, interval, call.types[1], zoneFor(call.type, call), call),
+  }),
+  scalar({
+    name: "subtract_dates",
+    internal: true,
+    parameters: [T.date, T.date],
+    returns: T.dayTime("day", "day"),
+    sql: ([end, start]) => `(${end} - ${start}) * ${MICROS_PER_DAY}`,
+  }),
+  scalar({
+    name: "subtract_timestamps",
+    internal: true,
+    parameters: [ANY_TIMESTAMP, ANY_TIMESTAMP],
+    returns: T.dayTime(),
+    sql: (args, call) => args.map((arg) => `epoch_us(${toLocalSql(arg, zoneFor(call.types[0], call))})`).join(" - "),
+  }),
+];

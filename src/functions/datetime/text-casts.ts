@@ -1,0 +1,69 @@
+/** Casts between strings and dates or time stamps. Clean ISO text stays in DuckDB; the rest goes to JavaScript. */
+import { type DataType, T } from "../../plan/data-type.js";
+import type { SqlContext } from "../definition.js";
+import { formatDate, formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
+import { scripted } from "./scripted.js";
+import { hasPlainYear, sessionZone, toInstantSql, toLocalSql, zoneFor } from "./time-sql.js";
+import { UTC } from "./zones.js";
+
+const DAY = String.raw`\d{4}-\d\d-\d\d`;
+const TIME = String.raw`[ T](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{1,9})?`;
+export const OFFSET_PATTERN = String.raw`[+-](?:0\d|1[0-7]):[0-5]\d`;
+
+/** Text that DuckDB writes back unchanged is text that it has read as Spark does. The test is cheaper than a regex. */
+function isCanonical(text: string, shape: string, storage: string): string {
+  return `${text} LIKE '${shape}' AND CAST(TRY_CAST(${text} AS ${storage}) AS VARCHAR) = ${text}`;
+}
+
+/** The interval that the `+hh:mm` at the end of a text stands for. */
+export function trailingOffsetSql(text: string): string {
+  return `to_minutes(CAST(${text}[-6:-4] AS INTEGER) * 60 + CAST(${text}[-6] || ${text}[-2:] AS INTEGER))`;
+}
+
+/** Null for bad text. */
+export function textToDateSql(text: string, context: SqlContext): string {
+  const clean = `${isCanonical(text, "____-__-__", "DATE")} OR regexp_matches(${text}, '^${DAY}[ T]')`;
+  const careful = scripted(context, "cast", [[text, T.string]], T.date, parseDate);
+  return `CASE WHEN ${clean} THEN TRY_CAST(left(${text}, 10) AS DATE) WHEN ${text} <> '' THEN ${careful} END`;
+}
+
+/** Null for bad text. */
+export function textToTimestampSql(text: string, type: DataType, context: SqlContext): string {
+  const zone = zoneFor(type, context);
+  const matches = (pattern: string): string => `regexp_full_match(${text}, '${pattern}')`;
+  // DuckDB drops a zone in the text.
+  const fields = `TRY_CAST(${text} AS TIMESTAMP)`;
+  const local = toInstantSql(fields, zone, context);
+  const canonical = isCanonical(text, "____-__-__ __:__:__", "TIMESTAMP");
+  const zoned = type.kind === "timestamp";
+  const careful = zoned
+    ? scripted(
+        context,
+        `cast ${zone.id}`,
+        [
+          [text, T.string],
+          [context.startTime, T.timestamp],
+        ],
+        type,
+        (value: string, now: bigint) => parseTimestamp(value, zone, now),
+      )
+    : scripted(context, "cast", [[text, T.string]], type, parseTimestampNtz);
+  return [
+    `CASE WHEN ${canonical} OR ${matches(`${DAY}(?:${TIME})?`)} THEN ${local}`,
+    `WHEN ${matches(`${DAY}${TIME}Z`)} THEN ${fields}`,
+    `WHEN ${matches(DAY + TIME + OFFSET_PATTERN)} THEN ${fields}${zoned ? ` - ${trailingOffsetSql(text)}` : ""}`,
+    `WHEN ${text} <> '' THEN ${careful} END`,
+  ].join(" ");
+}
+
+export function datetimeToTextSql(value: string, type: DataType, context: SqlContext): string {
+  const isDate = type.kind === "date";
+  const local = type.kind === "timestamp" ? toLocalSql(value, sessionZone(context)) : value;
+  return context.bind(local, (shown) => {
+    const careful = isDate
+      ? scripted(context, "cast", [[shown, type]], T.string, formatDate)
+      : scripted(context, "cast", [[shown, type]], T.string, (micros: bigint) => formatTimestamp(micros, UTC));
+    const plain = hasPlainYear(shown, isDate ? "DATE" : "TIMESTAMP");
+    return `CASE WHEN ${plain} THEN CAST(${shown} AS VARCHAR) WHEN ${shown} IS NOT NULL THEN ${careful} END`;
+  });
+}
