@@ -14,6 +14,11 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
   "spark.app.name": option.text("The program's name.", "millrace"),
   "spark.sql.ansi.enabled": option.flag("Whether overflow and bad casts are errors.", true),
   "spark.sql.caseSensitive": option.flag("Whether letter case matters in column names.", false),
+  "spark.sql.mapKeyDedupPolicy": option.choice(
+    "What a repeated key in a new map does.",
+    ["EXCEPTION", "LAST_WIN"],
+    "EXCEPTION",
+  ),
   "spark.sql.session.timeZone": option.text("The zone in which time stamps are read and shown.", "UTC"),
   "spark.sql.shuffle.partitions": option.integer("The number of partitions of a repartition that gives none.", 200),
   "spark.sql.warehouse.dir": option.text("The folder of saved tables.", "spark-warehouse"),

@@ -2,6 +2,7 @@ import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import { aggregateFunctions } from "./aggregates/index.js";
 import { arithmeticFunctions } from "./arithmetic/index.js";
+import { collectionFunctions } from "./collections/index.js";
 import { conditionalFunctions } from "./conditional.js";
 import { datetimeFunctions } from "./datetime/index.js";
 import type { FunctionDefinition } from "./definition.js";
@@ -10,11 +11,13 @@ import { predicateFunctions } from "./predicates.js";
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
 import { truthTestFunctions } from "./truth-tests.js";
+import { windowFunctions } from "./windows.js";
 
 /** Every built-in function, by family. */
 export const families: Readonly<Record<string, readonly FunctionDefinition[]>> = {
   aggregate: aggregateFunctions,
   arithmetic: arithmeticFunctions,
+  collection: collectionFunctions,
   conditional: conditionalFunctions,
   datetime: datetimeFunctions,
   generator: generatorFunctions,
@@ -22,6 +25,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   string: stringFunctions,
   table: tableColumnFunctions,
   truth: truthTestFunctions,
+  window: windowFunctions,
 };
 
 const byName = new Map(

@@ -1,0 +1,86 @@
+import { type DataType, T, typeSql } from "../plan/data-type.js";
+import type { Resolved } from "../plan/resolved-expression.js";
+import { implicitCast } from "./coercion/implicit-cast.js";
+import { mismatch } from "./collections/checks.js";
+import { type AggregateFunction, aggregate, type Builder, type Call, type FunctionDefinition } from "./definition.js";
+import { ANY, constant, optional, rest, typeClass } from "./parameters.js";
+
+const EXACTLY_INT = typeClass("INT", ({ kind }) => kind === "int");
+
+function ranking(name: string, returns: DataType, extra: Partial<AggregateFunction> = {}): FunctionDefinition {
+  return aggregate({
+    name,
+    window: "ranking",
+    parameters: [],
+    returns,
+    nullable: false,
+    sql: (_, call) => (returns.kind === "int" ? `CAST(${call.fold(name, [])} AS INTEGER)` : call.fold(name, [])),
+    ...extra,
+  });
+}
+
+/** Spark shows these in capitals, and ignores any arguments. */
+function rank(name: string, returns: DataType): FunctionDefinition {
+  return ranking(name, returns, { parameters: [rest(ANY)], label: () => `${name.toUpperCase()}()` });
+}
+
+function checkPositive(call: Call, index: number): void {
+  if (Number(call.constant(index)) > 0) return;
+  const message = `Argument ${index + 1} of \`${call.name}\` must be at least 1, but is ${call.args[index].label}.`;
+  throw mismatch("VALUE_OUT_OF_RANGE", message);
+}
+
+function withFallback([value, offset, fallback]: readonly Resolved[], build: Builder, name: string): Resolved[] {
+  const given = fallback ?? build.literal(null, T.void);
+  if (implicitCast(given.type, value.type, build.settings)) return [value, offset, build.cast(given, value.type)];
+  const message = `The default of \`${name}\` must be ${typeSql(value.type)}, but \`${given.label}\` is ${typeSql(given.type)}.`;
+  throw mismatch("UNEXPECTED_INPUT_TYPE", message);
+}
+
+function neighbour(name: "lag" | "lead"): FunctionDefinition {
+  return aggregate({
+    name,
+    window: "ranking",
+    acceptsIgnoreNulls: true,
+    parameters: [ANY, optional(constant(T.int), 1), optional(ANY)],
+    coerce: withFallback,
+    returns: ({ types }) => types[0],
+    nullable: ({ args }) => args[0].nullable || args[2].nullable,
+    sql: ([value, , fallback], call) => {
+      const offset = Number(call.constant(1));
+      const opposite = name === "lag" ? "lead" : "lag";
+      const suffix = call.ignoreNulls && offset !== 0 ? "IGNORE NULLS" : undefined;
+      return call.fold(offset < 0 ? opposite : name, [value, String(Math.abs(offset)), fallback], { suffix });
+    },
+  });
+}
+
+export const windowFunctions: readonly FunctionDefinition[] = [
+  ranking("row_number", T.int),
+  rank("rank", T.int),
+  rank("dense_rank", T.int),
+  rank("percent_rank", T.double),
+  ranking("cume_dist", T.double),
+  ranking("ntile", T.int, {
+    parameters: [optional(constant(EXACTLY_INT))],
+    coerce: (args, build) => (args.length === 0 ? [build.literal(1, T.int)] : args),
+    returns: (call) => {
+      checkPositive(call, 0);
+      return T.int;
+    },
+    sql: (args, call) => `CAST(${call.fold("ntile", args)} AS INTEGER)`,
+  }),
+  neighbour("lag"),
+  neighbour("lead"),
+  aggregate({
+    name: "nth_value",
+    window: "value",
+    acceptsIgnoreNulls: true,
+    parameters: [ANY, constant(T.int)],
+    returns: (call) => {
+      checkPositive(call, 1);
+      return call.types[0];
+    },
+    sql: (args, call) => call.fold("nth_value", args, { suffix: call.ignoreNulls ? "IGNORE NULLS" : undefined }),
+  }),
+];
