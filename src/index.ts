@@ -16,9 +16,38 @@ export type {
   CatalogTable,
   CreateTableOptions,
 } from "./api/catalog.js";
+export { Column } from "./api/column.js";
 export { DataFrame } from "./api/data-frame.js";
+export { functions } from "./api/functions/index.js";
+export type { GroupedData } from "./api/grouped-data.js";
 export type { DataFrameReader } from "./api/reader.js";
+export type { Schema } from "./api/schema.js";
 export { Session, type SessionOptions } from "./api/session.js";
-export { StructType } from "./api/types.js";
+export {
+  ArrayType,
+  BinaryType,
+  BooleanType,
+  ByteType,
+  CalendarIntervalType,
+  DataType,
+  DateType,
+  DayTimeIntervalType,
+  DecimalType,
+  DoubleType,
+  FloatType,
+  IntegerType,
+  LongType,
+  MapType,
+  NullType,
+  ShortType,
+  StringType,
+  StructField,
+  StructType,
+  TimestampNTZType,
+  TimestampType,
+  YearMonthIntervalType,
+} from "./api/types.js";
+export type { Row } from "./api/values/to-javascript.js";
+export { Window, type WindowSpec } from "./api/window.js";
 export type { DataFrameWriter } from "./api/writer.js";
 export { MillraceError } from "./errors/millrace-error.js";

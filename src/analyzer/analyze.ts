@@ -3,6 +3,7 @@ import { builderFor } from "../functions/resolve-call.js";
 import type { Relation } from "../plan/relation.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { analyzeAggregate, analyzeDeduplicate } from "./aggregation.js";
+import { analyzeBySchema } from "./by-schema.js";
 import type { Context, Environment, Scope } from "./context.js";
 import { resolveExpression } from "./expressions.js";
 import { analyzeJoin } from "./joins.js";
@@ -59,6 +60,8 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeTable(relation, context);
     case "deferred":
       return relation.load().then((plan) => context.relation(plan));
+    case "bySchema":
+      return analyzeBySchema(relation, context);
     case "withViews":
       return { ...context, views: relation.views }.relation(relation.input);
     case "project":

@@ -3,8 +3,9 @@ import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import { GLOBAL_TEMPORARY_DATABASE, type Inspection, type Statement } from "../plan/command.js";
 import { simpleString } from "../plan/data-type.js";
-import { parseSchema, parseTableName } from "../sql/parse.js";
+import { parseTableName } from "../sql/parse.js";
 import { DataFrame } from "./data-frame.js";
+import { type Schema, toFields } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
 import { tableType } from "./statements/describe.js";
 import { inspectionRows } from "./statements/inspections.js";
@@ -47,7 +48,7 @@ export interface CreateTableOptions {
   readonly path?: string;
   /** The file format. The default is Parquet. */
   readonly source?: string;
-  readonly schema?: string;
+  readonly schema?: Schema;
   readonly description?: string;
   /** The format's options. */
   readonly options?: Readonly<Record<string, string | number | boolean>>;
@@ -181,7 +182,7 @@ export class Catalog {
     const name = parseTableName(table);
     const given = Object.entries(path === undefined ? options : { ...options, path });
     const definition = {
-      columns: schema === undefined ? undefined : parseSchema(schema),
+      columns: schema === undefined ? undefined : toFields(schema),
       format: source?.toLowerCase(),
       options: Object.fromEntries(given.map(([key, value]) => [key, String(value)])),
       partitionBy: [],

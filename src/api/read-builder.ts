@@ -2,19 +2,20 @@ import { MillraceError } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import type { Field } from "../plan/data-type.js";
 import type { Relation } from "../plan/relation.js";
-import { parseSchema, parseTableName } from "../sql/parse.js";
+import { parseTableName } from "../sql/parse.js";
 import { OptionBuilder, type Options, type Paths } from "./option-builder.js";
+import { type Schema, toFields } from "./schema.js";
 
 /** A format's options. As with PySpark's keyword arguments, `schema` and `format` stand for the methods. */
-export type ReadOptions = Options & { readonly schema?: string; readonly format?: string };
+export type ReadOptions = Options & { readonly schema?: Schema; readonly format?: string };
 
 /** What `spark.read` and `spark.readStream` share: it collects a request and turns it into a plan. */
 export abstract class ReadBuilder extends OptionBuilder {
   #schema: readonly Field[] | undefined;
 
   /** Gives the columns, as in "name string, age int", so that they need not be inferred. */
-  schema(schema: string): this {
-    this.#schema = parseSchema(schema);
+  schema(schema: Schema): this {
+    this.#schema = toFields(schema);
     return this;
   }
 

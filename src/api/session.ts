@@ -1,16 +1,27 @@
 import type { Engine } from "../engine/engine.js";
 import { SessionState } from "../engine/session-state.js";
+import { unsupported } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import type { Relation } from "../plan/relation.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
+import { checkOptions, type Keywords } from "./arguments.js";
 import { Catalog } from "./catalog.js";
 import { DataFrame } from "./data-frame.js";
+import { localData, type RangeOptions, rangeData } from "./local-data.js";
 import { DataFrameReader } from "./reader.js";
+import { RuntimeConfig } from "./runtime-config.js";
+import type { TypeLike } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
 import { queryPlan, runStatement } from "./statements/run.js";
 
 export interface SessionOptions {
   readonly appName?: string;
+  /** Gives every BIGINT as a `bigint`. Without it, one that a `number` cannot hold exactly is an error. */
+  readonly bigint?: boolean;
+  /** With "string", a TIMESTAMP is an ISO string that keeps its microseconds. */
+  readonly timestamps?: "date" | "string";
+  /** A Spark Connect address. MILLRACE_REMOTE sets it for a program that does not. */
+  readonly remote?: string;
   readonly config?: Readonly<Record<string, string | number | boolean>>;
 }
 
@@ -27,15 +38,25 @@ export class Session {
   /** Databases, tables, views and functions. */
   readonly catalog: Catalog;
 
+  readonly conf: RuntimeConfig;
+
   private constructor(state: SessionState) {
     this.handle = { state, engine: Session.createEngine(state) };
+    this.conf = new RuntimeConfig(state.configuration);
     this.catalog = new Catalog(this.handle);
   }
 
-  static create({ appName, config = {} }: SessionOptions = {}): Session {
+  static create(options: SessionOptions = {}): Session {
+    checkOptions("Session.create", options, ["appName", "bigint", "timestamps", "remote", "config"]);
+    const { appName, bigint, timestamps, remote = process.env.MILLRACE_REMOTE, config = {} } = options;
+    if (remote) {
+      throw unsupported(`running on a Spark cluster (${remote})`, "Leave out `remote` and unset MILLRACE_REMOTE.");
+    }
     const state = new SessionState();
-    for (const [key, value] of Object.entries(config)) state.configuration.set(key, String(value));
-    if (appName !== undefined) state.configuration.set("spark.app.name", appName);
+    const named = { "spark.app.name": appName, "millrace.bigint": bigint, "millrace.timestamps": timestamps };
+    for (const [key, value] of [...Object.entries(config), ...Object.entries(named)]) {
+      if (value !== undefined) state.configuration.set(key, String(value));
+    }
     state.configuration.keepAsInitial();
     return new Session(state);
   }
@@ -55,6 +76,16 @@ export class Session {
     let last: Relation | undefined;
     for (const statement of parseStatements(script)) last = await runStatement(this.handle, statement);
     return last && new DataFrame(this.handle, last);
+  }
+
+  /** A DataFrame of objects, arrays or plain values. With no schema, or only names, the types are inferred. */
+  createDataFrame(data: Iterable<unknown>, schema?: TypeLike | readonly string[]): DataFrame {
+    return new DataFrame(this.handle, localData(data, schema, this.handle.state.configuration.snapshot()));
+  }
+
+  /** One BIGINT column, `id`, from `start` up to but not including `end`. With no `end`, from 0 up to `start`. */
+  range(start: number | bigint, ...args: Keywords<RangeOptions, ["end", "step", "numPartitions"]>): DataFrame {
+    return new DataFrame(this.handle, rangeData(start, args));
   }
 
   /** A view or a saved table as a DataFrame. */

@@ -28,6 +28,8 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
   ),
   "spark.sql.streaming.numRecentProgressUpdates": option.integer("How many reports `recentProgress` keeps.", 100),
   "spark.sql.streaming.schemaInference": option.flag("Whether a stream of files may infer its schema.", false),
+  "millrace.bigint": option.flag("Whether a BIGINT reaches JavaScript as a bigint, not a number.", false),
+  "millrace.timestamps": option.choice("How a TIMESTAMP reaches JavaScript.", ["date", "string"], "date"),
   "millrace.logLevel": option.choice("The least serious messages that are logged.", LOG_LEVELS, "warn"),
   "millrace.threads": option.integer(
     "Threads for one query. Read when the first query runs.",

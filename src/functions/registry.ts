@@ -8,6 +8,7 @@ import { datetimeFunctions } from "./datetime/index.js";
 import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
 import { predicateFunctions } from "./predicates.js";
+import { prettyString } from "./pretty-string.js";
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
 import { truthTestFunctions } from "./truth-tests.js";
@@ -20,6 +21,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   collection: collectionFunctions,
   conditional: conditionalFunctions,
   datetime: datetimeFunctions,
+  display: [prettyString],
   generator: generatorFunctions,
   predicate: predicateFunctions,
   string: stringFunctions,

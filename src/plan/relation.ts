@@ -1,6 +1,7 @@
 import type { Origin } from "../errors/origin.js";
 import type { Field } from "./data-type.js";
 import type { Expression, SortOrder } from "./expression.js";
+import type { Settings } from "./settings.js";
 import type { ValueRow } from "./value.js";
 
 export type JoinType = "inner" | "cross" | "left" | "right" | "full" | "semi" | "anti";
@@ -75,6 +76,12 @@ export type Relation = { readonly origin?: Origin } & (
     }
   | { readonly kind: "toDF"; readonly input: Relation; readonly names: readonly string[] }
   | { readonly kind: "drop"; readonly input: Relation; readonly columns: readonly (string | Expression)[] }
+  /** A plan over `input` that depends on its columns, such as the sum of every numeric one. */
+  | {
+      readonly kind: "bySchema";
+      readonly input: Relation;
+      build(columns: readonly Field[], settings: Settings): Relation;
+    }
   | { readonly kind: "alias"; readonly input: Relation; readonly name: string }
   | { readonly kind: "filter"; readonly input: Relation; readonly condition: Expression }
   | {
