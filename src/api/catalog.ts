@@ -4,6 +4,7 @@ import { suggest } from "../errors/suggest.js";
 import { GLOBAL_TEMPORARY_DATABASE, type Inspection, type Statement } from "../plan/command.js";
 import { simpleString } from "../plan/data-type.js";
 import { parseTableName } from "../sql/parse.js";
+import { checkOptions, checkText, type Keywords, keywords } from "./arguments.js";
 import { DataFrame } from "./data-frame.js";
 import { type Schema, toFields } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
@@ -54,6 +55,26 @@ export interface CreateTableOptions {
   readonly options?: Readonly<Record<string, string | number | boolean>>;
 }
 
+interface CreateDatabaseOptions {
+  readonly ifNotExists?: boolean;
+  readonly properties?: Readonly<Record<string, string>>;
+}
+
+interface DropOptions {
+  readonly ifExists?: boolean;
+}
+
+interface DropDatabaseOptions extends DropOptions {
+  readonly cascade?: boolean;
+}
+
+interface ListOptions {
+  readonly dbName?: string;
+  readonly pattern?: string;
+}
+
+type ListArguments = Keywords<ListOptions, ["dbName", "pattern"]>;
+
 /** `spark.catalog`. A name may be qualified, as `db.table`. In a pattern, `*` is any text and `|` divides choices. */
 export class Catalog {
   readonly #session: SessionHandle;
@@ -81,7 +102,7 @@ export class Catalog {
   }
 
   async setCurrentDatabase(name: string): Promise<void> {
-    await this.#run({ kind: "use", name: parseTableName(name) });
+    await this.#run({ kind: "use", name: nameOf(name) });
   }
 
   async listDatabases(pattern?: string): Promise<CatalogDatabase[]> {
@@ -105,51 +126,49 @@ export class Catalog {
     return (await this.#session.state.catalog.warehouse.database(this.#databaseName(name))) !== undefined;
   }
 
-  async createDatabase(
-    name: string,
-    {
-      ifNotExists = false,
-      properties = {},
-    }: { ifNotExists?: boolean; properties?: Readonly<Record<string, string>> } = {},
-  ): Promise<void> {
+  async createDatabase(name: string, ...args: Keywords<CreateDatabaseOptions, ["ifNotExists"]>): Promise<void> {
+    const { ifNotExists, properties = {} } = keywords<CreateDatabaseOptions>("createDatabase", args, [
+      "ifNotExists",
+      "properties",
+    ]);
     await this.#run({
       kind: "createDatabase",
-      name: parseTableName(name),
+      name: nameOf(name),
       whenExists: ifNotExists ? "ignore" : "fail",
-      properties,
+      properties: asText(properties),
     });
   }
 
-  async dropDatabase(
-    name: string,
-    { ifExists = false, cascade = false }: { ifExists?: boolean; cascade?: boolean } = {},
-  ): Promise<void> {
-    await this.#run({ kind: "dropDatabase", name: parseTableName(name), ifExists, cascade });
+  async dropDatabase(name: string, ...args: Keywords<DropDatabaseOptions, ["ifExists", "cascade"]>): Promise<void> {
+    const { ifExists = false, cascade = false } = keywords<DropDatabaseOptions>("dropDatabase", args, [
+      "ifExists",
+      "cascade",
+    ]);
+    await this.#run({ kind: "dropDatabase", name: nameOf(name), ifExists, cascade });
   }
 
   /** A database's tables and views, followed by the temporary views. */
-  async listTables(database?: string, pattern?: string): Promise<CatalogTable[]> {
-    const listed = await listTables(this.#session, this.#databaseName(database), pattern);
+  async listTables(...args: ListArguments): Promise<CatalogTable[]> {
+    const { dbName, pattern } = keywords<ListOptions>("listTables", args, ["dbName", "pattern"]);
+    const listed = await listTables(this.#session, this.#databaseName(dbName), pattern);
     return listed.map((each) => catalogTable(each.database ? [each.database, each.name] : [each.name], each.found));
   }
 
-  async listViews(database?: string, pattern?: string): Promise<CatalogTable[]> {
-    return (await this.listTables(database, pattern)).filter(
-      (table) => table.isTemporary || table.tableType === "VIEW",
-    );
+  async listViews(...args: ListArguments): Promise<CatalogTable[]> {
+    return (await this.listTables(...args)).filter((table) => table.isTemporary || table.tableType === "VIEW");
   }
 
   async getTable(table: string): Promise<CatalogTable> {
-    const name = parseTableName(table);
+    const name = nameOf(table);
     return catalogTable(name, await this.#session.state.catalog.get(name));
   }
 
   async tableExists(table: string): Promise<boolean> {
-    return (await this.#session.state.catalog.find(parseTableName(table))) !== undefined;
+    return (await this.#session.state.catalog.find(nameOf(table))) !== undefined;
   }
 
   async listColumns(table: string): Promise<CatalogColumn[]> {
-    const name = parseTableName(table);
+    const name = nameOf(table);
     const found = await this.#session.state.catalog.get(name);
     return (await columnsOf(this.#session, name, found)).map((column) => ({
       name: column.name,
@@ -161,30 +180,28 @@ export class Catalog {
   }
 
   async listPartitions(table: string): Promise<{ readonly partition: string }[]> {
-    return (await this.#inspect({ kind: "partitions", table: parseTableName(table) })).map(([partition]) => ({
+    return (await this.#inspect({ kind: "partitions", table: nameOf(table) })).map(([partition]) => ({
       partition,
     }));
   }
 
   async getTableProperties(table: string): Promise<Record<string, string>> {
-    return Object.fromEntries(await this.#inspect({ kind: "properties", table: parseTableName(table) }));
+    return Object.fromEntries(await this.#inspect({ kind: "properties", table: nameOf(table) }));
   }
 
   async getCreateTableString(table: string): Promise<string> {
-    const [[statement]] = await this.#inspect({ kind: "createTable", table: parseTableName(table) });
+    const [[statement]] = await this.#inspect({ kind: "createTable", table: nameOf(table) });
     return statement;
   }
 
-  async createTable(
-    table: string,
-    { path, source, schema, description, options = {} }: CreateTableOptions = {},
-  ): Promise<DataFrame> {
-    const name = parseTableName(table);
-    const given = Object.entries(path === undefined ? options : { ...options, path });
+  async createTable(table: string, request: CreateTableOptions = {}): Promise<DataFrame> {
+    checkOptions("createTable", request, ["path", "source", "schema", "description", "options"]);
+    const { path, source, schema, description, options = {} } = request;
+    const name = nameOf(table);
     const definition = {
       columns: schema === undefined ? undefined : toFields(schema),
       format: source?.toLowerCase(),
-      options: Object.fromEntries(given.map(([key, value]) => [key, String(value)])),
+      options: asText(path === undefined ? options : { ...options, path }),
       partitionBy: [],
       comment: description,
       properties: {},
@@ -194,15 +211,17 @@ export class Catalog {
   }
 
   async truncateTable(table: string): Promise<void> {
-    await this.#run({ kind: "truncate", name: parseTableName(table) });
+    await this.#run({ kind: "truncate", name: nameOf(table) });
   }
 
-  async dropTable(table: string, { ifExists = false }: { ifExists?: boolean } = {}): Promise<void> {
-    await this.#run({ kind: "dropTable", name: parseTableName(table), ifExists });
+  async dropTable(table: string, ...args: Keywords<DropOptions, ["ifExists"]>): Promise<void> {
+    const { ifExists = false } = keywords<DropOptions>("dropTable", args, ["ifExists"]);
+    await this.#run({ kind: "dropTable", name: nameOf(table), ifExists });
   }
 
-  async dropView(view: string, { ifExists = false }: { ifExists?: boolean } = {}): Promise<void> {
-    await this.#run({ kind: "dropView", name: parseTableName(view), ifExists });
+  async dropView(view: string, ...args: Keywords<DropOptions, ["ifExists"]>): Promise<void> {
+    const { ifExists = false } = keywords<DropOptions>("dropView", args, ["ifExists"]);
+    await this.#run({ kind: "dropView", name: nameOf(view), ifExists });
   }
 
   /** Whether there was such a view. */
@@ -215,8 +234,9 @@ export class Catalog {
   }
 
   /** The built-in functions and the registered ones, which every database has. */
-  async listFunctions(database?: string, pattern?: string): Promise<CatalogFunction[]> {
-    await this.#session.state.catalog.database(this.#databaseName(database));
+  async listFunctions(...args: ListArguments): Promise<CatalogFunction[]> {
+    const { dbName, pattern } = keywords<ListOptions>("listFunctions", args, ["dbName", "pattern"]);
+    await this.#session.state.catalog.database(this.#databaseName(dbName));
     return listFunctions(this.#session, pattern).map((name) => ({ name, isTemporary: true }));
   }
 
@@ -234,7 +254,7 @@ export class Catalog {
 
   /** A table's files are listed afresh by every query, so only a cached table needs this. */
   async refreshTable(table: string): Promise<void> {
-    await this.#run({ kind: "refresh", name: parseTableName(table) });
+    await this.#run({ kind: "refresh", name: nameOf(table) });
   }
 
   /** Partitions are found from the folders on every read, so this does no more than `refreshTable`. */
@@ -243,7 +263,7 @@ export class Catalog {
   }
 
   #databaseName(database = this.currentDatabase()): string {
-    return this.#session.state.catalog.databaseName(parseTableName(database));
+    return this.#session.state.catalog.databaseName(nameOf(database));
   }
 
   #run(statement: Statement): Promise<unknown> {
@@ -253,6 +273,14 @@ export class Catalog {
   #inspect(inspection: Inspection): Promise<readonly (readonly string[])[]> {
     return inspectionRows(this.#session, inspection) as Promise<readonly (readonly string[])[]>;
   }
+}
+
+function asText(values: Readonly<Record<string, unknown>>): Record<string, string> {
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, String(value)]));
+}
+
+function nameOf(text: string): string[] {
+  return parseTableName(checkText("The name", text));
 }
 
 function catalogTable(written: readonly string[], found: Found): CatalogTable {

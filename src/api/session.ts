@@ -4,7 +4,7 @@ import { unsupported } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import type { Relation } from "../plan/relation.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
-import { checkOptions, type Keywords } from "./arguments.js";
+import { checkOptions, checkText, type Keywords } from "./arguments.js";
 import { Catalog } from "./catalog.js";
 import { DataFrame } from "./data-frame.js";
 import { localData, type RangeOptions, rangeData } from "./local-data.js";
@@ -12,6 +12,7 @@ import { DataFrameReader } from "./reader.js";
 import { RuntimeConfig } from "./runtime-config.js";
 import type { TypeLike } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
+import { type SqlArguments, sqlParameters } from "./statements/parameters.js";
 import { queryPlan, runStatement } from "./statements/run.js";
 
 export interface SessionOptions {
@@ -67,14 +68,16 @@ export class Session {
   }
 
   /** A query as a DataFrame. It sees the temporary views and the current database as they are now. */
-  sql(query: string): DataFrame {
-    return new DataFrame(this.handle, queryPlan(this.handle, parseStatement(query)));
+  sql(query: string, args?: SqlArguments): DataFrame {
+    const statement = parseStatement(checkText("The query", query), sqlParameters(args));
+    return new DataFrame(this.handle, queryPlan(this.handle, statement));
   }
 
   /** Runs statements that have effects, in order. If the last one is a query, its DataFrame is the result. */
-  async execute(script: string): Promise<DataFrame | undefined> {
+  async execute(script: string, args?: SqlArguments): Promise<DataFrame | undefined> {
+    const statements = parseStatements(checkText("The script", script), sqlParameters(args));
     let last: Relation | undefined;
-    for (const statement of parseStatements(script)) last = await runStatement(this.handle, statement);
+    for (const statement of statements) last = await runStatement(this.handle, statement);
     return last && new DataFrame(this.handle, last);
   }
 
@@ -90,7 +93,7 @@ export class Session {
 
   /** A view or a saved table as a DataFrame. */
   table(name: string): DataFrame {
-    const plan = this.handle.state.catalog.relation(parseTableName(name));
+    const plan = this.handle.state.catalog.relation(parseTableName(checkText("A table's name", name)));
     return new DataFrame(this.handle, { ...plan, origin: callOrigin() });
   }
 

@@ -8,7 +8,18 @@ interface Command {
   load(): Promise<(args: string[]) => Promise<void>>;
 }
 
-const COMMANDS: Readonly<Record<string, Command>> = {};
+const COMMANDS: Readonly<Record<string, Command>> = {
+  sql: {
+    usage: "sql [QUERY] [--format table|csv|json]",
+    summary: "Runs SQL statements. With none, it reads standard input, or opens a shell on a terminal.",
+    load: async () => (await import("./sql.js")).sql,
+  },
+  shell: {
+    usage: "shell",
+    summary: "Opens Node's REPL with spark and F ready.",
+    load: async () => (await import("./shell.js")).shell,
+  },
+};
 
 function help(): string {
   const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  millrace ${usage}\n      ${summary}\n`);

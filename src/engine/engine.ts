@@ -22,6 +22,8 @@ export interface Engine {
   tableOptions(format: string, options: RawOptions): Promise<TableOptions>;
   /** The built-in functions. */
   functionNames(): string[];
+  /** Makes the batch queries that are running fail. The session can go on. */
+  interrupt(): void;
   /** Stops all that is running and frees what the engine holds. Later calls are refused. */
   close(): Promise<void>;
 }

@@ -52,10 +52,14 @@ export class EmbeddedEngine implements Engine {
     return publicFunctionNames();
   }
 
+  interrupt(): void {
+    for (const execution of this.#running.keys()) execution.connection.interrupt();
+  }
+
   async close(): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
-    for (const execution of this.#running.keys()) execution.connection.interrupt();
+    this.interrupt();
     await Promise.allSettled(this.#running.values());
     (await this.#database)?.close();
   }
