@@ -3,7 +3,10 @@ import type { Connectors } from "./contracts/connectors.js";
 import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
 
 const connectors: Connectors = {
-  formats: {},
+  formats: {
+    csv: async () => (await import("../connectors/csv/csv-format.js")).csvFormat,
+    text: async () => (await import("../connectors/text/text-format.js")).textFormat,
+  },
 };
 
 Session.createEngine = (state) => new EmbeddedEngine(state, connectors);

@@ -22,6 +22,7 @@ export interface SqlTools {
   literal(value: Value, type: DataType): string;
   /** A string literal. */
   text(value: string): string;
+  identifier(name: string): string;
   readPath(path: string): string;
   storageType(type: DataType): string;
   /** Spark's cast. */

@@ -4,7 +4,7 @@ import { type Connectors, loadConnector } from "../../contracts/connectors.js";
 import type { FileRange, FileScan, SqlTools } from "../../contracts/file-format.js";
 import type { Logger } from "../../contracts/logger.js";
 import { literalSql } from "../../dialect/literal.js";
-import { quoteReadPath, quoteString } from "../../dialect/quote.js";
+import { quoteIdentifier, quoteReadPath, quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
@@ -52,6 +52,7 @@ export class Execution {
       log: runtime.log,
       literal: literalSql,
       text: quoteString,
+      identifier: quoteIdentifier,
       readPath: quoteReadPath,
       storageType,
       raise,

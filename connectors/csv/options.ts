@@ -1,0 +1,61 @@
+import { type Option, type OptionValues, option } from "../../src/contracts/options.js";
+import { ENCODING_OPTION } from "../lines/read-lines.js";
+
+/** NUL, like the empty string, turns the character off. */
+function character<F extends string | undefined>(description: string, fallback: F): Option<string | F> {
+  return {
+    ...option.text(description, fallback),
+    expects: "one character",
+    parse: (text) => (text.length > 1 ? undefined : text.replace("\0", "")),
+  };
+}
+
+const SHARED = {
+  sep: {
+    ...option.text("What separates fields. `\\t` is a tab.", ",", ["delimiter"]),
+    expects: "one or more characters, with no line break",
+    parse: (text: string): string | undefined => (/^[^\r\n]+$/.test(text) ? text.replaceAll("\\t", "\t") : undefined),
+  },
+  quote: character("What encloses a field. Empty for none.", '"'),
+  header: option.flag("Whether the first record names the columns.", false),
+  nullValue: option.text("The text of a null.", ""),
+  dateFormat: option.text("A Java pattern for dates.", undefined),
+  timestampFormat: option.text("A Java pattern for time stamps.", undefined),
+  timestampNTZFormat: option.text("A Java pattern for time stamps with no zone.", undefined),
+  ignoreLeadingWhiteSpace: option.flag("Trims the start of each value.", false),
+  ignoreTrailingWhiteSpace: option.flag("Trims the end of each value.", false),
+};
+
+export const READ_OPTIONS = {
+  ...SHARED,
+  escape: character('What escapes a quote inside a field. By default both `""` and `\\"` are read.', undefined),
+  inferSchema: option.flag("Infers the columns' types, with one more pass over the files.", false),
+  preferDate: option.flag("Infers DATE for a column of plain dates.", true),
+  mode: option.choice("What a malformed record does.", ["PERMISSIVE", "DROPMALFORMED", "FAILFAST"], "PERMISSIVE"),
+  columnNameOfCorruptRecord: option.text(
+    "The STRING column of the schema that gets a malformed record's text.",
+    "_corrupt_record",
+  ),
+  multiLine: option.flag("Whether a quoted field may hold line breaks.", true),
+  comment: character("Skips lines that start with this character.", ""),
+  emptyValue: option.text('The value of `""`.', ""),
+  nanValue: option.text("The text of NaN.", "NaN"),
+  positiveInf: option.text("The text of infinity.", "Inf"),
+  negativeInf: option.text("The text of negative infinity.", "-Inf"),
+  enforceSchema: option.flag(
+    "True binds a schema by position whatever the header says; false refuses a header that differs.",
+    undefined,
+  ),
+  lineSep: option.text("What ends a record. The default is any of LF, CRLF and CR.", undefined),
+  encoding: ENCODING_OPTION,
+};
+
+export const WRITE_OPTIONS = {
+  ...SHARED,
+  escape: character("What escapes a quote inside a field. By default it is doubled.", undefined),
+  quoteAll: option.flag("Quotes every value.", false),
+  lineSep: option.choice("What ends a record.", ["\n", "\r\n"], "\n"),
+};
+
+export type ReadOptions = OptionValues<typeof READ_OPTIONS>;
+export type WriteOptions = OptionValues<typeof WRITE_OPTIONS>;
