@@ -1,13 +1,15 @@
-import { T } from "../../plan/data-type.js";
-import { type FunctionDefinition, scalar } from "../definition.js";
-import { optional } from "../parameters.js";
+import type { FunctionDefinition } from "../definition.js";
+import { joiningFunctions } from "./joining.js";
+import { letterCaseFunctions } from "./letter-case.js";
+import { likePredicates } from "./like.js";
+import { regexFunctions, regexPredicates } from "./regex/functions.js";
+import { sliceFunctions } from "./slices.js";
 
 export const stringFunctions: readonly FunctionDefinition[] = [
-  scalar({
-    name: "split",
-    parameters: [T.string, T.string, optional(T.int, -1)],
-    returns: T.array(T.string, false),
-    sql: ([text, pattern], call) =>
-      `${call.constant(1) === " " ? "string_split" : "regexp_split_to_array"}(${text}, ${pattern})`,
-  }),
+  ...joiningFunctions,
+  ...letterCaseFunctions,
+  ...likePredicates,
+  ...regexFunctions,
+  ...regexPredicates,
+  ...sliceFunctions,
 ];
