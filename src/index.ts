@@ -5,6 +5,7 @@ import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
 const connectors: Connectors = {
   formats: {
     csv: async () => (await import("../connectors/csv/csv-format.js")).csvFormat,
+    parquet: async () => (await import("../connectors/parquet/parquet-format.js")).parquetFormat,
     text: async () => (await import("../connectors/text/text-format.js")).textFormat,
   },
 };

@@ -2,6 +2,7 @@ import type { FileFormat } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, isNested, typeSql } from "../../src/plan/data-type.js";
+import { compressed } from "../lines/gzip.js";
 import { inferCsvSchema } from "./infer-schema.js";
 import { READ_OPTIONS, WRITE_OPTIONS } from "./options.js";
 import { scanCsv } from "./scan.js";
@@ -31,6 +32,6 @@ export const csvFormat: FileFormat = {
   scan: scanCsv,
   writer(schema, options, tools) {
     checkFlat(schema);
-    return csvWriter(schema, options, tools);
+    return compressed(csvWriter(schema, options, tools), readOptions(WRITE_OPTIONS, options).compression);
   },
 };

@@ -27,7 +27,7 @@ export async function inferCsvSchema(
   if (!options.inferSchema) return texts;
 
   let scan = await scanCsv(
-    { files, schema: texts, options: { ...given, mode: "PERMISSIVE" }, countMalformed: false },
+    { files, schema: texts, options: { ...given, mode: "PERMISSIVE" }, countMalformed: false, numbered: false },
     tools,
   );
   const survey = async (columns: readonly number[], limit: string): Promise<Map<number, DataType>> => {

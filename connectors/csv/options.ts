@@ -1,4 +1,5 @@
 import { type Option, type OptionValues, option } from "../../src/contracts/options.js";
+import { COMPRESSION_OPTION } from "../lines/gzip.js";
 import { ENCODING_OPTION } from "../lines/read-lines.js";
 
 /** NUL, like the empty string, turns the character off. */
@@ -53,6 +54,7 @@ export const READ_OPTIONS = {
 export const WRITE_OPTIONS = {
   ...SHARED,
   escape: character("What escapes a quote inside a field. By default it is doubled.", undefined),
+  compression: COMPRESSION_OPTION,
   quoteAll: option.flag("Quotes every value.", false),
   lineSep: option.choice("What ends a record.", ["\n", "\r\n"], "\n"),
 };

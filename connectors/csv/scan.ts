@@ -1,13 +1,15 @@
-import type { FileRange, FileScan, ScanRequest, SqlTools } from "../../src/contracts/file-format.js";
+import type { FileScan, ScanRequest, SqlTools } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, T, typeSql } from "../../src/plan/data-type.js";
 import { sameName } from "../../src/plan/settings.js";
 import {
-  bulkSql,
   cleanCopy,
   failingFiles,
+  fileNumberSql,
   isScanFailure,
+  partsOf,
+  runSql,
   runsOf,
   type ScanPart,
   unionAll,
@@ -50,12 +52,12 @@ class CsvScanner {
 
   async start(): Promise<FileScan> {
     const parts: Part[] = [];
-    for (const file of this.#request.files) parts.push(await this.#open(file));
+    for (const part of await partsOf(this.#request.files)) parts.push(await this.#open(part));
     const mustLook = this.#request.countMalformed || this.#options.mode === "FAILFAST";
     return mustLook && parts.some(({ copy }) => copy) ? this.#careful(parts) : this.#scan(parts, mustLook, 0);
   }
 
-  async #open(file: FileRange): Promise<Part> {
+  async #open({ file, number }: ScanPart): Promise<Part> {
     const options = this.#options;
     const head = options.header ? await readHead(file, options) : undefined;
     const layout = head
@@ -73,10 +75,10 @@ class CsvScanner {
       Buffer.byteLength(options.sep + options.quote + (options.escape ?? "")) <= 3 &&
       options.sep.length === 1 &&
       !(options.comment || options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace);
-    return suitsBulk ? { file, layout } : this.#copied({ file, layout });
+    return suitsBulk ? { file, number, layout } : this.#copied({ file, number, layout });
   }
 
-  async #copied({ file, layout }: Part): Promise<Part> {
+  async #copied({ file, number, layout }: Part): Promise<Part> {
     const { width } = layout;
     const options = this.#options;
     const keepsText = options.mode === "FAILFAST" || this.#columns.length < this.#request.schema.length;
@@ -92,7 +94,7 @@ class CsvScanner {
         if (records.length > 0) toSkip = 0;
       }
     }
-    return { file, layout, copy: await cleanCopy(rows(), width + 3, this.#tools) };
+    return { file, number, layout, copy: await cleanCopy(rows(), width + 3, this.#tools) };
   }
 
   /** A hopeful scan fails at the first malformed record, so that clean files need no second pass to count them. */
@@ -175,15 +177,7 @@ class CsvScanner {
       header,
       quotedNulls: nullValue === "" && emptyValue === "",
     };
-    return (
-      run[0].copy ??
-      bulkSql(
-        run.map(({ file }) => file.path),
-        run[0].layout.width,
-        dialect,
-        this.#tools,
-      )
-    );
+    return runSql(run, run[0].layout.width, dialect, this.#tools);
   }
 
   /** For each column, its attempted value `a0` and whether that is right, `ok0`; and whether the record is `sound`. */
@@ -214,7 +208,7 @@ class CsvScanner {
       "fault IS NULL",
       ...conversions.flatMap((step, index) => (step.attempt === `x${index}` ? [] : `ok${index}`)),
     ].join(" AND ");
-    const read = `SELECT ${[...texts, extras].join(", ")} FROM ${this.#source(run)}`;
+    const read = `SELECT ${[...texts, extras, `${fileNumberSql(run)} AS file_number`].join(", ")} FROM ${this.#source(run)}`;
     return `SELECT *, ${sound} AS sound FROM (SELECT ${["*", ...checks].join(", ")} FROM (SELECT ${["*", ...attempts].join(", ")} FROM (${read})))`;
   }
 
@@ -225,6 +219,7 @@ class CsvScanner {
       // Each value depends on the guard, so no filter that DuckDB moves down can see a value before it is checked.
       return `CASE WHEN ${hopeful ? "guard" : `ok${index}`} THEN a${index} END`;
     });
+    if (this.#request.numbered) values.push("file_number");
     const guard = hopeful
       ? `, CASE WHEN sound THEN true ELSE ${this.#tools.raise(T.boolean, HOPE_FAILED, { sql: "sound" })} END AS guard`
       : "";

@@ -1,7 +1,9 @@
 // DuckDB's CSV scanner, which reads clean files where they lie, and the clean copies that we make of the others.
+
 import fs from "node:fs/promises";
 import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
 import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
+import { checkGzip, hasGzipName } from "./gzip.js";
 
 /** A buffer is scanned by one thread, so small ones let every core work on a file of a few megabytes. */
 const SMALLEST_BUFFER = 2 ** 20;
@@ -17,12 +19,12 @@ export interface BulkDialect {
 }
 
 /** A strict scan of `width` text columns, `t0`, `t1` and so on. Anything irregular fails it. */
-export function bulkSql(
+function bulkSql(
   paths: readonly string[],
   width: number,
   dialect: BulkDialect,
   tools: SqlTools,
-  longestLine = 0,
+  { longestLine = 0, gzip = false },
 ): string {
   const lineBytes = Math.max(SMALLEST_BUFFER / 4, longestLine + 16);
   const options = [
@@ -30,7 +32,7 @@ export function bulkSql(
     `delim = ${tools.text(dialect.separator)}, quote = ${tools.text(dialect.quote)}, escape = ${tools.text(dialect.escape)}`,
     `header = ${dialect.header}, allow_quoted_nulls = ${dialect.quotedNulls}`,
     `max_line_size = ${lineBytes}, buffer_size = ${4 * lineBytes}`,
-    "auto_detect = false, hive_partitioning = false, compression = 'none'",
+    `auto_detect = false, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}'`,
   ];
   return `read_csv([${paths.map(tools.readPath).join(", ")}], ${options.join(", ")})`;
 }
@@ -38,7 +40,7 @@ export function bulkSql(
 /** Whether DuckDB's scanner gave up on a file, as opposed to some other part of the query failing. */
 export function isScanFailure(error: unknown): boolean {
   if (!(error instanceof MillraceError) || error.cause === undefined) return false;
-  return /^(Invalid Input|Not implemented|IO) Error: .*(CSV|No files found|Cannot open file|unicode)/is.test(
+  return /^(Invalid Input|Not implemented|IO) Error: .*(CSV|No files found|Cannot open file|unicode|GZIP)/is.test(
     messageOf(error.cause),
   );
 }
@@ -90,21 +92,40 @@ export async function cleanCopy(
       { cause: error },
     );
   });
-  return bulkSql([path], width, COPY_DIALECT, tools, longest);
+  return bulkSql([path], width, COPY_DIALECT, tools, { longestLine: longest });
 }
 
 /** A file in a scan. It is read where it lies until it has a `copy`, which is the scan of its clean copy. */
 export interface ScanPart {
   readonly file: FileRange;
+  /** Its position among the scan's files. */
+  readonly number: number;
   readonly copy?: string;
+}
+
+export async function partsOf(files: readonly FileRange[]): Promise<ScanPart[]> {
+  for (const file of files) if (file.whole && hasGzipName(file)) await checkGzip(file);
+  return files.map((file, number) => ({ file, number }));
+}
+
+/** The scan of one of the runs that `runsOf` gives. */
+export function runSql(run: readonly ScanPart[], width: number, dialect: BulkDialect, tools: SqlTools): string {
+  const paths = run.map(({ file }) => file.path);
+  return run[0].copy ?? bulkSql(paths, width, dialect, tools, { gzip: hasGzipName(run[0].file) });
+}
+
+/** In a query of `runSql`, the number of the row's file. */
+export function fileNumberSql(run: readonly ScanPart[]): string {
+  return `file_index + ${run[0].number}`;
 }
 
 /** Cuts parts into runs of neighbours that one call of the scanner can read, which keeps the rows in order. */
 export function runsOf<P extends ScanPart>(parts: readonly P[], layoutOf: (part: P) => string = () => ""): P[][] {
+  const kindOf = (part: P): string => `${hasGzipName(part.file)} ${layoutOf(part)}`;
   const runs: P[][] = [];
   for (const part of parts) {
     const last = runs.at(-1);
-    if (last && !last[0].copy && !part.copy && layoutOf(last[0]) === layoutOf(part)) last.push(part);
+    if (last && !last[0].copy && !part.copy && kindOf(last[0]) === kindOf(part)) last.push(part);
     else runs.push([part]);
   }
   return runs;

@@ -1,12 +1,10 @@
-import fs from "node:fs/promises";
 import type { FileRange } from "../../src/contracts/file-format.js";
 import { option } from "../../src/contracts/options.js";
-import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
+import { MillraceError } from "../../src/errors/millrace-error.js";
+import { readBytes } from "./read-bytes.js";
 
 /** The most characters in one line or record. */
 export const LONGEST_RECORD = 64 * 2 ** 20;
-const FIRST_READ = 4096;
-const LARGEST_READ = 2 ** 20;
 
 export const ENCODING_OPTION = {
   ...option.text("The character set.", "utf-8", ["charset"]),
@@ -29,39 +27,28 @@ export interface LineOptions {
 /** A line, and the separator that ended it, which is empty at the end of the range. */
 export type Line = readonly [text: string, end: string];
 
-export function unreadable(path: string, error: unknown): MillraceError {
-  if (error instanceof MillraceError) return error;
-  const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
-  const code = `FAILED_READ_FILE.${missing ? "FILE_NOT_EXIST" : "NO_HINT"}`;
-  return new MillraceError(code, `Cannot read ${path}: ${missing ? "it no longer exists" : messageOf(error)}.`, {
-    cause: error,
-  });
-}
-
-/** A range's bytes. The first read is small, since many callers want only the head of the file. */
-async function* readBytes({ path, start, end }: FileRange): AsyncGenerator<Uint8Array> {
-  let handle: fs.FileHandle | undefined;
-  try {
-    handle = await fs.open(path);
-    for (let position = start, size = FIRST_READ; position < end; size = Math.min(size * 8, LARGEST_READ)) {
-      const buffer = Buffer.allocUnsafe(Math.min(size, end - position));
-      const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
-      if (bytesRead === 0) return;
-      position += bytesRead;
-      yield buffer.subarray(0, bytesRead);
-    }
-  } catch (error) {
-    throw unreadable(path, error);
-  } finally {
-    await handle?.close();
-  }
-}
-
 /** A range's text, without a byte-order mark. As in Spark, a byte that is not valid becomes U+FFFD. */
 export async function* readText(range: FileRange, encoding: string): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding);
-  for await (const bytes of readBytes(range)) yield decoder.decode(bytes, { stream: true });
+  let first = true;
+  for await (const bytes of readBytes(range)) {
+    if (first && encoding === "utf-8") refuseWideText(range.path, bytes);
+    first = false;
+    yield decoder.decode(bytes, { stream: true });
+  }
   yield decoder.decode();
+}
+
+/** UTF-16 shows in its byte-order mark, or else in the zero that goes with each ASCII character. */
+function refuseWideText(path: string, head: Uint8Array): void {
+  const start = Buffer.from(head.subarray(0, 8)).toString("hex");
+  const order = /^(fffe|([0-7].00){4})/.test(start) ? "LE" : /^(feff|(00[0-7].){4})/.test(start) ? "BE" : undefined;
+  if (!order || /^0+$/.test(start)) return;
+  const wider = /^(fffe|..00)0000/.test(start) || start.startsWith("0000");
+  const message = wider
+    ? `${path} is in UTF-32. Save it as UTF-8.`
+    : `${path} is in UTF-16, not UTF-8. Read it with the option \`encoding\` set to UTF-16${order}.`;
+  throw new MillraceError("FAILED_READ_FILE.WRONG_ENCODING", message);
 }
 
 export function escapeRegExp(text: string): string {

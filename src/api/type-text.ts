@@ -1,40 +1,6 @@
-import { type DataType, type Field, isNested, simpleString } from "../plan/data-type.js";
+import type { DataType, Field } from "../plan/data-type.js";
 import { escapeControls } from "../plan/table-text.js";
-
-const LONG_NAMES: Readonly<Record<string, string>> = {
-  tinyint: "byte",
-  smallint: "short",
-  int: "integer",
-  bigint: "long",
-};
-
-/** The type's name in `printSchema` and in a schema's JSON. */
-export function typeName(type: DataType): string {
-  return isNested(type) ? type.kind : (LONG_NAMES[type.kind] ?? simpleString(type));
-}
-
-/** Spark's JSON form of a type, with keys in the order in which PySpark writes them. */
-export function jsonOf(type: DataType): unknown {
-  switch (type.kind) {
-    case "array":
-      return { containsNull: type.containsNull, elementType: jsonOf(type.element), type: "array" };
-    case "map": {
-      const { key, value, valueContainsNull } = type;
-      return { keyType: jsonOf(key), type: "map", valueContainsNull, valueType: jsonOf(value) };
-    }
-    case "struct": {
-      const member = ({ name, nullable, type }: Field): unknown => ({
-        metadata: {},
-        name,
-        nullable,
-        type: jsonOf(type),
-      });
-      return { fields: type.fields.map(member), type: "struct" };
-    }
-    default:
-      return typeName(type);
-  }
-}
+import { typeName } from "../plan/type-json.js";
 
 export function treeText(fields: readonly Field[], maxDepth: number): string {
   return `root\n${branches({ kind: "struct", fields }, " |", maxDepth)}`;

@@ -1,9 +1,10 @@
 import * as plan from "../plan/data-type.js";
 import { T } from "../plan/data-type.js";
+import { jsonOf, typeName } from "../plan/type-json.js";
 import { intervalType } from "../sql/interval-text.js";
 import { parseDataType, parseSchema } from "../sql/parse.js";
 import { callError, checkText, wrongArgument } from "./arguments.js";
-import { jsonOf, treeText, typeName } from "./type-text.js";
+import { treeText } from "./type-text.js";
 
 /** A column's type. */
 export abstract class DataType {

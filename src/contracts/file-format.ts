@@ -1,10 +1,12 @@
-import type { DataType, Field } from "../plan/data-type.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { containsType, type DataType, type Field, typeSql } from "../plan/data-type.js";
 import type { RawOptions } from "../plan/relation.js";
 import type { CastMode } from "../plan/resolved-expression.js";
 import type { Settings } from "../plan/settings.js";
 import type { Value, ValueRow } from "../plan/value.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
+import type { Partition } from "./partition-folders.js";
 
 /** The bytes of a file from `start` up to `end`. They begin at a record, unless they begin at 0. */
 export interface FileRange {
@@ -13,6 +15,8 @@ export interface FileRange {
   readonly end: number;
   /** The range is all of the file, so the path can be handed to DuckDB as it is. */
   readonly whole: boolean;
+  /** Set if it lies in `column=value` folders. The engine adds those columns, so a format can ignore it. */
+  readonly partition?: Partition;
 }
 
 /** What the engine lends a format so that it can write SQL. Users' text must go through `literal` or `readPath`. */
@@ -46,6 +50,8 @@ export interface ScanRequest {
   readonly options: RawOptions;
   /** Whether `malformedRows` must be right, which may cost a second pass over files that have some. */
   readonly countMalformed: boolean;
+  /** Whether the query has one more column: the position in `files` of the row's file. */
+  readonly numbered: boolean;
 }
 
 /** A scan may hope that its files are clean, as long as it fails when they are not and can then recover. */
@@ -78,4 +84,12 @@ export interface FileFormat {
   scan(request: ScanRequest, tools: SqlTools): Promise<FileScan>;
   /** Refuses a schema that the format cannot write. */
   writer(schema: readonly Field[], options: RawOptions, tools: SqlTools): FileWriter;
+}
+
+/** Refuses the calendar interval, the one type that no file can hold. */
+export function checkStorable(format: string, schema: readonly Field[]): void {
+  const bad = schema.find(({ type }) => containsType(type, ({ kind }) => kind === "interval"));
+  if (!bad) return;
+  const message = `${format} cannot hold \`${bad.name}\`, which is ${typeSql(bad.type)}. Cast it to STRING.`;
+  throw new MillraceError("UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE", message);
 }

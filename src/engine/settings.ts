@@ -21,6 +21,18 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
   ),
   "spark.sql.session.timeZone": option.text("The zone in which time stamps are read and shown.", "UTC"),
   "spark.sql.shuffle.partitions": option.integer("The number of partitions of a repartition that gives none.", 200),
+  "spark.sql.files.maxRecordsPerFile": option.integer("The most rows in one written file. Zero is no limit.", 0, 0),
+  "spark.sql.parquet.compression.codec": option.text("The codec of written Parquet files.", "snappy"),
+  "spark.sql.parquet.mergeSchema": option.flag("Whether a Parquet schema is inferred from all the files.", false),
+  "spark.sql.sources.partitionColumnTypeInference.enabled": option.flag(
+    "Whether partition columns get types other than STRING.",
+    true,
+  ),
+  "spark.sql.sources.partitionOverwriteMode": option.choice(
+    "Whether an overwrite replaces all partitions, or those it has rows for.",
+    ["static", "dynamic"],
+    "static",
+  ),
   "spark.sql.warehouse.dir": option.text("The folder of saved tables.", "spark-warehouse"),
   "spark.sql.streaming.checkpointLocation": option.text(
     "The folder under which a named query keeps its checkpoint by default.",

@@ -1,5 +1,6 @@
 import fs from "node:fs/promises";
 import path from "node:path";
+import { syncPath } from "../../contracts/disk.js";
 import { MillraceError, messageOf } from "../../errors/millrace-error.js";
 import {
   type DatabaseEntry,
@@ -167,7 +168,7 @@ export class Warehouse {
       await this.#remove(this.#managedFolder(table));
       await this.#attempt(async () => {
         await fs.rename(staged, this.#managedFolder(table));
-        await syncFolder(path.dirname(staged));
+        await syncPath(path.dirname(staged));
       });
     }
     await this.save(table, { ...entry, staged: undefined }, true);
@@ -219,7 +220,7 @@ export class Warehouse {
       } finally {
         await fs.rm(draft, { force: true });
       }
-      await syncFolder(path.dirname(file));
+      await syncPath(path.dirname(file));
       return true;
     });
   }
@@ -249,10 +250,4 @@ export class Warehouse {
 
 function randomSuffix(): string {
   return `${process.pid}_${Math.random().toString(36).slice(2)}`;
-}
-
-async function syncFolder(folder: string): Promise<void> {
-  if (process.platform === "win32") return;
-  const handle = await fs.open(folder, "r");
-  await handle.sync().finally(() => handle.close());
 }

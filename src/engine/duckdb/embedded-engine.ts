@@ -1,7 +1,7 @@
 import { analyze } from "../../analyzer/analyze.js";
 import type { Environment } from "../../analyzer/context.js";
 import type { Connectors } from "../../contracts/connectors.js";
-import { MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { MillraceError } from "../../errors/millrace-error.js";
 import { publicFunctionNames } from "../../functions/registry.js";
 import type { WriteFiles } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
@@ -41,7 +41,10 @@ export class EmbeddedEngine implements Engine {
   }
 
   async write(command: WriteFiles): Promise<void> {
-    throw unsupported(`writing ${command.format}`);
+    const settings = this.#state.configuration.snapshot();
+    const resolved = await this.#analyze(command.query, settings);
+    const { writeFiles } = await import("./files/write-files.js");
+    await this.#execute(settings, (execution) => writeFiles(command, resolved, execution));
   }
 
   tableOptions(format: string, options: RawOptions): Promise<TableOptions> {

@@ -17,6 +17,7 @@ import { fillSlots, SEED_SLOT, START_TIME_SLOT } from "./compile/slots.js";
 import type { Connection } from "./connection.js";
 import type { Database } from "./database.js";
 import { listFiles } from "./files/listing.js";
+import { scanFiles } from "./files/scan-files.js";
 
 /** What all of a session's queries share. */
 export interface Runtime {
@@ -108,7 +109,7 @@ export class Execution {
   async scan(read: Omit<FileRead, "paths">, files: readonly FileRange[], countMalformed: boolean): Promise<LeafRows> {
     if (files.length === 0) return { sql: noRows(read.schema) };
     const format = await loadConnector(this.runtime.connectors.formats, read.format, "file format");
-    return format.scan({ files, schema: read.schema, options: read.options, countMalformed }, this.tools);
+    return scanFiles(format, { files, schema: read.schema, options: read.options, countMalformed }, this.tools);
   }
 
   async localRows(schema: readonly Field[], rows: readonly ValueRow[]): Promise<LeafRows> {

@@ -10,7 +10,7 @@ export class Scratch {
   readonly #remove = (): void => fs.rmSync(this.folder, { recursive: true, force: true });
 
   constructor(parent: string) {
-    this.folder = path.resolve(parent, `${prefix()}${process.pid}-${Math.random().toString(36).slice(2)}`);
+    this.folder = path.resolve(parent, ownedName());
     removeOrphans(parent);
     process.once("exit", this.#remove);
   }
@@ -33,14 +33,22 @@ function prefix(): string {
   return `millrace-${os.hostname().replace(/\W/g, "_")}-`;
 }
 
+/** A unique name that says which process made it. */
+export function ownedName(): string {
+  return `${prefix()}${process.pid}-${Math.random().toString(36).slice(2)}`;
+}
+
+/** Whether it is the `ownedName` of a process on this host that has ended. */
+export function isOrphan(name: string): boolean {
+  const ours = prefix();
+  const owner = name.startsWith(ours) ? /^(\d+)-[a-z0-9]+$/.exec(name.slice(ours.length)) : null;
+  return owner !== null && !isRunning(Number(owner[1]));
+}
+
 /** Removes the folders of processes that were killed. */
 function removeOrphans(parent: string): void {
-  const ours = prefix();
   for (const name of fs.existsSync(parent) ? fs.readdirSync(parent) : []) {
-    const owner = name.startsWith(ours) ? /^(\d+)-[a-z0-9]+$/.exec(name.slice(ours.length)) : null;
-    if (owner && !isRunning(Number(owner[1]))) {
-      fs.rm(path.join(parent, name), { recursive: true, force: true }, () => {});
-    }
+    if (isOrphan(name)) fs.rm(path.join(parent, name), { recursive: true, force: true }, () => {});
   }
 }
 

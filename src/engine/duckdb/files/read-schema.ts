@@ -1,16 +1,45 @@
 import { loadConnector } from "../../../contracts/connectors.js";
+import type { FileRange } from "../../../contracts/file-format.js";
 import { checkOptions } from "../../../contracts/options.js";
-import { asNullable, type Field, field } from "../../../plan/data-type.js";
+import { MillraceError } from "../../../errors/millrace-error.js";
+import { asNullable, type Field, field, T } from "../../../plan/data-type.js";
 import type { ReadRequest } from "../../../plan/relation.js";
+import { type Settings, sameName } from "../../../plan/settings.js";
 import type { Execution } from "../execution.js";
+import { checkDistinctColumns } from "./column-names.js";
 import { LISTING_OPTIONS, listFiles } from "./listing.js";
+import { partitionType } from "./partition-types.js";
 
-/** The columns of a batch read of files. */
-export async function readSchema(read: ReadRequest, execution: Execution): Promise<readonly Field[]> {
-  const format = await loadConnector(execution.runtime.connectors.formats, read.format, "file format");
+/** The columns of a batch read of files. Partition columns come last, unless the files also have them. */
+export async function readSchema(read: ReadRequest, { runtime, tools }: Execution): Promise<readonly Field[]> {
+  const { settings } = tools;
+  const format = await loadConnector(runtime.connectors.formats, read.format, "file format");
   checkOptions(`Reading ${read.format}`, read.options, format.readOptions, LISTING_OPTIONS);
   const files = await listFiles(read);
-  const schema = read.schema ?? format.fixedSchema ?? (await format.inferSchema(files, read.options, execution.tools));
-  format.checkSchema(schema, read.options);
+  const namedIn = (columns: readonly Field[], { name }: Field): Field | undefined =>
+    columns.find((column) => sameName(column.name, name, settings));
+  const partitions = partitionColumns(files, settings).map((column) => namedIn(read.schema ?? [], column) ?? column);
+  const known = read.schema?.filter((column) => !partitions.includes(column)) ?? format.fixedSchema;
+  if (!known && files.length === 0) {
+    const advice = "Give one with schema(…). Files in subfolders are read only with the option `recursiveFileLookup`.";
+    throw new MillraceError(
+      "UNABLE_TO_INFER_SCHEMA",
+      `There is no file with content at [${read.paths.join(", ")}] to infer a schema from. ${advice}`,
+    );
+  }
+  const stored = known ?? (await format.inferSchema(files, read.options, tools));
+  if (stored.length > 0) format.checkSchema(stored, read.options);
+  const schema = [
+    ...stored.map((column) => namedIn(partitions, column) ?? column),
+    ...partitions.filter((column) => !namedIn(stored, column)),
+  ];
+  checkDistinctColumns(schema, settings);
   return schema.map(({ name, type }) => field(name, asNullable(type)));
+}
+
+function partitionColumns(files: readonly FileRange[], settings: Settings): Field[] {
+  const infers = settings.get("spark.sql.sources.partitionColumnTypeInference.enabled") === "true";
+  return (files[0]?.partition ?? []).map(([name], index) =>
+    field(name, infers ? partitionType(files.map(({ partition }) => partition?.[index][1] ?? null)) : T.string),
+  );
 }

@@ -1,0 +1,121 @@
+import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
+import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
+import { type Field, T } from "../../src/plan/data-type.js";
+import { typeFromJson } from "../../src/plan/type-json.js";
+import { versionOf } from "../lines/read-bytes.js";
+import { parseStoredType, type StoredField } from "./stored-types.js";
+
+/** Where Spark keeps a file's exact schema, which Parquet's own types cannot always express. */
+export const SPARK_SCHEMA_KEY = "org.apache.spark.sql.parquet.row.metadata";
+
+/** A file's columns. Files with the same columns share one object. */
+export type Layout = readonly StoredField[];
+
+const MOST_REMEMBERED = 20_000;
+/** By the version of a file, so that a query which is run again opens no footer. */
+const layoutsByVersion = new Map<string, Layout>();
+const layoutsByShape = new Map<string, Layout>();
+
+export function pathList(files: readonly FileRange[], tools: SqlTools): string {
+  return `[${files.map(({ path }) => tools.readPath(path)).join(", ")}]`;
+}
+
+export async function layoutsOf(files: readonly FileRange[], tools: SqlTools): Promise<Layout[]> {
+  if (layoutsByVersion.size > MOST_REMEMBERED) for (const memory of [layoutsByVersion, layoutsByShape]) memory.clear();
+  const versions = await Promise.all(files.map(versionOf));
+  const layouts = versions.map((version) => layoutsByVersion.get(version));
+  const shapes = await shapesOf(
+    files.filter((_, index) => !layouts[index]),
+    tools,
+  );
+  const all: Layout[] = [];
+  for (const [index, file] of files.entries()) {
+    const layout = layouts[index] ?? (await layoutOf(file, shapes.get(file.path) as Shape, tools));
+    layoutsByVersion.set(versions[index], layout);
+    all.push(layout);
+  }
+  return all;
+}
+
+interface Shape {
+  /** The same for files with the same Parquet schema. */
+  readonly digest: string;
+  /** For each column that DuckDB reads as TIMESTAMP, in order, whether it is an INT96. */
+  readonly int96: readonly boolean[];
+}
+
+async function shapesOf(files: readonly FileRange[], tools: SqlTools): Promise<Map<string, Shape>> {
+  if (files.length === 0) return new Map();
+  const node = "[name, type, repetition_type, CAST(num_children AS VARCHAR), converted_type, duckdb_type]";
+  const digest = `md5(CAST(to_json(list(${node} ORDER BY column_id)) AS VARCHAR))`;
+  const int96 = "list(type = 'INT96' ORDER BY column_id) FILTER (duckdb_type = 'TIMESTAMP')";
+  const sql = `SELECT file_name, ${digest}, ${int96} FROM parquet_schema(${pathList(files, tools)}) GROUP BY file_name`;
+  try {
+    const rows = await tools.query(sql, [T.string, T.string, T.array(T.boolean)]);
+    return new Map(
+      rows.map(([path, found, flags]) => [
+        path as string,
+        { digest: found as string, int96: (flags ?? []) as boolean[] },
+      ]),
+    );
+  } catch (error) {
+    if (!isDamage(error)) throw error;
+    if (files.length === 1) throw notParquet(files[0].path, error);
+    const half = files.length >> 1;
+    return new Map([...(await shapesOf(files.slice(0, half), tools)), ...(await shapesOf(files.slice(half), tools))]);
+  }
+}
+
+async function layoutOf(file: FileRange, { digest, int96 }: Shape, tools: SqlTools): Promise<Layout> {
+  const known = layoutsByShape.get(digest);
+  if (known) return known;
+  const rows = await tools.query(`DESCRIBE FROM read_parquet(${pathList([file], tools)}, hive_partitioning = false)`, [
+    T.string,
+    T.string,
+  ]);
+  const flags = [...int96];
+  const layout = rows.map(([name, type]) => ({
+    name: name as string,
+    type: parseStoredType(type as string, () => flags.shift() === true),
+  }));
+  layoutsByShape.set(digest, layout);
+  return layout;
+}
+
+/** The schemas that Spark or Millrace recorded in the files, by path. */
+export async function recordedSchemas(
+  files: readonly FileRange[],
+  tools: SqlTools,
+): Promise<Map<string, readonly Field[]>> {
+  const sql = `SELECT file_name, value FROM parquet_kv_metadata(${pathList(files, tools)}) WHERE key = encode(${tools.text(SPARK_SCHEMA_KEY)})`;
+  const schemas = new Map<string, readonly Field[]>();
+  for (const [path, bytes] of await tools.query(sql, [T.string, T.binary])) {
+    const type = typeFromJson(parseOrNull(Buffer.from(bytes as Uint8Array).toString()));
+    if (type?.kind === "struct") schemas.set(path as string, type.fields);
+  }
+  return schemas;
+}
+
+function parseOrNull(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}
+
+/** Whether DuckDB's Parquet reader may have refused a file. Its decoders fail in too many words to list. */
+export function isDamage(error: unknown): error is MillraceError {
+  return (
+    error instanceof MillraceError &&
+    error.cause !== undefined &&
+    (error.code === "INTERNAL_ERROR" || error.code === "IO_ERROR")
+  );
+}
+
+function notParquet(path: string, error: MillraceError): MillraceError {
+  if (error.code === "IO_ERROR" && /permission denied/i.test(messageOf(error))) return error;
+  const advice = "If it is another kind of file, name its format, or leave it out with the option `pathGlobFilter`.";
+  const message = `${path} is not a Parquet file, or is damaged, encrypted or still being written. ${advice}`;
+  return new MillraceError("FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER", message, { cause: error.cause });
+}

@@ -1,0 +1,39 @@
+import { checkStorable, type FileFormat } from "../../src/contracts/file-format.js";
+import { option, readOptions } from "../../src/contracts/options.js";
+import { asNullable, field } from "../../src/plan/data-type.js";
+import { mergedSchema } from "./infer-schema.js";
+import { scanParquet } from "./scan.js";
+import { CODECS, parquetWriter } from "./writer.js";
+
+const READ_OPTIONS = {
+  mergeSchema: option.flag("Infers the schema from all the files, not only from the first.", undefined),
+};
+const WRITE_OPTIONS = {
+  compression: option.choice("The codec.", Object.keys(CODECS) as (keyof typeof CODECS)[], "snappy"),
+};
+
+export const parquetFormat: FileFormat = {
+  readOptions: READ_OPTIONS,
+  writeOptions: WRITE_OPTIONS,
+  checkSchema: (schema) => checkStorable("Parquet", schema),
+  inferSchema(files, options, tools) {
+    const { mergeSchema = tools.settings.get("spark.sql.parquet.mergeSchema") === "true" } = readOptions(
+      READ_OPTIONS,
+      options,
+    );
+    return mergedSchema(mergeSchema ? files : files.slice(0, 1), tools);
+  },
+  scan: scanParquet,
+  writer(schema, options, tools) {
+    checkStorable("Parquet", schema);
+    const { compression } = readOptions(WRITE_OPTIONS, {
+      compression: tools.settings.get("spark.sql.parquet.compression.codec"),
+      ...options,
+    });
+    return parquetWriter(
+      schema.map(({ name, type }) => field(name, asNullable(type))),
+      compression,
+      tools,
+    );
+  },
+};

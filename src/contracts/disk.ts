@@ -1,0 +1,40 @@
+import fs from "node:fs/promises";
+import path from "node:path";
+import { MillraceError, messageOf } from "../errors/millrace-error.js";
+
+/** A handler for a failed file operation that gives `fallback` if there was nothing at the path. */
+export function ifGone<F>(fallback: F): (error: NodeJS.ErrnoException) => F {
+  return (error) => {
+    if (error.code === "ENOENT" || error.code === "ENOTDIR") return fallback;
+    throw error;
+  };
+}
+
+/** Runs file operations, and reports their failure as ours. `action` finishes "Cannot …". */
+export async function onDisk<R>(action: string, work: () => Promise<R>): Promise<R> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof MillraceError) throw error;
+    throw new MillraceError("IO_ERROR", `Cannot ${action}: ${messageOf(error)}.`, { cause: error });
+  }
+}
+
+/** Makes a file's content, or a folder's list of names, survive a power cut. */
+export async function syncPath(place: string): Promise<void> {
+  // Windows syncs only what is open for writing, which a folder cannot be.
+  const windows = process.platform === "win32";
+  if (windows && (await fs.stat(place)).isDirectory()) return;
+  const handle = await fs.open(place, windows ? "r+" : "r");
+  await handle.sync().finally(() => handle.close());
+}
+
+/** Syncs that overlap share the disk's flushes. This many stays far below any limit on open files. */
+const SYNCS_AT_ONCE = 32;
+
+/** Syncs files and folders, given by their paths inside `root`. */
+export async function syncAll(root: string, names: Iterable<string>): Promise<void> {
+  const waiting = [...names];
+  while (waiting.length > 0)
+    await Promise.all(waiting.splice(-SYNCS_AT_ONCE).map((name) => syncPath(path.join(root, name))));
+}
