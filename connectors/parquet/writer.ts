@@ -26,6 +26,8 @@ export function parquetWriter(schema: readonly Field[], compression: keyof typeo
   };
   const stored = (type: DataType, sql: string, depth: number): string => {
     switch (type.kind) {
+      case "void":
+        return "CAST(NULL AS BOOLEAN)";
       case "timestamp":
         return `make_timestamptz(epoch_us(${sql}))`;
       case "array":

@@ -35,6 +35,11 @@ export abstract class OptionBuilder {
   }
 
   /** @internal */
+  protected givenFormat(): string | undefined {
+    return this.#format;
+  }
+
+  /** @internal */
   protected chosenFormat(): string {
     return this.#format ?? "parquet";
   }

@@ -2,8 +2,9 @@ import { locating, MillraceError } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import type { SaveMode } from "../plan/command.js";
 import type { Relation } from "../plan/relation.js";
-import type { OptionValue } from "./option-builder.js";
+import { type OptionValue, requireText } from "./option-builder.js";
 import type { SessionHandle } from "./session-handle.js";
+import { insertInto, saveAsTable } from "./statements/save-table.js";
 import { WriteBuilder } from "./write-builder.js";
 
 const SAVE_MODES: ReadonlyMap<string, SaveMode> = new Map([
@@ -79,6 +80,35 @@ export class DataFrameWriter extends WriteBuilder {
   /** Writes a DataFrame's one string column, a line for each row. */
   text(path: string, options?: WriteOptions): Promise<void> {
     return this.format("text").save(path, options);
+  }
+
+  /** Saves the rows as a table in the warehouse, or in the folder that the option `path` names. */
+  saveAsTable(name: string, options: WriteOptions = {}): Promise<void> {
+    return locating(callOrigin(), () => {
+      this.#apply(options);
+      return saveAsTable(this.#session, requireText(name, "A table's name"), {
+        query: this.#query,
+        format: this.givenFormat(),
+        options: this.chosenOptions(),
+        mode: this.#mode,
+        partitionBy: this.chosenPartitions(),
+      });
+    });
+  }
+
+  /** Adds the rows to a table, or replaces its rows. Columns pair by position. */
+  insertInto(
+    name: string,
+    { overwrite = this.#mode === "overwrite" }: { readonly overwrite?: boolean } = {},
+  ): Promise<void> {
+    return locating(callOrigin(), () => {
+      if (this.chosenPartitions().length > 0)
+        throw new MillraceError(
+          "PARTITION_BY_NOT_ALLOWED_WITH_INSERT_INTO",
+          "The table has its own partitions. Leave out partitionBy().",
+        );
+      return insertInto(this.#session, requireText(name, "A table's name"), this.#query, overwrite);
+    });
   }
 
   #apply({ format, mode, partitionBy, ...options }: WriteOptions): this {
