@@ -7,6 +7,11 @@ export function stored(sql: string, type: DataType): string {
   return `CAST(${sql} AS ${storageType(type)})`;
 }
 
+/** DuckDB's own cast, giving null for a value that does not fit. */
+export function tryStored(sql: string, type: DataType): string {
+  return `TRY_${stored(sql, type)}`;
+}
+
 export function hugeSql(value: bigint | string): string {
   return `CAST(${typeof value === "bigint" ? `'${value}'` : value} AS HUGEINT)`;
 }

@@ -116,6 +116,8 @@ export interface ScalarFunction extends Signature, TypeRule {
 /** A function that is written in terms of others, or that picks one by the types of its arguments. */
 export interface MacroFunction extends Signature {
   readonly kind: "macro";
+  /** The column is named after the expansion, not after the call. */
+  readonly transparent?: boolean;
   readonly expand: (args: readonly Resolved[], build: Builder, call: Call) => Resolved;
 }
 

@@ -1,4 +1,4 @@
-import { isNested, T } from "../plan/data-type.js";
+import { T } from "../plan/data-type.js";
 import type { Resolved } from "../plan/resolved-expression.js";
 import { checkOrderable, comparable, operandMismatch } from "./coercion/operands.js";
 import { sameShape, toWiderType } from "./coercion/wider-type.js";
@@ -51,18 +51,13 @@ function nullTest(name: string, test: string): FunctionDefinition {
   });
 }
 
-function equalSql(a: string, b: string, nested: boolean): string {
-  if (!nested) return `${a} = ${b}`;
-  return `CASE WHEN ${a} IS NOT NULL AND ${b} IS NOT NULL THEN ${a} IS NOT DISTINCT FROM ${b} END`;
-}
-
 export const predicateFunctions: readonly FunctionDefinition[] = [
   scalar({
     ...COMPARISON,
     name: "=",
     aliases: ["=="],
     label: infixLabel("="),
-    sql: ([a, b], { types }) => equalSql(a, b, isNested(types[0])),
+    sql: ([a, b]) => `${a} = ${b}`,
   }),
   scalar({
     ...COMPARISON,
@@ -102,11 +97,7 @@ export const predicateFunctions: readonly FunctionDefinition[] = [
     },
     returns: T.boolean,
     label: ([value, ...list]) => `(${value} IN (${list.join(", ")}))`,
-    sql: ([value, ...list], { types }) => {
-      if (list.length === 0) return "false";
-      if (!isNested(types[0])) return `${value} IN (${list.join(", ")})`;
-      return list.map((item) => equalSql(value, item, true)).join(" OR ");
-    },
+    sql: ([value, ...list]) => (list.length === 0 ? "false" : `${value} IN (${list.join(", ")})`),
   }),
   macro({
     name: "between",

@@ -7,6 +7,7 @@ import { conditionalFunctions } from "./conditional.js";
 import { datetimeFunctions } from "./datetime/index.js";
 import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
+import { hashFunctions } from "./hash/index.js";
 import { predicateFunctions } from "./predicates.js";
 import { prettyString } from "./pretty-string.js";
 import { stringFunctions } from "./strings/index.js";
@@ -23,6 +24,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   datetime: datetimeFunctions,
   display: [prettyString],
   generator: generatorFunctions,
+  hash: hashFunctions,
   predicate: predicateFunctions,
   string: stringFunctions,
   table: tableColumnFunctions,

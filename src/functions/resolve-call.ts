@@ -30,7 +30,7 @@ export function builderFor(settings: Settings): Builder {
       value,
       type,
       nullable: value === null,
-      label: literalLabel(value, type),
+      label: literalLabel(value, type, settings.timeZone),
     }),
     cast: (child, type, mode = defaultCastMode(settings)) => {
       if (sameType(child.type, type)) return child;
@@ -101,7 +101,10 @@ export function resolveCall(
   const labels = args.map((arg) => arg.label);
   const label = entry.label?.(labels, call) ?? `${name}(${modifiers.distinct ? "DISTINCT " : ""}${labels.join(", ")})`;
 
-  if (entry.kind === "macro") return { ...entry.expand(args, build, call), label };
+  if (entry.kind === "macro") {
+    const expansion = entry.expand(args, build, call);
+    return entry.transparent ? expansion : { ...expansion, label };
+  }
   if (entry.kind === "generator")
     return { kind: "generator", name, args, label, type: T.struct(entry.columns(call)), nullable: false };
   const type = typeof entry.returns === "function" ? entry.returns(call) : entry.returns;

@@ -1,8 +1,9 @@
 import { type DataType, isFloating, isIntegral, isNumeric, T } from "../../plan/data-type.js";
-import type { Resolved } from "../../plan/resolved-expression.js";
+import type { CastMode, Resolved } from "../../plan/resolved-expression.js";
 import { decimalOf, decimalResult } from "../coercion/decimal-types.js";
 import { numericOperands, operandMismatch } from "../coercion/operands.js";
-import { type Builder, type FunctionDefinition, macro, scalar } from "../definition.js";
+import { temporalArithmetic } from "../datetime/arithmetic.js";
+import { type Builder, type Call, type FunctionDefinition, macro, type ScalarFunction, scalar } from "../definition.js";
 import { ANY, NUMERIC } from "../parameters.js";
 import { infixLabel } from "../predicates.js";
 import type { Operator } from "./decimals.js";
@@ -22,54 +23,55 @@ function resultType(operator: Operator, [left, right]: readonly DataType[]): Dat
   return left.kind === "decimal" ? decimalResult(operator, left, decimalOf(right)) : left;
 }
 
-/** A function that users call, and the form for numbers that it picks unless its operands are dates or intervals. */
-function binary(name: string, operator: Operator, label?: FunctionDefinition["label"]): FunctionDefinition[] {
+/** The function that users call. It picks the form for dates and intervals, or the one named here for numbers. */
+function dispatcher(name: string, operator: string, onNumbers: ScalarFunction): FunctionDefinition[] {
   const lenient = name.startsWith("try_");
-  const onNumbers = `numeric ${name}`;
-  return [
-    macro({ name, parameters: [ANY, ANY], label, expand: (args, build) => build.call(onNumbers, ...args) }),
-    scalar({
-      name: onNumbers,
-      internal: true,
-      parameters: [ANY, ANY],
-      coerce: (args, build) => operands(operator, args, build),
-      returns: ({ types }) => resultType(operator, types),
-      nullable: ({ args, types, settings }) =>
-        lenient ||
-        !"+-*".includes(operator) ||
-        args.some((arg) => arg.nullable) ||
-        (types[0].kind === "decimal" && !settings.ansi),
-      sql: ([a, b], call) =>
-        arithmeticSql(operator, a, b, lenient ? "try" : call.settings.ansi ? "ansi" : "legacy", call),
-    }),
-  ];
+  const expand = (args: readonly Resolved[], build: Builder): Resolved => {
+    const temporal = temporalArithmetic(operator, args, build);
+    if (temporal) return lenient ? build.call("null on error", temporal) : temporal;
+    return build.call(onNumbers.name, ...args);
+  };
+  return [macro({ name, parameters: onNumbers.parameters.map(() => ANY), transparent: !lenient, expand }), onNumbers];
 }
 
-function unary(
-  name: string,
-  write: (value: string) => string,
-  label?: FunctionDefinition["label"],
-): FunctionDefinition[] {
-  const onNumbers = `numeric ${name}`;
-  return [
-    macro({ name, parameters: [ANY], label, expand: (args, build) => build.call(onNumbers, ...args) }),
-    scalar({
-      name: onNumbers,
-      internal: true,
-      parameters: [NUMERIC],
-      returns: ({ types }) => types[0],
-      sql: ([value], { type, settings }) =>
-        isIntegral(type) ? integerSql(type, settings.ansi ? "ansi" : "legacy", value, write) : write(value),
-    }),
-  ];
+function binary(name: string, operator: Operator): FunctionDefinition[] {
+  const lenient = name.startsWith("try_");
+  const onNumbers = scalar({
+    name: `numeric ${name}`,
+    internal: true,
+    parameters: [ANY, ANY],
+    coerce: (args, build) => operands(operator, args, build),
+    label: name === operator && name !== "pmod" ? infixLabel(name) : (args) => `${name}(${args.join(", ")})`,
+    returns: ({ types }) => resultType(operator, types),
+    nullable: ({ args, types, settings }) => {
+      const overflowsToNull = lenient || (types[0].kind === "decimal" && !settings.ansi);
+      return overflowsToNull || !"+-*".includes(operator) || args.some((arg) => arg.nullable);
+    },
+    sql: ([a, b], call) => arithmeticSql(operator, a, b, lenient ? "try" : overflowMode(call), call),
+  });
+  return dispatcher(name, operator, onNumbers);
+}
+
+function unary(name: string, write: (value: string) => string, label: (value: string) => string): FunctionDefinition[] {
+  const onNumbers = scalar({
+    name: `numeric ${name}`,
+    internal: true,
+    parameters: [NUMERIC],
+    label: ([value]) => label(value),
+    returns: ({ types }) => types[0],
+    sql: ([value], call) =>
+      isIntegral(call.type) ? integerSql(call.type, overflowMode(call), value, write) : write(value),
+  });
+  return dispatcher(name, name, onNumbers);
+}
+
+function overflowMode({ settings }: Call): CastMode {
+  return settings.ansi ? "ansi" : "legacy";
 }
 
 export const arithmeticFunctions: readonly FunctionDefinition[] = [
-  ...(["+", "-", "*", "/", "%", "div"] as const).flatMap((operator) =>
-    binary(operator, operator, infixLabel(operator)),
-  ),
+  ...(["+", "-", "*", "/", "%", "div", "pmod"] as const).flatMap((operator) => binary(operator, operator)),
   ...binary("mod", "%"),
-  ...binary("pmod", "pmod"),
   ...binary("try_add", "+"),
   ...binary("try_subtract", "-"),
   ...binary("try_multiply", "*"),
@@ -78,12 +80,24 @@ export const arithmeticFunctions: readonly FunctionDefinition[] = [
   ...unary(
     "negative",
     (value) => `-${value}`,
-    ([value]) => `(- ${value})`,
+    (value) => `(- ${value})`,
   ),
   ...unary(
     "positive",
     (value) => value,
-    ([value]) => `(+ ${value})`,
+    (value) => `(+ ${value})`,
   ),
-  ...unary("abs", (value) => `abs(${value})`),
+  ...unary(
+    "abs",
+    (value) => `abs(${value})`,
+    (value) => `abs(${value})`,
+  ),
+  scalar({
+    name: "null on error",
+    internal: true,
+    parameters: [ANY],
+    returns: ({ types }) => types[0],
+    nullable: true,
+    sql: ([value]) => `TRY(${value})`,
+  }),
 ];

@@ -1,6 +1,5 @@
-import { stored, wrapSql } from "../../dialect/numbers.js";
+import { stored, tryStored, wrapSql } from "../../dialect/numbers.js";
 import { raise } from "../../dialect/raise.js";
-import { storageType } from "../../dialect/storage.js";
 import { isIntegral } from "../../plan/data-type.js";
 import type { CastMode, Resolved } from "../../plan/resolved-expression.js";
 import { INTEGER_BITS, type Integral, integerRange } from "../coercion/kinds.js";
@@ -11,9 +10,7 @@ import { decimalArithmeticSql, type Operator } from "./decimals.js";
 export function integerSql(type: Integral, mode: CastMode, first: string, write: (first: string) => string): string {
   if (mode === "ansi") return write(first);
   const wide = write(`CAST(${first} AS ${type.kind === "bigint" ? "HUGEINT" : "BIGINT"})`);
-  return mode === "try"
-    ? `TRY_CAST(${wide} AS ${storageType(type)})`
-    : stored(wrapSql(wide, INTEGER_BITS[type.kind]), type);
+  return mode === "try" ? tryStored(wide, type) : stored(wrapSql(wide, INTEGER_BITS[type.kind]), type);
 }
 
 /** The value of a numeric literal, if it is known to keep its sign and not to become zero in its casts. */

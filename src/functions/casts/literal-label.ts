@@ -1,8 +1,19 @@
-import type { DataType } from "../../plan/data-type.js";
-import { decimalText, type Value } from "../../plan/value.js";
+import { type DataType, isFloating } from "../../plan/data-type.js";
+import type { Value } from "../../plan/value.js";
+import { javaFloatText } from "./float-text.js";
+import { temporalLabel } from "./temporal.js";
+import { javaDecimalText } from "./to-text.js";
 
 /** A literal as Spark prints it in a column's name. */
-export function literalLabel(value: Value, type: DataType): string {
+export function literalLabel(value: Value, type: DataType, timeZone?: string): string {
   if (value === null) return "NULL";
-  return type.kind === "decimal" ? decimalText(value as bigint, type.scale) : String(value);
+  if (isFloating(type)) return javaFloatText(value as number, type);
+  if (type.kind === "decimal") return javaDecimalText(value as bigint, type.scale);
+  if (type.kind === "binary")
+    return `X'${Buffer.from(value as Uint8Array)
+      .toString("hex")
+      .toUpperCase()}'`;
+  if (type.kind === "array")
+    return `ARRAY(${(value as readonly Value[]).map((item) => literalLabel(item, type.element, timeZone)).join(", ")})`;
+  return temporalLabel(value, type, timeZone) ?? String(value);
 }
