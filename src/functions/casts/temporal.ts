@@ -7,6 +7,7 @@ import { type DataType, isFloating, isIntegral, sameType, T, typeSql } from "../
 import type { CastMode } from "../../plan/resolved-expression.js";
 import type { CalendarInterval, Value } from "../../plan/value.js";
 import { type IntervalType, parseCalendarInterval, parseDayTime, parseYearMonth } from "../../sql/interval-text.js";
+import { isAnsiInterval, isDatetime, isTemporal } from "../coercion/kinds.js";
 import { FIELD_SIZE, MICROS_PER_SECOND } from "../datetime/calendar.js";
 import { formatCalendarInterval, formatInterval } from "../datetime/interval-format.js";
 import { divideHalfUp, intervalValue } from "../datetime/interval-operators.js";
@@ -14,7 +15,6 @@ import { formatDate, formatTimestamp } from "../datetime/iso-text.js";
 import { nullUnless, scripted } from "../datetime/scripted.js";
 import { datetimeToTextSql, textToDateSql, textToTimestampSql } from "../datetime/text-casts.js";
 import { floorDivideSql, timestampSql, toInstantSql, toLocalSql, zoneFor } from "../datetime/time-sql.js";
-import { isAnsiInterval, isDatetime, isTemporal } from "../datetime/types.js";
 import { UTC, zoneNamed } from "../datetime/zones.js";
 import type { SqlContext } from "../definition.js";
 

@@ -2,8 +2,9 @@
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T, typeSql } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
+import { isAnsiInterval, isDatetime, isTemporal } from "../coercion/kinds.js";
 import type { Builder } from "../definition.js";
-import { isAnsiInterval, isDatetime, isInterval, isTemporal, isTimestamp } from "./types.js";
+import { isInterval, isTimestamp } from "./types.js";
 
 type Rule = (args: readonly Resolved[], build: Builder) => Resolved | undefined;
 

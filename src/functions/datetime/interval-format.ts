@@ -4,7 +4,7 @@ import type { IntervalType } from "../../sql/interval-text.js";
 import { FIELD_SIZE, MICROS_PER_SECOND, padded } from "./calendar.js";
 import { fractionText } from "./iso-text.js";
 
-type IntervalField = keyof typeof FIELD_SIZE;
+export type IntervalField = keyof typeof FIELD_SIZE;
 
 export const INTERVAL_FIELDS = Object.keys(FIELD_SIZE) as IntervalField[];
 const SEPARATORS = { year: "", month: "-", day: "", hour: " ", minute: ":", second: ":" };

@@ -1,10 +1,11 @@
 /** `DATE '…'` and the time stamp literals, which the parser cannot read since they depend on the session's zone. */
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T, typeSql } from "../../plan/data-type.js";
-import type { ResolvedOf } from "../../plan/resolved-expression.js";
+import type { Resolved, ResolvedOf } from "../../plan/resolved-expression.js";
 import type { Value } from "../../plan/value.js";
 import { temporalLabel } from "../casts/temporal.js";
-import { type Call, type FunctionDefinition, macro } from "../definition.js";
+import { isDatetime } from "../coercion/kinds.js";
+import { type Builder, type Call, type FunctionDefinition, macro } from "../definition.js";
 import { constant } from "../parameters.js";
 import { dayOfMicros } from "./calendar.js";
 import { formatDate, formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
@@ -14,7 +15,7 @@ import { findZone, toLocal, type Zone } from "./zones.js";
 const DAYS_AHEAD: Readonly<Record<string, number>> = { yesterday: -1, today: 0, tomorrow: 1 };
 
 /** The value of `epoch`, `now`, `today`, `yesterday` or `tomorrow`. Spark reads them only in constants. */
-export function specialValue(text: string, type: DataType, zone: Zone): Value | undefined {
+function specialValue(text: string, type: DataType, zone: Zone): Value | undefined {
   const [, spelled, zoneName] = /^(epoch|now|today|yesterday|tomorrow)(?:\s+(.+))?$/i.exec(text.trim()) ?? [];
   const word = spelled?.toLowerCase();
   if (!word || (zoneName && (word === "now" || !findZone(zoneName)))) return undefined;
@@ -22,6 +23,13 @@ export function specialValue(text: string, type: DataType, zone: Zone): Value | 
   const now = BigInt(Date.now()) * 1000n;
   if (word !== "now") return readText(formatDate(dayOfMicros(toLocal(now, zone)) + DAYS_AHEAD[word]), type, zone);
   return type.kind === "timestamp" ? now : readText(formatTimestamp(now, zone), type, zone);
+}
+
+/** The cast of a string literal such as 'today' to a date or a time stamp. Undefined for any other cast. */
+export function castConstant(child: Resolved, type: DataType, build: Builder): Resolved | undefined {
+  if (child.kind !== "literal" || typeof child.value !== "string" || !isDatetime(type)) return undefined;
+  const value = specialValue(child.value, type, sessionZone(build));
+  return value === undefined ? undefined : { ...child, value, type };
 }
 
 function readText(text: string, type: DataType, zone: Zone): Value | undefined {

@@ -1,9 +1,12 @@
 /** Moving dates and time stamps, and the distances between them. */
+
+import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
 import { type FunctionDefinition, type SqlCall, type SqlContext, scalar } from "../definition.js";
 import { ANY } from "../parameters.js";
+import { DAY_NAMES } from "./calendar.js";
 import { scripted } from "./scripted.js";
 import { adjustLocalSql, toLocalSql, zoneFor } from "./time-sql.js";
 import { ANY_TIMESTAMP, wrongType } from "./types.js";
@@ -60,6 +63,21 @@ function dateAddIntervalSql([date, interval]: readonly string[], call: SqlCall):
   return `CASE WHEN ${hasTime} THEN ${withTime} ELSE CAST(${date} + ${interval} AS DATE) END`;
 }
 
+function nextDaySql([date, name]: readonly string[], call: SqlCall): string {
+  const spellings = DAY_NAMES.map((day) => day.toUpperCase()).flatMap((day) => [day.slice(0, 2), day.slice(0, 3), day]);
+  const position = `list_position([${spellings.map(quoteString).join(", ")}], upper(${name}))`;
+  const next = `${date} + CAST(((${position} - 1) // 3 + 7 - isodow(${date})) % 7 + 1 AS INTEGER)`;
+  if (!call.settings.ansi) return next;
+  const failure = raise(
+    T.date,
+    "ILLEGAL_DAY_OF_WEEK",
+    "'",
+    { sql: name },
+    "' is not a day of the week. Write MO, MON or MONDAY.",
+  );
+  return `CASE WHEN ${date} IS NOT NULL AND ${name} IS NOT NULL THEN coalesce(${next}, ${failure}) END`;
+}
+
 function dayShift(name: string, operator: "+" | "-", aliases: readonly string[] = []): FunctionDefinition {
   return scalar({
     name,
@@ -77,6 +95,21 @@ function dayShift(name: string, operator: "+" | "-", aliases: readonly string[] 
 }
 
 export const shiftFunctions: readonly FunctionDefinition[] = [
+  scalar({
+    name: "add_months",
+    parameters: [T.date, T.int],
+    returns: T.date,
+    sql: ([date, months]) => `CAST(${date} + to_months(${months}) AS DATE)`,
+  }),
+  scalar({ name: "last_day", parameters: [T.date], returns: T.date, sql: ([date]) => `last_day(${date})` }),
+  scalar({ name: "next_day", parameters: [T.date, T.string], returns: T.date, nullable: true, sql: nextDaySql }),
+  scalar({
+    name: "datediff",
+    aliases: ["date_diff"],
+    parameters: [T.date, T.date],
+    returns: T.int,
+    sql: ([end, start]) => `CAST(${end} - ${start} AS INTEGER)`,
+  }),
   dayShift("date_add", "+", ["dateadd"]),
   dayShift("date_sub", "-"),
   scalar({

@@ -8,16 +8,20 @@ import { UTC } from "./zones.js";
 
 const DAY = String.raw`\d{4}-\d\d-\d\d`;
 const TIME = String.raw`[ T](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{1,9})?`;
-export const OFFSET_PATTERN = String.raw`[+-](?:0\d|1[0-7]):[0-5]\d`;
 
 /** Text that DuckDB writes back unchanged is text that it has read as Spark does. The test is cheaper than a regex. */
 function isCanonical(text: string, shape: string, storage: string): string {
   return `${text} LIKE '${shape}' AND CAST(TRY_CAST(${text} AS ${storage}) AS VARCHAR) = ${text}`;
 }
 
-/** The interval that the `+hh:mm` at the end of a text stands for. */
-export function trailingOffsetSql(text: string): string {
-  return `to_minutes(CAST(${text}[-6:-4] AS INTEGER) * 60 + CAST(${text}[-6] || ${text}[-2:] AS INTEGER))`;
+export function offsetPattern(separator: string): string {
+  return String.raw`[+-](?:0\d|1[0-7])${separator}[0-5]\d`;
+}
+
+/** The interval that the `+hh:mm` or `+hhmm` at the end of a text stands for. */
+export function trailingOffsetSql(text: string, separator: string): string {
+  const offset = `right(${text}, ${5 + separator.length})`;
+  return `to_minutes(CAST(left(${offset}, 3) AS INTEGER) * 60 + CAST(left(${offset}, 1) || right(${text}, 2) AS INTEGER))`;
 }
 
 /** Null for bad text. */
@@ -51,7 +55,7 @@ export function textToTimestampSql(text: string, type: DataType, context: SqlCon
   return [
     `CASE WHEN ${canonical} OR ${matches(`${DAY}(?:${TIME})?`)} THEN ${local}`,
     `WHEN ${matches(`${DAY}${TIME}Z`)} THEN ${fields}`,
-    `WHEN ${matches(DAY + TIME + OFFSET_PATTERN)} THEN ${fields}${zoned ? ` - ${trailingOffsetSql(text)}` : ""}`,
+    `WHEN ${matches(DAY + TIME + offsetPattern(":"))} THEN ${fields}${zoned ? ` - ${trailingOffsetSql(text, ":")}` : ""}`,
     `WHEN ${text} <> '' THEN ${careful} END`,
   ].join(" ");
 }

@@ -80,3 +80,8 @@ export function adjustLocalSql(
     ),
   );
 }
+
+/** Months since the start of year 0, plus one. */
+export function monthNumberSql(local: string): string {
+  return `(year(${local}) * 12 + month(${local}))`;
+}

@@ -1,6 +1,7 @@
 /** Time zones as Java names and applies them. */
 import { MillraceError } from "../../errors/millrace-error.js";
 import { DAYS_PER_400_YEARS, floorDivide, MICROS_PER_SECOND, padded, SECONDS_PER_DAY } from "./calendar.js";
+import { remembering } from "./remembering.js";
 
 export interface Zone {
   /** Java's id. For a region, DuckDB knows it too. */
@@ -23,17 +24,6 @@ const SHORT_IDS: ReadonlyMap<string, string> = new Map(
 );
 
 export const LARGEST_OFFSET = 18 * 3600;
-/** Names and days come from the data, so what is remembered of them is bounded. */
-const MOST_REMEMBERED = 50_000;
-
-function remembering<K, V>(compute: (key: K) => V): (key: K) => V {
-  const known = new Map<K, V>();
-  return (key) => {
-    if (known.size >= MOST_REMEMBERED) known.clear();
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as V;
-  };
-}
 
 /** The hours, minutes and seconds of an offset's size, in two digits each. */
 export function offsetParts(offset: number): string[] {
