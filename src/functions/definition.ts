@@ -104,6 +104,8 @@ interface TypeRule {
 
 export interface ScalarFunction extends Signature, TypeRule {
   readonly kind: "scalar";
+  /** Another expression that Spark puts in the call's place for some arguments, before `coerce`. */
+  readonly replace?: (args: readonly Resolved[], build: Builder) => Resolved | undefined;
   /** Gives a new value each time it is evaluated. */
   readonly volatile?: boolean;
   /**

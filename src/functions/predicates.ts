@@ -1,5 +1,6 @@
 import { T } from "../plan/data-type.js";
 import type { Resolved } from "../plan/resolved-expression.js";
+import { flagTest, integerBound } from "./coercion/literal-comparisons.js";
 import { checkOrderable, comparable, operandMismatch } from "./coercion/operands.js";
 import { sameShape, toWiderType } from "./coercion/wider-type.js";
 import { type Builder, type FunctionDefinition, macro, scalar } from "./definition.js";
@@ -16,6 +17,7 @@ function ordering(name: string): FunctionDefinition {
   return scalar({
     ...COMPARISON,
     name,
+    replace: (args, build) => integerBound(name, args, build),
     label: infixLabel(name),
     sql: (args, call) => args.map((arg) => orderKeySql(arg, call.types[0], call)).join(` ${name} `),
   });
@@ -56,12 +58,18 @@ export const predicateFunctions: readonly FunctionDefinition[] = [
     ...COMPARISON,
     name: "=",
     aliases: ["=="],
+    replace: flagTest,
     label: infixLabel("="),
     sql: ([a, b]) => `${a} = ${b}`,
   }),
   scalar({
     ...COMPARISON,
     name: "<=>",
+    replace: (args, build) => {
+      const test = flagTest(args, build);
+      const flags = args.filter(({ type }) => type.kind === "boolean");
+      return test && build.call("and", build.call("isnotnull", ...flags), test);
+    },
     nullable: false,
     label: infixLabel("<=>"),
     sql: ([a, b]) => `${a} IS NOT DISTINCT FROM ${b}`,

@@ -2,14 +2,19 @@ import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import { aggregateFunctions } from "./aggregates/index.js";
 import { arithmeticFunctions } from "./arithmetic/index.js";
+import { bitwiseFunctions } from "./bitwise.js";
 import { collectionFunctions } from "./collections/index.js";
 import { conditionalFunctions } from "./conditional.js";
+import { conversionFunctions } from "./conversion.js";
 import { datetimeFunctions } from "./datetime/index.js";
 import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
 import { hashFunctions } from "./hash/index.js";
+import { mathFunctions } from "./math/index.js";
+import { miscFunctions } from "./misc/index.js";
 import { predicateFunctions } from "./predicates.js";
 import { prettyString } from "./pretty-string.js";
+import { refusalOf } from "./refused.js";
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
 import { truthTestFunctions } from "./truth-tests.js";
@@ -19,12 +24,16 @@ import { windowFunctions } from "./windows.js";
 export const families: Readonly<Record<string, readonly FunctionDefinition[]>> = {
   aggregate: aggregateFunctions,
   arithmetic: arithmeticFunctions,
+  bitwise: bitwiseFunctions,
   collection: collectionFunctions,
   conditional: conditionalFunctions,
+  conversion: conversionFunctions,
   datetime: datetimeFunctions,
   display: [prettyString],
   generator: generatorFunctions,
   hash: hashFunctions,
+  math: mathFunctions,
+  misc: miscFunctions,
   predicate: predicateFunctions,
   string: stringFunctions,
   table: tableColumnFunctions,
@@ -49,8 +58,8 @@ export function publicFunctionNames(): string[] {
 export function lookUpFunction(name: string): FunctionDefinition {
   const found = byName.get(name);
   if (found) return found;
-  throw new MillraceError(
-    "UNRESOLVED_ROUTINE",
-    `There is no function \`${name}\`.${suggest(name, publicFunctionNames())}`,
+  throw (
+    refusalOf(name) ??
+    new MillraceError("UNRESOLVED_ROUTINE", `There is no function \`${name}\`.${suggest(name, publicFunctionNames())}`)
   );
 }

@@ -96,6 +96,8 @@ export function resolveCall(
     .map(ruleOf)
     .flatMap((rule) => (rule.default === undefined ? [] : [build.literal(rule.default, rule.accepts as DataType)]));
   const fitted = [...given, ...defaults].map((arg, index) => fitArgument(name, entry, arg, index, build));
+  const replacement = entry.kind === "scalar" ? entry.replace?.(fitted, build) : undefined;
+  if (replacement) return replacement;
   const args = entry.coerce?.(fitted, build, name) ?? fitted;
   const call = describeCall(name, args, build.settings);
   const labels = args.map((arg) => arg.label);

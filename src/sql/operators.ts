@@ -4,7 +4,7 @@
  * | SQL | Call |
  * | --- | --- |
  * | `+ - * / % DIV & \| ^ << >> >>> = <=> < <= > >= AND OR` | the operator in lower case, on two arguments |
- * | `-a`, `+a`, `~a`, `NOT a` | `negative(a)`, `positive(a)`, `~(a)`, `not(a)` |
+ * | `-a`, `+a`, `~a`, `NOT a` | `-(a)`, `positive(a)`, `~(a)`, `not(a)` |
  * | `a \|\| b` | `concat(a, b)` |
  * | `a != b`, `a NOT IN …`, `a NOT LIKE b` | `not` around the plain form |
  * | `a BETWEEN b AND c`, `a IN (b, c)` | `between(a, b, c)`, `in(a, b, c)` |
@@ -144,7 +144,7 @@ const PRECEDENCE: ReadonlyMap<string, number> = new Map(
   LOOSEST_FIRST.flatMap((keys, level) => keys.split(" ").map((key): [string, number] => [key, level])),
 );
 const RENAMED: Readonly<Record<string, string>> = { "==": "=", "!>": "<=", "!<": ">=", "||": "concat", DIV: "div" };
-const UNARY: Readonly<Record<string, string>> = { "-": "negative", "+": "positive", "~": "~" };
+const UNARY: Readonly<Record<string, string>> = { "-": "-", "+": "positive", "~": "~" };
 
 /** The keys of the operator that comes next: several for `>>` and `>>>`, whose characters must touch. */
 function operatorKeys(parser: Parser): string[] {

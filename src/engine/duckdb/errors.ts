@@ -2,6 +2,8 @@ import { parseRaised } from "../../dialect/raise.js";
 import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
 import { thrownByScript } from "./scripts.js";
 
+const WIDEN = "Cast to a wider type first, or use try_add and its like to get NULL instead.";
+
 /** DuckDB's messages that a user's data or machine can cause, with the code and the words that we give instead. */
 const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => string])[] = [
   [/^INTERRUPT Error/i, "OPERATION_CANCELED", () => "The query was cancelled."],
@@ -11,9 +13,25 @@ const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => str
     () => "The query needs more memory than it may use. Raise the setting millrace.memoryLimit.",
   ],
   [
-    /^Out of Range Error: Overflow in (\w+)/,
+    /^Out of Range Error: Overflow in (\w+) of DECIMAL/,
+    "NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION",
+    ([, operation]) =>
+      `The result of a decimal ${operation} has more than 38 digits. Use DOUBLE, or fewer digits after the point.`,
+  ],
+  [
+    /^Out of Range Error: Overflow in \w+ of INT(?:8|16) \((.*?)\)/,
+    "BINARY_ARITHMETIC_OVERFLOW",
+    ([, operation]) => `${operation} overflows. ${WIDEN}`,
+  ],
+  [
+    /^Out of Range Error: Overflow in \w+ of INT(?:32|64) \((.*?)\)/,
     "ARITHMETIC_OVERFLOW",
-    ([, operation]) => `Overflow in ${operation}. Cast to a wider type first.`,
+    ([, operation]) => `${operation} overflows. ${WIDEN}`,
+  ],
+  [
+    /^Out of Range Error: Overflow (?:in|on) (\w+)/,
+    "ARITHMETIC_OVERFLOW",
+    ([, operation]) => `Overflow in ${operation}. ${WIDEN}`,
   ],
   [/^IO Error: .*?"([^\n]*)": ([^\n"]+)/, "IO_ERROR", ([, path, reason]) => `Cannot use ${path}: ${reason}.`],
 ];

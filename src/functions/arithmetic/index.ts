@@ -4,7 +4,7 @@ import { decimalOf, decimalResult } from "../coercion/decimal-types.js";
 import { numericOperands, operandMismatch } from "../coercion/operands.js";
 import { temporalArithmetic } from "../datetime/arithmetic.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type ScalarFunction, scalar } from "../definition.js";
-import { ANY, NUMERIC } from "../parameters.js";
+import { ANY, NUMERIC, optional } from "../parameters.js";
 import { infixLabel } from "../predicates.js";
 import type { Operator } from "./decimals.js";
 import { arithmeticSql, integerSql } from "./numbers.js";
@@ -27,11 +27,13 @@ function resultType(operator: Operator, [left, right]: readonly DataType[]): Dat
 function dispatcher(name: string, operator: string, onNumbers: ScalarFunction): FunctionDefinition[] {
   const lenient = name.startsWith("try_");
   const expand = (args: readonly Resolved[], build: Builder): Resolved => {
+    if (name === "-" && args.length === 1) return { ...build.call("negative", ...args), label: `(- ${args[0].label})` };
     const temporal = temporalArithmetic(operator, args, build);
     if (temporal) return lenient ? build.call("null on error", temporal) : temporal;
     return build.call(onNumbers.name, ...args);
   };
-  return [macro({ name, parameters: onNumbers.parameters.map(() => ANY), transparent: !lenient, expand }), onNumbers];
+  const parameters = name === "-" ? [ANY, optional(ANY)] : onNumbers.parameters.map(() => ANY);
+  return [macro({ name, parameters, transparent: !lenient && name !== "negative", expand }), onNumbers];
 }
 
 function binary(name: string, operator: Operator): FunctionDefinition[] {
@@ -52,12 +54,16 @@ function binary(name: string, operator: Operator): FunctionDefinition[] {
   return dispatcher(name, operator, onNumbers);
 }
 
-function unary(name: string, write: (value: string) => string, label: (value: string) => string): FunctionDefinition[] {
+function unary(
+  name: string,
+  write: (value: string) => string,
+  label?: (value: string) => string,
+): FunctionDefinition[] {
   const onNumbers = scalar({
     name: `numeric ${name}`,
     internal: true,
     parameters: [NUMERIC],
-    label: ([value]) => label(value),
+    label: ([value]) => label?.(value) ?? `${name}(${value})`,
     returns: ({ types }) => types[0],
     sql: ([value], call) =>
       isIntegral(call.type) ? integerSql(call.type, overflowMode(call), value, write) : write(value),
@@ -77,21 +83,13 @@ export const arithmeticFunctions: readonly FunctionDefinition[] = [
   ...binary("try_multiply", "*"),
   ...binary("try_divide", "/"),
   ...binary("try_mod", "%"),
-  ...unary(
-    "negative",
-    (value) => `-${value}`,
-    (value) => `(- ${value})`,
-  ),
+  ...unary("negative", (value) => `-${value}`),
   ...unary(
     "positive",
     (value) => value,
     (value) => `(+ ${value})`,
   ),
-  ...unary(
-    "abs",
-    (value) => `abs(${value})`,
-    (value) => `abs(${value})`,
-  ),
+  ...unary("abs", (value) => `abs(${value})`),
   scalar({
     name: "null on error",
     internal: true,
