@@ -1,8 +1,18 @@
 import type { DataType, Field } from "../plan/data-type.js";
-import type { CastMode, Resolved } from "../plan/resolved-expression.js";
+import type { CastMode, Resolved, ResolvedOrder } from "../plan/resolved-expression.js";
 import type { Settings } from "../plan/settings.js";
 import type { Value } from "../plan/value.js";
 import type { Parameter } from "./parameters.js";
+
+/** What SQL may write around a call's arguments. */
+export interface CallModifiers {
+  readonly distinct?: boolean;
+  readonly ignoreNulls?: boolean;
+  readonly filter?: Resolved;
+  readonly orderBy?: readonly ResolvedOrder[];
+  /** The name of each argument that has one: an alias, a column's or a field's. Only analysis knows them. */
+  readonly argumentNames?: readonly (string | undefined)[];
+}
 
 /** One use of a function, with its arguments already cast to fit its parameters. */
 export interface Call {
@@ -11,6 +21,7 @@ export interface Call {
   readonly args: readonly Resolved[];
   readonly types: readonly DataType[];
   readonly settings: Settings;
+  readonly modifiers: CallModifiers;
   /** The argument's value if it is a literal, which a `constant` parameter always is; otherwise undefined. */
   constant(index: number): Value | undefined;
 }
@@ -50,8 +61,8 @@ export interface SqlContext {
 
 export interface SqlCall extends Call, SqlContext {
   readonly type: DataType;
-  /** The DuckDB names of a lambda argument's parameters. The argument's own SQL is the lambda's body. */
-  lambdaParameters(index: number): readonly string[];
+  /** The body of a lambda argument, with this SQL in place of its parameters. A lambda has no SQL of its own. */
+  lambda(index: number, ...args: string[]): string;
 }
 
 export interface AggregateSqlCall extends SqlCall {
@@ -67,9 +78,13 @@ export interface AggregateSqlCall extends SqlCall {
   }[];
   /**
    * A DuckDB aggregate or window function with this call's DISTINCT, FILTER and OVER. `where` narrows the filter, and
-   * `suffix` follows the arguments, as `ORDER BY x` or `IGNORE NULLS` do.
+   * `suffix` follows the arguments, as `ORDER BY x` or `IGNORE NULLS` do. `distinct` overrides the call's own.
    */
-  fold(name: string, args: readonly string[], extra?: { readonly where?: string; readonly suffix?: string }): string;
+  fold(
+    name: string,
+    args: readonly string[],
+    extra?: { readonly where?: string; readonly suffix?: string; readonly distinct?: boolean },
+  ): string;
 }
 
 /** Builds analyzed expressions, for coercions and macros. */
@@ -144,8 +159,12 @@ export interface AggregateFunction extends Signature, TypeRule {
   readonly kind: "aggregate";
   /** Needs OVER. "ranking" also needs ORDER BY and takes no frame. */
   readonly window?: "ranking" | "value";
-  readonly withinGroup?: "optional" | "required";
-  readonly acceptsIgnoreNulls?: boolean;
+  /** What WITHIN GROUP gives: an optional order of the rows, or the value itself, unless an argument gives that. */
+  readonly withinGroup?: "order" | "value";
+  /** Takes IGNORE NULLS and RESPECT NULLS, and does this with neither. */
+  readonly nulls?: "ignore" | "respect";
+  /** Whether a window over it must be the whole partition. */
+  readonly refusesFrame?: (call: Call) => boolean;
   readonly sql?: (args: readonly string[], call: AggregateSqlCall) => string;
   /** How to keep the aggregate up to date from batch to batch. Without it, it cannot run in a stream. */
   readonly state?: (args: readonly string[], call: AggregateSqlCall) => AggregateState;

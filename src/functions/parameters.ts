@@ -1,5 +1,6 @@
 import { type DataType, isIntegral, isNumeric, isOrderable, T } from "../plan/data-type.js";
 import type { Resolved } from "../plan/resolved-expression.js";
+import type { Settings } from "../plan/settings.js";
 
 /** A set of types. An argument outside it is cast to the first of `fallbacks` that Spark would cast it to unasked. */
 export interface TypeClass {
@@ -21,7 +22,11 @@ export interface ParameterRule {
    * A lambda. Given the arguments before it and how many parameters the user wrote, it gives each parameter's type and
    * nullability; a list of another length rejects the lambda.
    */
-  readonly lambda?: (earlier: readonly Resolved[], count: number) => readonly Pick<Resolved, "type" | "nullable">[];
+  readonly lambda?: (
+    earlier: readonly Resolved[],
+    count: number,
+    settings: Settings,
+  ) => readonly Pick<Resolved, "type" | "nullable">[];
 }
 
 export type Parameter = DataType | TypeClass | ParameterRule;

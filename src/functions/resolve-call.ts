@@ -1,22 +1,14 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import { type DataType, sameType, T, typeSql } from "../plan/data-type.js";
-import type { CastMode, Resolved, ResolvedOrder } from "../plan/resolved-expression.js";
+import type { CastMode, Resolved } from "../plan/resolved-expression.js";
 import type { Settings } from "../plan/settings.js";
 import type { Value } from "../plan/value.js";
 import { castMayGiveNull } from "./casts/cast.js";
 import { literalLabel } from "./casts/literal-label.js";
 import { implicitCast } from "./coercion/implicit-cast.js";
-import type { Builder, Call, FunctionDefinition } from "./definition.js";
+import type { Builder, Call, CallModifiers, FunctionDefinition } from "./definition.js";
 import { ruleAt, ruleOf } from "./parameters.js";
 import { lookUpFunction } from "./registry.js";
-
-/** What SQL may write around an aggregate's arguments. */
-export interface CallModifiers {
-  readonly distinct?: boolean;
-  readonly ignoreNulls?: boolean;
-  readonly filter?: Resolved;
-  readonly orderBy?: readonly ResolvedOrder[];
-}
 
 export function defaultCastMode(settings: Settings): CastMode {
   return settings.ansi ? "ansi" : "legacy";
@@ -43,12 +35,18 @@ export function builderFor(settings: Settings): Builder {
   return build;
 }
 
-export function describeCall(name: string, args: readonly Resolved[], settings: Settings): Call {
+export function describeCall(
+  name: string,
+  args: readonly Resolved[],
+  settings: Settings,
+  modifiers: CallModifiers = {},
+): Call {
   return {
     name,
     args,
     types: args.map((arg) => arg.type),
     settings,
+    modifiers,
     constant: (index) => {
       const arg = args[index];
       return arg?.kind === "literal" ? arg.value : undefined;
@@ -99,7 +97,7 @@ export function resolveCall(
   const replacement = entry.kind === "scalar" ? entry.replace?.(fitted, build) : undefined;
   if (replacement) return replacement;
   const args = entry.coerce?.(fitted, build, name) ?? fitted;
-  const call = describeCall(name, args, build.settings);
+  const call = describeCall(name, args, build.settings, modifiers);
   const labels = args.map((arg) => arg.label);
   const label = entry.label?.(labels, call) ?? `${name}(${modifiers.distinct ? "DISTINCT " : ""}${labels.join(", ")})`;
 
@@ -113,7 +111,7 @@ export function resolveCall(
   const declared = typeof entry.nullable === "function" ? entry.nullable(call) : entry.nullable;
   if (entry.kind === "scalar")
     return { kind: "call", name, args, label, type, nullable: declared ?? args.some((arg) => arg.nullable) };
-  const { distinct = false, ignoreNulls = false, filter, orderBy = [] } = modifiers;
+  const { distinct = false, ignoreNulls = entry.nulls === "ignore", filter, orderBy = [] } = modifiers;
   const filtered = filter ? `${label} FILTER (WHERE ${filter.label})` : label;
   return {
     kind: "aggregate",

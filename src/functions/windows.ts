@@ -41,7 +41,7 @@ function neighbour(name: "lag" | "lead"): FunctionDefinition {
   return aggregate({
     name,
     window: "ranking",
-    acceptsIgnoreNulls: true,
+    nulls: "respect",
     parameters: [ANY, optional(constant(T.int), 1), optional(ANY)],
     coerce: withFallback,
     returns: ({ types }) => types[0],
@@ -75,7 +75,7 @@ export const windowFunctions: readonly FunctionDefinition[] = [
   aggregate({
     name: "nth_value",
     window: "value",
-    acceptsIgnoreNulls: true,
+    nulls: "respect",
     parameters: [ANY, constant(T.int)],
     returns: (call) => {
       checkPositive(call, 1);

@@ -1,14 +1,11 @@
 import { structSql } from "../../dialect/storage.js";
 import { T } from "../../plan/data-type.js";
+import { noneNull } from "../collections/lists.js";
 import { type AggregateSqlCall, aggregate, type FunctionDefinition } from "../definition.js";
 import { ANY, NUMERIC, rest } from "../parameters.js";
 import { countPart, resultState } from "./state.js";
 
-export function noneNull(args: readonly string[]): string {
-  return args.map((arg) => `${arg} IS NOT NULL`).join(" AND ");
-}
-
-function countSql(args: readonly string[], call: AggregateSqlCall): string {
+export function countSql(args: readonly string[], call: AggregateSqlCall): string {
   if (args.length > 1) return call.fold("count", [call.distinct ? structSql(args) : "1"], { where: noneNull(args) });
   const countsRows = !call.distinct && (call.constant(0) ?? null) !== null;
   return call.fold("count", countsRows ? ["*"] : args);

@@ -2,14 +2,14 @@ import { raise } from "../../dialect/raise.js";
 import { fieldSql } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { suggest } from "../../errors/suggest.js";
-import { type DataType, type Field, T, type TypeOf, typeSql } from "../../plan/data-type.js";
+import { type DataType, type Field, isIntegral, T, type TypeOf, typeSql } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { type Settings, sameName } from "../../plan/settings.js";
 import { implicitCast } from "../coercion/implicit-cast.js";
-import { type Builder, type Call, type FunctionDefinition, macro, scalar } from "../definition.js";
-import { ANY, ARRAY, INTEGRAL, MAP, STRUCT, typeClass } from "../parameters.js";
-import { mismatch } from "./checks.js";
-import { arrayType, mapList, mapType, structType } from "./lists.js";
+import { type Builder, type Call, type FunctionDefinition, macro, type ScalarFunction, scalar } from "../definition.js";
+import { ANY, ARRAY, INTEGRAL, MAP, oneOf, STRUCT, typeClass } from "../parameters.js";
+import { ARRAY_OR_NULL, castKeys, mismatch, sharedElementType, wrongInput } from "./checks.js";
+import { arrayType, mapList, mapType, noneNull, structType } from "./lists.js";
 
 export function fieldIndex({ fields }: TypeOf<"struct">, name: string, settings: Settings): number {
   const found = fields.flatMap((member, index) => (sameName(member.name, name, settings) ? [index] : []));
@@ -68,6 +68,85 @@ function toKeyType([map, key]: readonly Resolved[], build: Builder): Resolved[] 
 /** A whole number, with no cast from any other type. */
 const SUBSCRIPT = typeClass("INTEGRAL", (type) => INTEGRAL.has(type) || type.kind === "void");
 
+function isStrict({ name, settings }: Call): boolean {
+  return settings.ansi && name !== "get" && name !== "try_element_at";
+}
+
+function itemMayBeNull(call: Call): boolean {
+  const [type] = call.types;
+  return (
+    type.kind === "map" || !isStrict(call) || call.args.some((arg) => arg.nullable) || arrayType(type).containsNull
+  );
+}
+
+/** The branch of a CASE for an index that found nothing. */
+function whenOutside(
+  [list, index]: readonly string[],
+  call: Call,
+  type: DataType,
+  code: string,
+  lenient: string,
+): string {
+  if (!isStrict(call)) return "";
+  const advice = ` elements. Use \`${lenient}\` to get null instead.`;
+  const failure = raise(
+    type,
+    code,
+    "The index ",
+    { sql: index },
+    " is outside an array of ",
+    { sql: `len(${list})` },
+    advice,
+  );
+  return `WHEN ${noneNull([list, index])} THEN ${failure}`;
+}
+
+function subscript(name: string, signature: Pick<ScalarFunction, "parameters" | "internal">): FunctionDefinition {
+  return scalar({
+    ...signature,
+    name,
+    returns: ({ types }) => arrayType(types[0]).element,
+    nullable: itemMayBeNull,
+    sql: ([list, index], call) => {
+      const outside = whenOutside([list, index], call, call.type, "INVALID_ARRAY_INDEX", "get");
+      return `CASE WHEN ${index} >= 0 AND ${index} < len(${list}) THEN ${list}[CAST(${index} AS BIGINT) + 1] ${outside} END`;
+    },
+  });
+}
+
+export function zeroIndex(type: DataType): string {
+  return raise(type, "INVALID_INDEX_OF_ZERO", "The index 0 is not valid. The first element is 1, and the last is -1.");
+}
+
+function elementAt(name: string): FunctionDefinition {
+  return scalar({
+    name,
+    parameters: [oneOf(ARRAY, MAP), ANY],
+    coerce: ([collection, key], build) => {
+      if (collection.type.kind === "map") {
+        const type = sharedElementType(name, collection.type.key, key.type, build.settings);
+        return [castKeys(collection, type, build), build.cast(key, type)];
+      }
+      if (!isIntegral(key.type) || key.type.kind === "bigint") throw wrongInput(name, 2, "INT", key);
+      return [collection, build.cast(key, T.int)];
+    },
+    returns: ({ types: [type] }) => (type.kind === "map" ? type.value : arrayType(type).element),
+    nullable: itemMayBeNull,
+    sql: ([list, index], call) => {
+      if (call.types[0].kind === "map") return `map_extract_value(${list}, ${index})`;
+      const outside = whenOutside(
+        [list, index],
+        call,
+        call.type,
+        "INVALID_ARRAY_INDEX_IN_ELEMENT_AT",
+        "try_element_at",
+      );
+      const zero = `WHEN ${index} = 0 AND ${list} IS NOT NULL THEN ${zeroIndex(call.type)}`;
+      return `CASE ${zero} WHEN abs(CAST(${index} AS BIGINT)) <= len(${list}) THEN ${list}[${index}] ${outside} END`;
+    },
+  });
+}
+
 export const accessFunctions: readonly FunctionDefinition[] = [
   macro({
     name: "extract_value",
@@ -95,21 +174,10 @@ export const accessFunctions: readonly FunctionDefinition[] = [
     },
     sql: ([list], call) => mapList(list, call, (struct) => fieldSql(struct, call.constant(1) as number)),
   }),
-  scalar({
-    name: "array_item",
-    internal: true,
-    parameters: [ARRAY, SUBSCRIPT],
-    returns: ({ types }) => arrayType(types[0]).element,
-    nullable: ({ args, types, settings }) =>
-      !settings.ansi || args.some((arg) => arg.nullable) || arrayType(types[0]).containsNull,
-    sql: ([list, index], { type, settings }) => {
-      const inside = `${index} >= 0 AND ${index} < len(${list})`;
-      const item = `${list}[CAST(${index} AS BIGINT) + 1]`;
-      if (!settings.ansi) return `CASE WHEN ${inside} THEN ${item} END`;
-      const failure = outOfBounds(type, "INVALID_ARRAY_INDEX", list, index, "get");
-      return `CASE WHEN ${inside} THEN ${item} WHEN ${list} IS NOT NULL AND ${index} IS NOT NULL THEN ${failure} END`;
-    },
-  }),
+  subscript("array_item", { internal: true, parameters: [ARRAY, SUBSCRIPT] }),
+  subscript("get", { parameters: [ARRAY_OR_NULL, T.int] }),
+  elementAt("element_at"),
+  elementAt("try_element_at"),
   scalar({
     name: "map_item",
     internal: true,
@@ -120,8 +188,3 @@ export const accessFunctions: readonly FunctionDefinition[] = [
     sql: ([map, key]) => `map_extract_value(${map}, ${key})`,
   }),
 ];
-
-function outOfBounds(type: DataType, code: string, list: string, index: string, lenient: string): string {
-  const advice = ` elements. Use \`${lenient}\` to get null instead.`;
-  return raise(type, code, "The index ", { sql: index }, " is outside an array of ", { sql: `len(${list})` }, advice);
-}

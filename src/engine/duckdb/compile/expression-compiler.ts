@@ -26,8 +26,6 @@ const LONGEST_REPEATED = 400;
 interface Argument {
   readonly sql: string;
   readonly volatile?: boolean;
-  /** A lambda's body, which must stay where the function puts it. */
-  readonly pinned?: boolean;
 }
 
 export function isVolatile(expression: Resolved): boolean {
@@ -48,6 +46,8 @@ export class ExpressionCompiler {
   readonly context: SqlContext;
   /** SQL that stands in for a column while `apply` analyzes a call. The ids are negative. */
   readonly #standIns: string[] = [];
+  /** SQL for the parameters of the lambdas being written, by their ids. */
+  readonly #parameters = new Map<number, string>();
   #nextName = 0;
 
   constructor(settings: Settings) {
@@ -82,7 +82,9 @@ export class ExpressionCompiler {
       case "literal":
         return literalSql(expression.value, expression.type);
       case "column":
-        return expression.id < 0 ? this.#standIns[-expression.id - 1] : columnSql(expression);
+        return expression.id < 0
+          ? this.#standIns[-expression.id - 1]
+          : (this.#parameters.get(expression.id) ?? columnSql(expression));
       case "cast": {
         const { child, type, mode } = expression;
         return this.#expand([this.#argument(child)], ([value]) => castSql(value, child.type, type, mode, this.context));
@@ -97,7 +99,7 @@ export class ExpressionCompiler {
       case "aggregate":
         return this.aggregate(expression);
       case "lambda":
-        return this.sql(expression.body);
+        return "";
       default:
         throw internalError(`A ${expression.kind} expression reached the compiler.`);
     }
@@ -133,15 +135,20 @@ export class ExpressionCompiler {
   }
 
   #argument(expression: Resolved): Argument {
-    return { sql: this.sql(expression), volatile: isVolatile(expression), pinned: expression.kind === "lambda" };
+    return { sql: this.sql(expression), volatile: isVolatile(expression) };
   }
 
-  #call({ name, args, type }: ResolvedOf<"call" | "aggregate" | "generator">): SqlCall {
+  #call(expression: ResolvedOf<"call" | "aggregate" | "generator">): SqlCall {
+    const { name, args, type } = expression;
     return {
       ...this.context,
-      ...describeCall(name, args, this.context.settings),
+      ...describeCall(name, args, this.context.settings, expression.kind === "aggregate" ? expression : {}),
       type,
-      lambdaParameters: (index) => (args[index] as ResolvedOf<"lambda">).parameters.map(columnSql),
+      lambda: (index, ...given) => {
+        const { parameters, body } = args[index] as ResolvedOf<"lambda">;
+        for (const [position, { id }] of parameters.entries()) this.#parameters.set(id, `(${given[position]})`);
+        return this.sql(body);
+      },
     };
   }
 
@@ -158,7 +165,7 @@ export class ExpressionCompiler {
         type: child.type,
         ...direction,
       })),
-      fold: (name, args, { where, suffix } = {}) => {
+      fold: (name, args, { where, suffix, distinct = expression.distinct } = {}) => {
         const conditions = [filter, where]
           .filter((condition) => condition !== undefined)
           .map((condition) => `(${condition})`);
@@ -178,9 +185,9 @@ export class ExpressionCompiler {
     fillSlots(body, (found) => void uses.set(found, (uses.get(found) ?? 0) + 1));
     const bound: string[] = [];
     const fills = new Map(
-      args.map(({ sql, volatile, pinned }, index) => {
+      args.map(({ sql, volatile }, index) => {
         const repeated = (uses.get(slots[index]) ?? 0) > 1;
-        if (!repeated || pinned || (!volatile && sql.length <= LONGEST_REPEATED)) return [slots[index], sql];
+        if (!repeated || (!volatile && sql.length <= LONGEST_REPEATED)) return [slots[index], sql];
         bound.push(`a${index} := ${sql}`);
         return [slots[index], `struct_extract(${name}, 'a${index}')`];
       }),
