@@ -39,7 +39,7 @@ test.each([
   ["a >>> 1 > b >> 2", ">(>>>(a, 1), >>(b, 2))"],
   ["NOT a == b OR c AND d", "or(not(=(a, b)), and(c, d))"],
   ["a != b", "not(=(a, b))"],
-  ["-a::int", "negative(cast(a, int))"],
+  ["-a::int", "-(cast(a, int))"],
   ["-1::string", "cast(-1, string)"],
   ["a - 1", "-(a, 1)"],
   ["a || b div 2", "concat(a, div(b, 2))"],

@@ -44,15 +44,11 @@ function exactScript(operation: Operation): Script {
     run: ([a, b]) => {
       if (a === null || b === null) return null;
       const value = exactResult(operation, a as bigint, b as bigint);
-      if (operator === "div" ? BigInt.asIntN(64, value) === value : magnitude(value) < powerOfTen(precision))
-        return value;
-      if (operator === "div" && !strict) return BigInt.asIntN(64, value);
+      if (operator === "div" && magnitude(value) < powerOfTen(MOST)) return BigInt.asIntN(64, value);
+      if (magnitude(value) < powerOfTen(precision)) return value;
       if (!strict) return null;
-      const code = operator === "div" ? "ARITHMETIC_OVERFLOW" : "NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION";
-      throw new MillraceError(
-        code,
-        `${decimalText(value, scale)} does not fit ${typeSql(result)}. Use DOUBLE, or fewer digits after the point.`,
-      );
+      const message = `${decimalText(value, scale)} does not fit ${typeSql(result)}. Use DOUBLE, or fewer digits after the point.`;
+      throw new MillraceError("NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION", message);
     },
   };
 }

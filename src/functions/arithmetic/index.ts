@@ -11,7 +11,8 @@ import { arithmeticSql, integerSql } from "./numbers.js";
 
 function operands(operator: Operator, given: readonly Resolved[], build: Builder): readonly Resolved[] {
   const plain = given.every(({ type }) => type.kind === "void" || (isNumeric(type) && type.kind !== "decimal"));
-  if (operator === "/" && plain) return given.map((arg) => build.cast(arg, T.double));
+  if (operator === "/" && (plain || (given[0].type.kind === "void" && isNumeric(given[1].type))))
+    return given.map((arg) => build.cast(arg, T.double));
   const args = numericOperands(operator, given, build, operator === "div" ? T.bigint : T.double);
   if (args[0].type.kind === "decimal" || (operator !== "/" && operator !== "div")) return args;
   if (operator === "div" && isFloating(args[0].type)) throw operandMismatch(operator, given);

@@ -1,6 +1,6 @@
-import { literalSql } from "../../dialect/literal.js";
+import { stored } from "../../dialect/numbers.js";
 import { fieldSql, structSql } from "../../dialect/storage.js";
-import { type DataType, isFloating, isIntegral, isNested } from "../../plan/data-type.js";
+import { type DataType, isFloating, isIntegral, isNested, T } from "../../plan/data-type.js";
 import type { CastMode } from "../../plan/resolved-expression.js";
 import { INTEGER_BITS, innerTypes } from "../coercion/kinds.js";
 import { sameShape } from "../coercion/wider-type.js";
@@ -38,7 +38,7 @@ function fromTextSql(cast: Conversion): string {
 export function castSql(value: string, from: DataType, to: DataType, mode: CastMode, context: SqlContext): string {
   if (sameShape(from, to)) return value;
   // The value is kept, though it can only be null, because evaluating it may raise an error.
-  if (from.kind === "void") return `CASE WHEN CAST(${value} AS BOOLEAN) THEN ${literalSql(null, to)} END`;
+  if (from.kind === "void") return stored(stored(value, T.string), to);
   const temporal = temporalCastSql(value, from, to, mode, context);
   if (temporal) return temporal;
   const cast = { value, from, to, mode, context };
