@@ -1,80 +1,162 @@
-import { MillraceError, unsupported } from "../errors/millrace-error.js";
-import type { Expression } from "../plan/expression.js";
-import { expressionKey } from "../plan/expression-key.js";
+import { locating, MillraceError } from "../errors/millrace-error.js";
+import { T } from "../plan/data-type.js";
+import { column, type Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
-import { type Computed, type Resolved, type ResolvedOf, reference } from "../plan/resolved-expression.js";
-import { mapChildren } from "../plan/traversal.js";
-import { type Context, inTurn, namesOf, type Scope } from "./context.js";
-import { resolveCondition } from "./expressions.js";
-import { project, resolveSelectList, type SelectItem } from "./select-list.js";
+import type { Resolved } from "../plan/resolved-expression.js";
+import { sameName } from "../plan/settings.js";
+import { childrenOf, contains, substitute, usesAny } from "../plan/traversal.js";
+import { checkPosition } from "./columns.js";
+import { type Context, filtered, inTurn, type Names, namesOf, type Scope } from "./context.js";
+import { Grouping } from "./grouping.js";
+import { columnsNamed } from "./names.js";
+import { checkPlacement, rejectOuterColumns } from "./placement.js";
+import { project, type SelectItem } from "./project.js";
+import { resolveSelectList } from "./select-list.js";
 
 export async function analyzeAggregate(node: RelationOf<"aggregate">, context: Context): Promise<Scope> {
-  if (node.groups === "all" || node.groupingSets) throw unsupported("this kind of GROUP BY");
   const input = await context.relation(node.input);
-  const groups = await inTurn(node.groups, (group) => context.expression(group, namesOf(input)));
-  return aggregateOver(
-    input,
-    groups,
-    await resolveSelectList(node.columns, namesOf(input), context),
-    node.having,
-    context,
+  const items = await resolveSelectList(node.columns, namesOf(input), context);
+  const groups =
+    node.groups === "all" && columnsNamed("all", input.columns, context).length > 0 ? [column("all")] : node.groups;
+  const keys =
+    groups === "all"
+      ? inferredKeys(items)
+      : await inTurn(groups, (group) => locating(group.origin, () => resolveKey(group, node, input, items, context)));
+  const aliasIds = new Set(items.flatMap(({ shown = [] }) => shown.map(({ attribute }) => attribute.id)));
+  const lateral = keys.find((key) => usesAny(key, aliasIds));
+  if (lateral) {
+    const message = `The grouping key \`${lateral.label}\` uses an alias of the select list. Repeat the aliased expression.`;
+    throw new MillraceError("UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_GROUP_BY", message);
+  }
+  if (groups === "all" && keys.length === 0) checkAllAggregated(items, aliasIds);
+  rejectOuterColumns(keys, "GROUP BY", context);
+  return aggregateOver(new Grouping(input, keys, node.groupingSets, context), items, node.having, context);
+}
+
+function inferredKeys(items: readonly SelectItem[]): Resolved[] {
+  const keys = items.map(({ expression }) => expression).filter((expression) => !contains(expression, "aggregate"));
+  for (const key of keys) checkPlacement(key, "GROUP BY");
+  return keys;
+}
+
+function checkAllAggregated(items: readonly SelectItem[], aliasIds: ReadonlySet<number>): void {
+  const isLoose = (part: Resolved): boolean =>
+    part.kind === "column" ? !aliasIds.has(part.id) : part.kind !== "aggregate" && childrenOf(part).some(isLoose);
+  if (!items.some(({ expression }) => isLoose(expression))) return;
+  throw new MillraceError(
+    "UNRESOLVED_ALL_IN_GROUP_BY",
+    "GROUP BY ALL finds no entry without an aggregate to group by. List the keys.",
   );
+}
+
+async function resolveKey(
+  group: Expression,
+  node: RelationOf<"aggregate">,
+  input: Scope,
+  items: readonly SelectItem[],
+  context: Context,
+): Promise<Resolved> {
+  if (node.ordinals && group.kind === "literal" && group.type.kind === "int") {
+    if (node.columns.some(({ kind }) => kind === "star")) {
+      throw new MillraceError(
+        "STAR_GROUP_BY_POS",
+        "GROUP BY cannot use positions when the select list has a `*`. Name the keys.",
+      );
+    }
+    const position = Number(group.value);
+    checkPosition(position, items.length, "GROUP BY");
+    const { expression } = items[position - 1];
+    if (contains(expression, "aggregate")) {
+      throw new MillraceError(
+        "GROUP_BY_POS_AGGREGATE",
+        `GROUP BY ${position} is \`${expression.label}\`, which holds an aggregate.`,
+      );
+    }
+    checkPlacement(expression, "GROUP BY");
+    return expression;
+  }
+  const name = group.kind === "column" && !group.of && group.path.length === 1 ? group.path[0] : undefined;
+  const mayBeAlias = name !== undefined && columnsNamed(name, input.columns, context).length === 0;
+  const aliased = mayBeAlias ? items.find((item) => sameName(item.name, name, context.settings)) : undefined;
+  const key = aliased?.expression ?? (await context.expression(group, namesOf(input)));
+  checkPlacement(key, "GROUP BY");
+  return key;
 }
 
 /** Splits a select list into what is computed for each group and the projection over that. */
 export async function aggregateOver(
-  input: Scope,
-  keys: readonly Resolved[],
+  grouping: Grouping,
   items: readonly SelectItem[],
   having: Expression | undefined,
   context: Context,
 ): Promise<Scope> {
-  const columnOf = (expression: Resolved): Scope["columns"][number] | undefined =>
-    input.columns.find(({ attribute }) => expression.kind === "column" && attribute.id === expression.id);
-  const compute = <E extends Resolved>(expression: E): Computed<E> => ({
-    attribute: columnOf(expression)?.attribute ?? context.newAttribute({ ...expression, name: expression.label }),
-    expression,
-  });
-  const groups = new Map(keys.map((key) => [expressionKey(key), compute(key)]));
-  const aggregates = new Map<string, Computed<ResolvedOf<"aggregate">>>();
-  const inputIds = new Set([...input.columns, ...input.hidden].map(({ attribute }) => attribute.id));
-
-  const lift = (expression: Resolved): Resolved => {
-    const key = expressionKey(expression);
-    if (expression.kind === "aggregate" && !aggregates.has(key)) aggregates.set(key, compute(expression));
-    const found = groups.get(key) ?? aggregates.get(key);
-    if (found) return reference(found.attribute);
-    if (expression.kind !== "column" || !inputIds.has(expression.id)) return mapChildren(expression, lift);
-    const message = `\`${expression.label}\` is neither grouped nor aggregated. Add it to the grouping, or wrap it in an aggregate such as first().`;
-    throw new MillraceError(groups.size > 0 ? "MISSING_AGGREGATION" : "MISSING_GROUP_BY", message);
-  };
-  const lifted = items.map((item) => ({ ...item, expression: lift(item.expression) }));
-  const condition =
-    having && lift(await resolveCondition(having, namesOf(input), context, "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN"));
-
-  const computed = [...groups.values(), ...aggregates.values()];
-  const output = computed.map(({ attribute }) => attribute);
-  const grouped = {
-    kind: "aggregate",
-    input: input.relation,
-    groups: [...groups.values()],
-    aggregates: [...aggregates.values()],
-    output,
-  } as const;
-  const columns = computed.map(({ attribute, expression }) => columnOf(expression) ?? { attribute, qualifier: [] });
-  return project(
-    { relation: condition ? { kind: "filter", input: grouped, condition, output } : grouped, columns, hidden: [] },
-    lifted,
+  rejectOuterColumns(
+    items.map(({ expression }) => expression),
+    "the select list of an aggregation",
     context,
   );
+  const lifted = await inTurn(items, (item) => locating(item.origin, async () => liftItem(item, grouping)));
+  const windowless = withoutWindows(lifted);
+  if (windowless.length === lifted.length) {
+    const output = { ...project(grouping.scope(), lifted, context), grouping };
+    if (!having) return output;
+    const condition = await resolveHaving(having, grouping, output, context);
+    return filtered({ ...output, relation: grouping.regroup(output.relation) }, condition);
+  }
+  if (!having) return project(grouping.scope(), lifted, context);
+
+  // Windows and generators see only the groups that HAVING keeps, so it is put in terms of the groups alone.
+  const visible = project(grouping.scope(), windowless, context);
+  const meanings = new Map<number, Resolved>();
+  for (const [index, { attribute }] of visible.columns.entries())
+    meanings.set(attribute.id, substitute(windowless[index].expression, meanings));
+  const condition = substitute(await resolveHaving(having, grouping, visible, context), meanings);
+  return project(filtered(grouping.scope(), condition), lifted, context);
 }
 
-export async function analyzeDeduplicate(node: RelationOf<"deduplicate">, context: Context): Promise<Scope> {
-  if (node.columns) throw unsupported("dropDuplicates over some columns");
-  const { relation, columns } = await context.relation(node.input);
-  return {
-    relation: { kind: "deduplicate", input: relation, keys: relation.output, output: relation.output },
-    columns,
-    hidden: [],
+function liftItem(item: SelectItem, grouping: Grouping): SelectItem {
+  const expression = grouping.liftItem(item.expression);
+  if (expression.kind === "generator") return { ...item, expression };
+  const { type, nullable } = expression;
+  const shown = item.shown?.map((shownColumn) => ({
+    ...shownColumn,
+    attribute: { ...shownColumn.attribute, type, nullable },
+  }));
+  return { ...item, expression, shown };
+}
+
+/** The items that need no window and no generator, even through an alias. */
+function withoutWindows(items: readonly SelectItem[]): SelectItem[] {
+  const late = new Set<number>();
+  return items.filter(({ expression, shown = [] }) => {
+    const isLate = expression.kind === "generator" || contains(expression, "window") || usesAny(expression, late);
+    if (isLate) for (const { attribute } of shown) late.add(attribute.id);
+    return !isLate;
+  });
+}
+
+/** A name means the input's column where that is grouped or aggregated, and otherwise the select list's. */
+async function resolveHaving(
+  having: Expression,
+  grouping: Grouping,
+  output: Scope,
+  context: Context,
+): Promise<Resolved> {
+  const { input, keyColumns } = grouping;
+  const attempt = async (names: Names): Promise<Resolved> => {
+    const resolved = await context.expression(having, names);
+    if (contains(resolved, "aggregate")) rejectOuterColumns([resolved], "a HAVING with aggregates", context);
+    return grouping.liftAbove(context.build.cast(resolved, T.boolean), output);
   };
+  return locating(having.origin, async () => {
+    const condition = await attempt({ layers: [input, output] }).catch((error: unknown) => {
+      if (!(error instanceof MillraceError)) throw error;
+      return attempt({
+        layers: [{ columns: keyColumns, hidden: [] }, output, input],
+        insideAggregates: { layers: [input, output] },
+      });
+    });
+    checkPlacement(condition, "HAVING");
+    return condition;
+  });
 }

@@ -2,12 +2,15 @@ import { locating, unsupported } from "../errors/millrace-error.js";
 import { builderFor } from "../functions/resolve-call.js";
 import type { Relation } from "../plan/relation.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import { analyzeAggregate, analyzeDeduplicate } from "./aggregation.js";
+import { analyzeAggregate } from "./aggregation.js";
 import { analyzeBySchema } from "./by-schema.js";
+import { analyzeWith } from "./common-tables.js";
 import type { Context, Environment, Scope } from "./context.js";
 import { resolveExpression } from "./expressions.js";
+import { analyzeLateralView, analyzeTableFunction } from "./generators.js";
 import { analyzeJoin } from "./joins.js";
 import { analyzeLeaf, analyzeTable } from "./leaves.js";
+import { analyzePivot } from "./pivot.js";
 import {
   analyzeAlias,
   analyzeDrop,
@@ -16,8 +19,9 @@ import {
   analyzeToDF,
   analyzeWithColumns,
 } from "./projection.js";
-import { analyzeFilter, analyzeLimit, analyzeSort } from "./row-selection.js";
+import { analyzeDeduplicate, analyzeFilter, analyzeLimit, analyzeSort } from "./row-selection.js";
 import { analyzeSetOperation } from "./set-operations.js";
+import { analyzeUnpivot } from "./unpivot.js";
 
 /** Looks up every name in a plan, decides every type, and gives each column its id. */
 export async function analyze(plan: Relation, environment: Environment): Promise<ResolvedRelation> {
@@ -27,9 +31,12 @@ export async function analyze(plan: Relation, environment: Environment): Promise
     settings: environment.settings,
     build: builderFor(environment.settings),
     views: new Map(),
+    commonTables: new Map(),
+    viewPath: [],
     depth: 0,
     occurrences: new Map(),
     newAttribute: ({ name, type, nullable }) => ({ id: nextId++, name, type, nullable }),
+    newSerial: () => nextId++,
     async relation(relation) {
       // Starting each level from a fresh stack lets a plan be as deep as memory allows.
       await Promise.resolve();
@@ -91,6 +98,16 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeAggregate(relation, context);
     case "deduplicate":
       return analyzeDeduplicate(relation, context);
+    case "with":
+      return analyzeWith(relation, context);
+    case "tableFunction":
+      return analyzeTableFunction(relation, context);
+    case "lateralView":
+      return analyzeLateralView(relation, context);
+    case "pivot":
+      return analyzePivot(relation, context);
+    case "unpivot":
+      return analyzeUnpivot(relation, context);
     default:
       throw unsupported(`the ${relation.kind} operator`);
   }

@@ -2,7 +2,7 @@ import type { Builder } from "../functions/definition.js";
 import type { Field } from "../plan/data-type.js";
 import type { Expression, UserFunction } from "../plan/expression.js";
 import type { Relation, RelationOf, TemporaryViews } from "../plan/relation.js";
-import type { Attribute, Resolved } from "../plan/resolved-expression.js";
+import type { Attribute, Computed, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import type { Settings } from "../plan/settings.js";
 import type { ValueRow } from "../plan/value.js";
@@ -33,23 +33,62 @@ export interface Scope {
   readonly hidden: readonly ScopeColumn[];
   /** The scope under a projection, where a sort or a filter looks for names that it does not find here. */
   readonly beneath?: Scope;
+  /** The aggregation directly beneath, to which a sort or a filter may add aggregates. */
+  readonly grouping?: Regrouping;
+}
+
+export interface Regrouping {
+  /** The rows that are grouped. */
+  readonly input: Scope;
+  /** Puts an expression of the input's and the output's columns in terms of the groups. */
+  liftAbove(expression: Resolved, output: Scope): Resolved;
+  /** The relation again, with every aggregate that has been lifted so far. */
+  regroup(relation: ResolvedRelation): ResolvedRelation;
+}
+
+export interface Layer extends Pick<Scope, "columns" | "hidden"> {
+  /** Holds the aliases that stand earlier in the same select list. */
+  readonly lateral?: boolean;
 }
 
 /** The names that an expression can see, in groups that are tried in order. */
 export interface Names {
-  readonly layers: readonly Pick<Scope, "columns" | "hidden">[];
+  readonly layers: readonly Layer[];
+  /** What an aggregate's arguments see, if that differs. */
+  readonly insideAggregates?: Names;
+  /** A name that is ambiguous in one layer is looked for in the next, as in ORDER BY. */
+  readonly passOverAmbiguous?: boolean;
 }
+
+/** The query around a subquery, and what the subquery has taken from it so far. */
+export interface Correlation {
+  readonly names: Names;
+  readonly parameters: Computed[];
+}
+
+/** Gives one use of a common table. */
+export type CommonTableUse = () => Promise<Scope>;
 
 export interface Context {
   readonly environment: Environment;
   readonly settings: Settings;
   readonly build: Builder;
   readonly views: TemporaryViews;
+  /** By their names in lower case. */
+  readonly commonTables: ReadonlyMap<string, CommonTableUse>;
+  /** The views whose definitions enclose this relation, outermost first. */
+  readonly viewPath: readonly string[];
+  /** Only the nearest enclosing query is visible, as in Spark. */
+  readonly outer?: Correlation;
+  /** Whether this relation is evaluated for each level of a recursive table. */
+  readonly inRecursion?: boolean;
   /** How far this relation is from the root. */
   readonly depth: number;
   /** Every place where a DataFrame's plan was analyzed, for `df.col(name)`. */
   readonly occurrences: Map<Relation, { readonly scope: Scope; readonly depth: number }[]>;
   newAttribute(field: Field): Attribute;
+  /** A number greater than all given before. */
+  newSerial(): number;
   /** The two halves of the descent. They are reached through the context so that no import runs in a circle. */
   relation(this: Context, relation: Relation): Promise<Scope>;
   expression(this: Context, expression: Expression, names: Names): Promise<Resolved>;
@@ -58,6 +97,14 @@ export interface Context {
 /** A scope whose columns have no qualifier and that hides nothing. */
 export function plainScope(relation: ResolvedRelation): Scope {
   return { relation, columns: relation.output.map((attribute) => ({ attribute, qualifier: [] })), hidden: [] };
+}
+
+export function qualified({ relation, columns }: Scope, qualifier: readonly string[]): Scope {
+  return { relation, columns: columns.map(({ attribute }) => ({ attribute, qualifier })), hidden: [] };
+}
+
+export function filtered(scope: Scope, condition: Resolved): Scope {
+  return { ...scope, relation: { kind: "filter", input: scope.relation, condition, output: scope.relation.output } };
 }
 
 export function namesOf(scope: Scope): Names {

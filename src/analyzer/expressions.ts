@@ -1,12 +1,18 @@
-import { MillraceError, unsupported } from "../errors/millrace-error.js";
+import { MillraceError } from "../errors/millrace-error.js";
 import { canCast, castMayGiveNull } from "../functions/casts/cast.js";
+import { findFunction } from "../functions/registry.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
-import { T, typeSql } from "../plan/data-type.js";
-import type { Expression, ExpressionOf, SortOrder } from "../plan/expression.js";
-import { type Resolved, type ResolvedOrder, reference } from "../plan/resolved-expression.js";
+import { typeSql } from "../plan/data-type.js";
+import { balanced, type Expression, type ExpressionOf, type SortOrder } from "../plan/expression.js";
+import type { Resolved, ResolvedOrder } from "../plan/resolved-expression.js";
+import { contains } from "../plan/traversal.js";
 import { resolveExtract, resolveFunctionCall, resolveUserCall } from "./calls.js";
+import { resolveColumn } from "./columns.js";
 import { type Context, inTurn, type Names } from "./context.js";
-import { findColumn, unresolvedColumn } from "./names.js";
+import { groupingFunction } from "./grouping-sets.js";
+import { unsupportedSubquery } from "./placement.js";
+import { resolveSubquery, underNot, withOuterAggregate } from "./subqueries.js";
+import { resolveWindow } from "./windows.js";
 
 export async function resolveExpression(expression: Expression, names: Names, context: Context): Promise<Resolved> {
   switch (expression.kind) {
@@ -15,7 +21,7 @@ export async function resolveExpression(expression: Expression, names: Names, co
     case "column":
       return resolveColumn(expression, names, context);
     case "call":
-      return resolveFunctionCall(expression, names, context);
+      return resolveCall(expression, names, context);
     case "udf":
       return resolveUserCall(expression.function, expression.args, names, context);
     case "cast":
@@ -28,22 +34,76 @@ export async function resolveExpression(expression: Expression, names: Names, co
         await context.expression(expression.key, names),
         context,
       );
-    default:
-      throw unsupported(`a ${expression.kind} expression in this place`);
+    case "window": {
+      const partitionBy = await inTurn(expression.spec.partitionBy, (key) => context.expression(key, names));
+      const orderBy = await resolveOrder(expression.spec.orderBy, names, context);
+      return resolveWindow(expression, { partitionBy, orderBy }, names, context);
+    }
+    case "subquery":
+      return resolveSubquery(expression, names, context);
+    case "star":
+      throw new MillraceError(
+        "INVALID_USAGE_OF_STAR_OR_REGEX",
+        "`*` can stand only in a select list or among a function's arguments.",
+      );
+    case "lambda":
+      throw new MillraceError(
+        "INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION",
+        "A lambda can only be the argument of a function such as transform().",
+      );
+    case "namedArgument":
+      throw new MillraceError(
+        "NAMED_PARAMETERS_NOT_SUPPORTED",
+        `The argument \`${expression.name}\` cannot be given by name here.`,
+      );
+    case "sortOrder":
+      throw new MillraceError(
+        "UNSUPPORTED_EXPR_FOR_OPERATOR",
+        "asc() and desc() can stand only at the top of a sort key.",
+      );
   }
 }
 
-function resolveColumn(column: ExpressionOf<"column">, names: Names, context: Context): Resolved {
-  const match = findColumn(column, names, context);
-  if (!match) throw unresolvedColumn(column, names, context);
-  const whole: Resolved = {
-    ...reference(match.column.attribute),
-    label: column.path[column.path.length - match.fields.length - 1],
-  };
-  return match.fields.reduce(
-    (parent, name) => resolveExtract(parent, context.build.literal(name, T.string), context),
-    whole,
-  );
+/** A chain of AND or OR that is longer than this is balanced, at the cost of its column's name. */
+const LONGEST_CHAIN = 32;
+
+function chainOperands(call: ExpressionOf<"call">): Expression[] {
+  const operands: Expression[] = [];
+  const waiting: Expression[] = [call];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    if (next.kind === "call" && next.name === call.name && next.args.length === 2)
+      waiting.push(next.args[1], next.args[0]);
+    else operands.push(next);
+  }
+  return operands;
+}
+
+async function resolveCall(call: ExpressionOf<"call">, names: Names, context: Context): Promise<Resolved> {
+  const { name } = call;
+  const resolveAll = (args: readonly Expression[]): Promise<Resolved[]> =>
+    inTurn(args, (arg) => context.expression(arg, names));
+  if (name === "grouping" || name === "grouping_id") return groupingFunction(name, await resolveAll(call.args));
+  const operands = name === "and" || name === "or" ? chainOperands(call) : [];
+  if (operands.length > LONGEST_CHAIN)
+    return balanced(await resolveAll(operands), (a, b) => context.build.call(name, a, b));
+
+  const entry = context.environment.userFunction(name) ? undefined : findFunction(name);
+  if (entry?.kind === "aggregate") {
+    if (entry.window)
+      throw new MillraceError(
+        "WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE",
+        `\`${name}\` needs a window. Add OVER (ORDER BY …).`,
+      );
+    return withOuterAggregate(context, () => resolveFunctionCall(call, names.insideAggregates ?? names, context));
+  }
+  const resolved = await resolveFunctionCall(call, names, context);
+  if (call.args.some(({ kind }) => kind === "lambda") && contains(resolved, "subquery")) {
+    throw unsupportedSubquery(
+      "HIGHER_ORDER_FUNCTION",
+      `A subquery cannot stand inside \`${name}\`. Select it in an inner query first.`,
+    );
+  }
+  return name === "not" ? underNot(resolved) : resolved;
 }
 
 function resolveCast({ type, try: lenient }: ExpressionOf<"cast">, child: Resolved, context: Context): Resolved {
@@ -53,26 +113,18 @@ function resolveCast({ type, try: lenient }: ExpressionOf<"cast">, child: Resolv
     throw new MillraceError("DATATYPE_MISMATCH.CAST_WITHOUT_SUGGESTION", message);
   }
   const label = `${lenient ? "TRY_CAST" : "CAST"}(${child.label} AS ${typeSql(type)})`;
-  return {
-    kind: "cast",
-    child,
-    type,
-    mode,
-    label,
-    nullable: child.nullable || castMayGiveNull(child.type, type, mode),
-  };
+  const nullable = child.nullable || castMayGiveNull(child.type, type, mode);
+  return { kind: "cast", child, type, mode, label, nullable };
 }
 
-export async function resolveCondition(
-  condition: Expression,
-  names: Names,
-  context: Context,
-  code: string,
-): Promise<Resolved> {
-  const resolved = await context.expression(condition, names);
-  if (resolved.type.kind === "boolean" || resolved.type.kind === "void") return context.build.cast(resolved, T.boolean);
+export function asCondition(
+  resolved: Resolved,
+  { origin }: Expression,
+  code = "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN",
+): Resolved {
+  if (resolved.type.kind === "boolean") return resolved;
   const message = `A condition must be BOOLEAN, but \`${resolved.label}\` is ${typeSql(resolved.type)}.`;
-  throw new MillraceError(code, message, { origin: condition.origin });
+  throw new MillraceError(code, message, { origin });
 }
 
 export function resolveOrder(order: readonly SortOrder[], names: Names, context: Context): Promise<ResolvedOrder[]> {

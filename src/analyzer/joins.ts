@@ -1,31 +1,82 @@
-import { MillraceError } from "../errors/millrace-error.js";
+import { locating, MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
+import { isVolatile } from "../functions/volatility.js";
+import { balanced, type Expression } from "../plan/expression.js";
 import type { JoinType, RelationOf } from "../plan/relation.js";
-import { type Resolved, reference } from "../plan/resolved-expression.js";
-import { sameName } from "../plan/settings.js";
-import type { Context, Scope, ScopeColumn } from "./context.js";
-import { resolveCondition } from "./expressions.js";
-import { keep, project } from "./select-list.js";
+import { type Computed, type Resolved, reference } from "../plan/resolved-expression.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { expressionsOf, mapInputs, partsOf, relationsIn, usesAny } from "../plan/traversal.js";
+import { type Context, filtered, namesOf, type Scope, type ScopeColumn } from "./context.js";
+import { asCondition } from "./expressions.js";
+import { columnsNamed } from "./names.js";
+import { checkPlacement, outerIds, unsupportedSubquery } from "./placement.js";
+import { keep, project } from "./project.js";
+import { analyzeCorrelated } from "./subqueries.js";
 
 export async function analyzeJoin(node: RelationOf<"join">, context: Context): Promise<Scope> {
+  const { type, using } = node;
   const left = await context.relation(node.left);
-  const right = await context.relation(node.right);
-  if (node.using)
-    return joinUsing(
-      left,
-      right,
-      node.type,
-      node.using === "natural" ? commonNames(left, right, context) : node.using,
-      context,
-    );
-  const both = { columns: [...left.columns, ...right.columns], hidden: [...left.hidden, ...right.hidden] };
-  const condition =
-    node.condition &&
-    (await resolveCondition(node.condition, { layers: [both] }, context, "JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE"));
-  return join(left, right, node.type, condition);
+  const { scope: right, parameters } = node.lateral
+    ? await analyzeCorrelated(node.right, namesOf(left), context)
+    : { scope: await context.relation(node.right), parameters: [] };
+  checkOptionalSides(type, left, right, context);
+  if (using)
+    return joinUsing(left, right, type, using === "natural" ? commonNames(left, right, context) : using, context);
+  const written = node.condition;
+  const condition = written && (await locating(written.origin, () => resolveOn(written, left, right, context)));
+  return parameters.length > 0
+    ? joinLateral(left, right, type, condition, parameters)
+    : join(left, right, type, condition);
 }
 
-function join(left: Scope, right: Scope, type: JoinType, condition: Resolved | undefined): Scope {
+function allColumns({ columns, hidden }: Scope): ScopeColumn[] {
+  return [...columns, ...hidden];
+}
+
+async function resolveOn(written: Expression, left: Scope, right: Scope, context: Context): Promise<Resolved> {
+  const both = { columns: [...left.columns, ...right.columns], hidden: [...left.hidden, ...right.hidden] };
+  const condition = asCondition(
+    await context.expression(written, { layers: [both] }),
+    written,
+    "JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE",
+  );
+  checkPlacement(condition, "ON");
+  if (isVolatile(condition)) {
+    throw new MillraceError(
+      "INVALID_NON_DETERMINISTIC_EXPRESSIONS",
+      "A join's condition cannot be random. Select the random value on one side first.",
+    );
+  }
+  const uses = (part: Resolved, side: Scope): boolean =>
+    usesAny(part, new Set(allColumns(side).map(({ attribute }) => attribute.id)));
+  if (partsOf(condition).some((part) => part.kind === "subquery" && uses(part, left) && uses(part, right))) {
+    const message = "A subquery in a join's condition cannot use columns of both sides. Move it to WHERE.";
+    throw unsupportedSubquery("UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION", message);
+  }
+  return condition;
+}
+
+function anyExpression(relation: ResolvedRelation, test: (expression: Resolved) => boolean): boolean {
+  return relationsIn(relation).some((part) => expressionsOf(part).some(test));
+}
+
+function checkOptionalSides(type: JoinType, left: Scope, right: Scope, context: Context): void {
+  const ids = outerIds(context);
+  if (ids.size === 0 || type === "inner" || type === "cross") return;
+  const optional = type === "full" ? [left, right] : [type === "right" ? left : right];
+  if (!optional.some(({ relation }) => anyExpression(relation, (expression) => usesAny(expression, ids)))) return;
+  const message =
+    "The optional side of a join cannot use a column of the outer query. Move the test to the join's condition.";
+  throw unsupportedSubquery("ACCESSING_OUTER_QUERY_COLUMN_IS_NOT_ALLOWED", message);
+}
+
+function join(
+  left: Scope,
+  right: Scope,
+  type: JoinType,
+  condition: Resolved | undefined,
+  parameters?: readonly Computed[],
+): Scope {
   const combine = (part: "columns" | "hidden"): ScopeColumn[] => {
     const side = (scope: Scope, padded: boolean): readonly ScopeColumn[] =>
       padded
@@ -37,27 +88,55 @@ function join(left: Scope, right: Scope, type: JoinType, condition: Resolved | u
   const columns = combine("columns");
   const output = columns.map(({ attribute }) => attribute);
   return {
-    relation: { kind: "join", left: left.relation, right: right.relation, type, condition, output },
+    relation: { kind: "join", left: left.relation, right: right.relation, type, condition, parameters, output },
     columns,
     hidden: combine("hidden"),
   };
 }
 
-function commonNames(left: Scope, right: Scope, context: Context): string[] {
-  const names = left.columns.map(({ attribute }) => attribute.name);
-  return names.filter((name) =>
-    right.columns.some(({ attribute }) => sameName(attribute.name, name, context.settings)),
-  );
+function joinLateral(
+  left: Scope,
+  right: Scope,
+  type: JoinType,
+  condition: Resolved | undefined,
+  parameters: readonly Computed[],
+): Scope {
+  const joined = join(left, right, type, condition, parameters);
+  if (anyExpression(right.relation, isVolatile)) {
+    const message = "A lateral subquery that uses the left side cannot be random. Select the random value outside it.";
+    throw unsupportedSubquery("NON_DETERMINISTIC_LATERAL_SUBQUERIES", message);
+  }
+  if (type === "left" || !relationsIn(right.relation).every(worksOnOneRow)) return joined;
+  // A right side with no table is more operators over the left one. That is faster, keeps the order, and can stream.
+  const graft = (relation: ResolvedRelation): ResolvedRelation =>
+    relation.kind === "values"
+      ? { kind: "project", input: left.relation, computed: parameters, output: left.relation.output }
+      : mapInputs(relation, graft);
+  const relation: ResolvedRelation = {
+    kind: "project",
+    input: graft(right.relation),
+    computed: [],
+    output: joined.relation.output,
+  };
+  return condition ? filtered({ ...joined, relation }, condition) : { ...joined, relation };
 }
 
+function worksOnOneRow(relation: ResolvedRelation): boolean {
+  if (relation.kind === "values") return relation.rows.length === 1 && relation.output.length === 0;
+  return relation.kind === "project" || relation.kind === "generate" || relation.kind === "filter";
+}
+
+function commonNames(left: Scope, right: Scope, context: Context): string[] {
+  return left.columns
+    .filter((column) => columnsNamed(column.attribute.name, left.columns, context)[0] === column)
+    .map(({ attribute }) => attribute.name)
+    .filter((name) => columnsNamed(name, right.columns, context).length > 0);
+}
+
+/** Of several columns with the name, Spark takes the first. */
 function keyColumn(side: Scope, which: string, name: string, context: Context): ScopeColumn {
-  const found = side.columns.filter(({ attribute }) => sameName(attribute.name, name, context.settings));
-  if (found.length === 1) return found[0];
-  if (found.length > 1)
-    throw new MillraceError(
-      "AMBIGUOUS_REFERENCE",
-      `The ${which} side of the join has several columns named \`${name}\`.`,
-    );
+  const [found] = columnsNamed(name, side.columns, context);
+  if (found) return found;
   const advice = suggest(
     name,
     side.columns.map(({ attribute }) => attribute.name),
@@ -76,24 +155,20 @@ function joinUsing(left: Scope, right: Scope, type: JoinType, names: readonly st
     left,
     right,
     type,
-    equalities.length > 0 ? equalities.reduce((a, b) => build.call("and", a, b)) : undefined,
+    equalities.length > 0 ? balanced(equalities, (a, b) => build.call("and", a, b)) : undefined,
   );
 
   const keyIds = new Set(pairs.flat().map(({ attribute }) => attribute.id));
   const keys = pairs.map(([a, b]) => {
     if (type !== "full") return keep(type === "right" ? b : a);
-    const expression = { ...build.call("coalesce", reference(a.attribute), reference(b.attribute)), nullable: true };
+    const expression = build.call(
+      "coalesce",
+      ...[a, b].map(({ attribute }) => reference({ ...attribute, nullable: true })),
+    );
     return { expression, name: a.attribute.name };
   });
-  const shown = project(
-    joined,
-    [...keys, ...joined.columns.filter(({ attribute }) => !keyIds.has(attribute.id)).map(keep)],
-    context,
-  );
-  const shownIds = new Set(shown.relation.output.map(({ id }) => id));
-  return {
-    relation: shown.relation,
-    columns: shown.columns,
-    hidden: [...joined.columns.filter(({ attribute }) => !shownIds.has(attribute.id)), ...joined.hidden],
-  };
+  const others = joined.columns.filter(({ attribute }) => !keyIds.has(attribute.id));
+  const { relation, columns } = project(joined, [...keys, ...others.map(keep)], context);
+  const shownIds = new Set(relation.output.map(({ id }) => id));
+  return { relation, columns, hidden: allColumns(joined).filter(({ attribute }) => !shownIds.has(attribute.id)) };
 }

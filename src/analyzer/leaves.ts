@@ -1,11 +1,14 @@
-import { MillraceError } from "../errors/millrace-error.js";
-import { widerType } from "../functions/coercion/wider-type.js";
+import { locating, MillraceError } from "../errors/millrace-error.js";
+import { widerType, widerTypeWithoutText } from "../functions/coercion/wider-type.js";
 import { type Field, field, T } from "../plan/data-type.js";
+import type { Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
-import type { Attribute } from "../plan/resolved-expression.js";
+import type { Attribute, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import { type Context, inTurn, NO_NAMES, plainScope, type Scope } from "./context.js";
-import { qualified } from "./projection.js";
+import { contains } from "../plan/traversal.js";
+import { isConstant } from "./constants.js";
+import { type Context, inTurn, NO_NAMES, plainScope, qualified, type Scope } from "./context.js";
+import { unsupportedSubquery } from "./placement.js";
 
 type Leaf = RelationOf<"read" | "local" | "held" | "values" | "range" | "oneRow">;
 
@@ -43,29 +46,31 @@ async function resolveLeaf(leaf: Leaf, context: Context): Promise<ResolvedRelati
 }
 
 async function resolveValues(values: RelationOf<"values">, context: Context): Promise<ResolvedRelation> {
-  const rows = await inTurn(values.rows, (row) => inTurn(row, (cell) => context.expression(cell, NO_NAMES)));
+  const rows = await inTurn(values.rows, (row) =>
+    inTurn(row, (cell) => locating(cell.origin, () => resolveCell(cell, context))),
+  );
   const uneven = rows.findIndex((row) => row.length !== rows[0].length);
   if (uneven >= 0) {
     const message = `Row ${uneven + 1} of VALUES has ${rows[uneven].length} columns, and the first has ${rows[0].length}.`;
     throw new MillraceError("INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH", message);
   }
   const output = rows[0].map((_, index) => {
+    const cells = rows.map((row) => row[index]);
     const type = widerType(
-      rows.map((row) => row[index].type),
+      cells.map((cell) => cell.type),
       context.settings,
+      widerTypeWithoutText,
     );
-    if (!type)
-      throw new MillraceError(
-        "INVALID_INLINE_TABLE.INCOMPATIBLE_TYPES_IN_INLINE_TABLE",
-        `Column ${index + 1} of VALUES has no common type.`,
+    if (type)
+      return context.newAttribute(
+        field(
+          `col${index + 1}`,
+          type,
+          cells.some((cell) => cell.nullable),
+        ),
       );
-    return context.newAttribute(
-      field(
-        `col${index + 1}`,
-        type,
-        rows.some((row) => row[index].nullable),
-      ),
-    );
+    const message = `Column ${index + 1} of VALUES has no common type. Add a cast.`;
+    throw new MillraceError("INVALID_INLINE_TABLE.INCOMPATIBLE_TYPES_IN_INLINE_TABLE", message);
   });
   return {
     kind: "values",
@@ -74,8 +79,32 @@ async function resolveValues(values: RelationOf<"values">, context: Context): Pr
   };
 }
 
+async function resolveCell(written: Expression, context: Context): Promise<Resolved> {
+  const cell = await context.expression(written, NO_NAMES);
+  if (contains(cell, "subquery"))
+    throw unsupportedSubquery("SCALAR_SUBQUERY_IN_VALUES", "A subquery cannot stand in VALUES. Use SELECT.");
+  if (isConstant(cell)) return cell;
+  const message = `VALUES takes only constants, but \`${cell.label}\` is not one. Use SELECT.`;
+  throw new MillraceError("INVALID_INLINE_TABLE.CANNOT_EVALUATE_EXPRESSION_IN_INLINE_TABLE", message);
+}
+
 export async function analyzeTable({ name, streaming = false }: RelationOf<"table">, context: Context): Promise<Scope> {
-  const pinned = name.length === 1 && !streaming ? context.views.get(name[0].toLowerCase()) : undefined;
+  const key = name.join(".").toLowerCase();
+  const common = name.length === 1 ? context.commonTables.get(key) : undefined;
+  if (common) return qualified(await common(), name);
+  const pinned = streaming ? undefined : context.views.get(key);
+  const viewPath = pinned ? context.viewPath : [...context.viewPath, key];
+  if (!pinned && context.viewPath.includes(key)) {
+    throw new MillraceError(
+      "RECURSIVE_VIEW",
+      `The view \`${key}\` is defined in terms of itself: ${viewPath.join(" -> ")}. Give one of them another name.`,
+    );
+  }
   const plan = pinned ?? (await context.environment.table(name, streaming));
-  return qualified(await { ...context, views: new Map() }.relation(plan), name);
+  const inside: Context = { ...context, views: new Map(), commonTables: new Map(), outer: undefined, viewPath };
+  const isSaved =
+    pinned?.kind === "table" &&
+    pinned.name.length > 1 &&
+    pinned.name.at(-1)?.toLowerCase() === name.at(-1)?.toLowerCase();
+  return qualified(await inside.relation(plan), isSaved ? pinned.name : name);
 }

@@ -19,24 +19,20 @@ export function hasQualifier(column: ScopeColumn, qualifier: readonly string[], 
   );
 }
 
-/** The reading with the longest qualifier wins, as in Spark. */
-function matchPath(path: readonly string[], columns: readonly ScopeColumn[], context: Context): Match | undefined {
+/** Every column that fits. The reading with the longest qualifier wins, as in Spark. */
+function matchPath(path: readonly string[], columns: readonly ScopeColumn[], context: Context): Match[] {
   for (let position = path.length - 1; position >= 0; position--) {
     const qualifier = path.slice(0, position);
-    const found = columns.filter(
-      (column) =>
-        sameName(column.attribute.name, path[position], context.settings) && hasQualifier(column, qualifier, context),
+    const found = columnsNamed(path[position], columns, context).filter((column) =>
+      hasQualifier(column, qualifier, context),
     );
-    if (found.some(({ attribute }) => attribute.id !== found[0].attribute.id)) {
-      const message = `\`${path.join(".")}\` could be any of ${found.map((column) => `\`${fullName(column)}\``).join(", ")}.`;
-      throw new MillraceError(
-        "AMBIGUOUS_REFERENCE",
-        `${message} Qualify it with a table's alias, or use df.col(name).`,
-      );
-    }
-    if (found.length > 0) return { column: found[0], fields: path.slice(position + 1) };
+    if (found.length > 0) return found.map((column) => ({ column, fields: path.slice(position + 1) }));
   }
-  return undefined;
+  return [];
+}
+
+export function columnsNamed(name: string, columns: readonly ScopeColumn[], { settings }: Context): ScopeColumn[] {
+  return columns.filter(({ attribute }) => sameName(attribute.name, name, settings));
 }
 
 function matchOfPlan({ path, of }: ExpressionOf<"column">, names: Names, context: Context): Match | undefined {
@@ -45,7 +41,7 @@ function matchOfPlan({ path, of }: ExpressionOf<"column">, names: Names, context
       [layer.columns, layer.hidden].some((list) => list.some((column) => column.attribute.id === attribute.id)),
     );
   const candidates = ((of && context.occurrences.get(of)) ?? [])
-    .map(({ scope, depth }) => ({ match: matchPath(path, scope.columns, context), depth }))
+    .map(({ scope, depth }) => ({ match: findColumn({ kind: "column", path }, { layers: [scope] }, context), depth }))
     .filter(({ match }) => match && reachable(match.column.attribute))
     .sort((a, b) => a.depth - b.depth);
   if (candidates.length > 1 && candidates[0].depth === candidates[1].depth) {
@@ -60,11 +56,35 @@ function matchOfPlan({ path, of }: ExpressionOf<"column">, names: Names, context
 
 export function findColumn(reference: ExpressionOf<"column">, names: Names, context: Context): Match | undefined {
   if (reference.of) return matchOfPlan(reference, names, context);
-  for (const { columns, hidden } of names.layers) {
-    const match = matchPath(reference.path, columns, context) ?? matchPath(reference.path, hidden, context);
-    if (match) return match;
+  const { path } = reference;
+  for (const layer of names.layers) {
+    const found = [layer.columns, layer.hidden].reduce<Match[]>(
+      (earlier, columns) => (earlier.length > 0 ? earlier : matchPath(path, columns, context)),
+      [],
+    );
+    if (found.length > 0 && !isAmbiguous(found)) return found[0];
+    if (found.length > 0 && !names.passOverAmbiguous) throw ambiguous(path, found, layer.lateral);
   }
   return undefined;
+}
+
+function isAmbiguous(found: readonly Match[]): boolean {
+  return found.some(({ column }) => column.attribute.id !== found[0].column.attribute.id);
+}
+
+function ambiguous(path: readonly string[], found: readonly Match[], lateral = false): MillraceError {
+  const name = `\`${path.join(".")}\``;
+  if (lateral) {
+    return new MillraceError(
+      "AMBIGUOUS_LATERAL_COLUMN_ALIAS",
+      `The select list has ${found.length} aliases ${name}. Rename one.`,
+    );
+  }
+  const choices = found.map(({ column }) => `\`${fullName(column)}\``).join(", ");
+  return new MillraceError(
+    "AMBIGUOUS_REFERENCE",
+    `${name} could be any of ${choices}. Qualify it with a table's alias, or use df.col(name).`,
+  );
 }
 
 export function unresolvedColumn({ path, of }: ExpressionOf<"column">, names: Names, context: Context): MillraceError {
@@ -82,6 +102,6 @@ export function unresolvedColumn({ path, of }: ExpressionOf<"column">, names: Na
   return new MillraceError(code, `There is no column \`${name}\`.${suggest(name, valid, 3)}`);
 }
 
-function fullName({ qualifier, attribute }: ScopeColumn): string {
+export function fullName({ qualifier, attribute }: ScopeColumn): string {
   return [...qualifier, attribute.name].join(".");
 }

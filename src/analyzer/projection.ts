@@ -1,21 +1,26 @@
 import { MillraceError } from "../errors/millrace-error.js";
-import { alias } from "../plan/expression.js";
+import { alias, type Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
+import { reference } from "../plan/resolved-expression.js";
 import { sameName } from "../plan/settings.js";
+import { contains } from "../plan/traversal.js";
 import { aggregateOver } from "./aggregation.js";
-import { type Context, namesOf, type Scope } from "./context.js";
-import { findColumn } from "./names.js";
-import { hasAggregate, keep, project, resolveSelectList, type SelectItem } from "./select-list.js";
+import { type Context, namesOf, qualified, type Scope } from "./context.js";
+import { Grouping } from "./grouping.js";
+import { columnsNamed, findColumn } from "./names.js";
+import { keep, project, type SelectItem } from "./project.js";
+import { resolveSelectList } from "./select-list.js";
 
 async function select(
   input: Scope,
   items: readonly SelectItem[],
   context: Context,
-  having?: RelationOf<"project">["having"],
+  having?: Expression,
 ): Promise<Scope> {
-  if (having || items.some(({ expression }) => hasAggregate(expression)))
-    return aggregateOver(input, [], items, having, context);
-  return project(input, items, context);
+  const aggregates = having || items.some(({ expression }) => contains(expression, "aggregate"));
+  return aggregates
+    ? aggregateOver(new Grouping(input, [], undefined, context), items, having, context)
+    : project(input, items, context);
 }
 
 export async function analyzeProject(node: RelationOf<"project">, context: Context): Promise<Scope> {
@@ -25,22 +30,28 @@ export async function analyzeProject(node: RelationOf<"project">, context: Conte
 
 export async function analyzeWithColumns(node: RelationOf<"withColumns">, context: Context): Promise<Scope> {
   const input = await context.relation(node.input);
-  const added = await resolveSelectList(
-    node.columns.map(([name, expression]) => alias(expression, name)),
-    namesOf(input),
-    context,
+  const aliases = node.columns.map(([name, expression]) => alias(expression, name));
+  const added = await resolveSelectList(aliases, namesOf(input), context);
+  const repeated = added.find((item) => added.find(({ name }) => sameName(name, item.name, context.settings)) !== item);
+  if (repeated) throw new MillraceError("COLUMN_ALREADY_EXISTS", `The column \`${repeated.name}\` is given twice.`);
+  const replaced = new Map(
+    added.flatMap((item) => columnsNamed(item.name, input.columns, context).map((column) => [column, item])),
   );
-  const replacing = input.columns.map(
-    (column) => added.find(({ name }) => sameName(name, column.attribute.name, context.settings)) ?? keep(column),
-  );
-  return select(input, [...replacing, ...added.filter((item) => !replacing.includes(item))], context);
+  const unused = new Set(added);
+  const items = input.columns.map((column) => {
+    const item = replaced.get(column);
+    if (!item) return keep(column);
+    // Of several columns with one name, each needs an id of its own.
+    return unused.delete(item) ? item : { ...item, shown: undefined };
+  });
+  return select(input, [...items, ...unused], context);
 }
 
 function renamed(input: Scope, names: readonly string[], context: Context): Scope {
   const items = input.columns.map((column, index) =>
     names[index] === column.attribute.name
       ? keep(column)
-      : { ...keep(column), name: names[index], aliases: [names[index]] },
+      : { expression: reference(column.attribute), name: names[index], aliases: [names[index]] },
   );
   return project(input, items, context);
 }
@@ -49,38 +60,35 @@ export async function analyzeRenames(node: RelationOf<"renameColumns">, context:
   const input = await context.relation(node.input);
   const rename = (first: string): string =>
     node.renames.reduce((name, [from, to]) => (sameName(name, from, context.settings) ? to : name), first);
-  return renamed(
-    input,
-    input.columns.map(({ attribute }) => rename(attribute.name)),
-    context,
-  );
+  const names = input.columns.map(({ attribute }) => rename(attribute.name));
+  return renamed(input, names, context);
+}
+
+/** Gives every column a new name. */
+export function withNames(
+  input: Scope,
+  names: readonly string[],
+  context: Context,
+  code = "ASSIGNMENT_ARITY_MISMATCH",
+): Scope {
+  if (names.length === input.columns.length) return renamed(input, names, context);
+  throw new MillraceError(code, `There are ${input.columns.length} columns, but ${names.length} names for them.`);
 }
 
 export async function analyzeToDF(node: RelationOf<"toDF">, context: Context): Promise<Scope> {
-  const input = await context.relation(node.input);
-  if (node.names.length !== input.columns.length) {
-    throw new MillraceError(
-      "ASSIGNMENT_ARITY_MISMATCH",
-      `There are ${input.columns.length} columns, but ${node.names.length} names for them.`,
-    );
-  }
-  return renamed(input, node.names, context);
+  const code = node.input.kind === "tableFunction" ? "NUM_TABLE_VALUE_ALIASES_MISMATCH" : undefined;
+  return withNames(await context.relation(node.input), node.names, context, code);
 }
 
 export async function analyzeDrop(node: RelationOf<"drop">, context: Context): Promise<Scope> {
   const input = await context.relation(node.input);
   const dropped = node.columns.flatMap((target) => {
-    if (typeof target === "string")
-      return input.columns.filter(({ attribute }) => sameName(attribute.name, target, context.settings));
+    if (typeof target === "string") return columnsNamed(target, input.columns, context);
     const match = target.kind === "column" ? findColumn(target, namesOf(input), context) : undefined;
     return match?.fields.length === 0 ? [match.column] : [];
   });
   const ids = new Set(dropped.map(({ attribute }) => attribute.id));
   return project(input, input.columns.filter(({ attribute }) => !ids.has(attribute.id)).map(keep), context);
-}
-
-export function qualified({ relation, columns }: Scope, qualifier: readonly string[]): Scope {
-  return { relation, columns: columns.map(({ attribute }) => ({ attribute, qualifier })), hidden: [] };
 }
 
 export async function analyzeAlias(node: RelationOf<"alias">, context: Context): Promise<Scope> {

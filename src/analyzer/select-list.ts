@@ -1,78 +1,71 @@
-import { MillraceError } from "../errors/millrace-error.js";
-import type { TypeOf } from "../plan/data-type.js";
+import { locating, MillraceError, unsupported } from "../errors/millrace-error.js";
 import type { Expression } from "../plan/expression.js";
-import { type Computed, type Resolved, reference } from "../plan/resolved-expression.js";
-import { findIn } from "../plan/traversal.js";
-import { type Context, inTurn, type Names, type Scope, type ScopeColumn } from "./context.js";
+import type { Resolved } from "../plan/resolved-expression.js";
+import { childrenOf, contains, partsOf, usesAny } from "../plan/traversal.js";
+import { bareFunction } from "./columns.js";
+import type { Context, Names, ScopeColumn } from "./context.js";
+import { checkPlacement } from "./placement.js";
+import { newColumns, type SelectItem } from "./project.js";
 import { expandStar } from "./stars.js";
 
-/** One entry of a select list. With no alias, a bare column stays the column it was. */
-export interface SelectItem {
-  readonly expression: Resolved;
-  readonly name: string;
-  readonly aliases?: readonly string[];
-}
-
+/** An entry may use the aliases before it, where the input has no column of that name. */
 export async function resolveSelectList(
   columns: readonly Expression[],
   names: Names,
   context: Context,
 ): Promise<SelectItem[]> {
-  const lists = await inTurn(columns, async (column): Promise<SelectItem[]> => {
-    if (column.kind === "star")
-      return expandStar(column, names, context).map((expression) => ({ expression, name: expression.label }));
-    if (column.kind === "alias")
-      return [
-        { expression: await context.expression(column.child, names), name: column.names[0], aliases: column.names },
-      ];
-    const expression = await context.expression(column, names);
-    const named = column.kind === "cast" ? column.child : column;
-    return [{ expression, name: named.kind === "column" ? (named.path.at(-1) as string) : expression.label }];
-  });
-  return lists.flat();
-}
-
-export function hasAggregate(expression: Resolved): boolean {
-  return findIn(expression, ({ kind }) => kind === "aggregate") !== undefined;
-}
-
-/** Projects the items over a scope. A generator among them multiplies the rows first. */
-export function project(input: Scope, items: readonly SelectItem[], context: Context): Scope {
-  const known = new Map([...input.hidden, ...input.columns].map((column) => [column.attribute.id, column]));
-  let relation = input.relation;
-  const computed: Computed[] = [];
-  const columns = items.flatMap(({ expression, name, aliases }): ScopeColumn[] => {
-    if (expression.kind === "generator") {
-      const { fields } = expression.type as TypeOf<"struct">;
-      if (aliases && aliases.length !== fields.length) {
-        throw new MillraceError(
-          "UDTF_ALIAS_NUMBER_MISMATCH",
-          `\`${expression.label}\` makes ${fields.length} columns, but has ${aliases.length} aliases.`,
-        );
-      }
-      const generated = fields.map((member, index) =>
-        context.newAttribute({ ...member, name: aliases?.[index] ?? member.name }),
-      );
-      relation = {
-        kind: "generate",
-        input: relation,
-        generator: expression,
-        generated,
-        outer: false,
-        output: [...relation.output, ...generated],
-      };
-      return generated.map((attribute) => ({ attribute, qualifier: [] }));
+  const aliased: ScopeColumn[] = [];
+  const lateralIds = new Set<number>();
+  const visible = { ...names, layers: [...names.layers, { columns: aliased, hidden: [], lateral: true }] };
+  const items: SelectItem[] = [];
+  for (const column of columns) {
+    const { origin } = column;
+    if (column.kind === "star") {
+      for (const expression of expandStar(column, names, context))
+        items.push({ expression, name: expression.label, origin });
+      continue;
     }
-    const kept = !aliases && expression.kind === "column" ? known.get(expression.id) : undefined;
-    if (kept) return [kept.attribute.name === name ? kept : { ...kept, attribute: { ...kept.attribute, name } }];
-    const attribute = context.newAttribute({ name, type: expression.type, nullable: expression.nullable });
-    computed.push({ attribute, expression });
-    return [{ attribute, qualifier: [] }];
-  });
-  const output = columns.map(({ attribute }) => attribute);
-  return { relation: { kind: "project", input: relation, computed, output }, columns, hidden: [], beneath: input };
+    await locating(origin, async () => {
+      const expression = await context.expression(column.kind === "alias" ? column.child : column, visible);
+      checkItem(expression, lateralIds);
+      if (column.kind !== "alias") return items.push({ expression, name: columnName(column, expression), origin });
+      const item = { expression, name: column.names[0], aliases: column.names, origin };
+      const shown = newColumns(item, context);
+      aliased.push(...shown);
+      if (expression.kind !== "generator") lateralIds.add(shown[0].attribute.id);
+      return items.push({ ...item, shown });
+    });
+  }
+  return items;
 }
 
-export function keep({ attribute }: ScopeColumn): SelectItem {
-  return { expression: reference(attribute), name: attribute.name };
+/** Spark's name for a column that has no alias. */
+function columnName(written: Expression, resolved: Resolved): string {
+  if (written.kind === "column")
+    return bareFunction(written) && resolved.kind !== "column" ? resolved.label : (written.path.at(-1) as string);
+  if (written.kind !== "cast" || resolved.kind !== "cast") return resolved.label;
+  const { child } = written;
+  if (child.kind === "alias") return child.names[0];
+  return child.kind === "column" && resolved.child.kind === "column" ? (child.path.at(-1) as string) : resolved.label;
+}
+
+function checkItem(expression: Resolved, lateralIds: ReadonlySet<number>): void {
+  for (const part of partsOf(expression)) {
+    if (part.kind === "generator" && part !== expression) {
+      const message = `The generator \`${part.label}\` cannot stand inside an expression. Select it first, and use its column.`;
+      throw new MillraceError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", message);
+    }
+    if (part.kind !== "aggregate" && part.kind !== "window" && part.kind !== "generator") continue;
+    if (!usesAny(part, lateralIds)) continue;
+    const advice = "Repeat the aliased expression, or select it in an inner query.";
+    if (part.kind === "generator") throw unsupported("an alias of the same select list inside a generator", advice);
+    throw new MillraceError(
+      `UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_${part.kind === "window" ? "WINDOW" : "AGGREGATE_FUNC"}`,
+      `\`${part.label}\` cannot use an alias of the same select list. ${advice}`,
+    );
+  }
+  if (expression.kind !== "generator") return;
+  for (const arg of childrenOf(expression)) {
+    if (!contains(arg, "aggregate") && !contains(arg, "window")) checkPlacement(arg, "a generator");
+  }
 }

@@ -19,6 +19,8 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
     ["EXCEPTION", "LAST_WIN"],
     "EXCEPTION",
   ),
+  "spark.sql.cteRecursionLevelLimit": option.integer("How many levels a recursive common table may have.", 100),
+  "spark.sql.pivotMaxValues": option.integer("How many distinct values a pivot may find when none are listed.", 10000),
   "spark.sql.session.timeZone": option.text("The zone in which time stamps are read and shown.", "UTC"),
   "spark.sql.shuffle.partitions": option.integer("The number of partitions of a repartition that gives none.", 200),
   "spark.sql.files.maxRecordsPerFile": option.integer("The most rows in one written file. Zero is no limit.", 0, 0),

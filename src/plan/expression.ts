@@ -89,3 +89,10 @@ export function call(name: string, ...args: Expression[]): ExpressionOf<"call"> 
 export function alias(child: Expression, ...names: string[]): Expression {
   return { kind: "alias", child, names };
 }
+
+/** Joins operands by an associative operator in a shallow tree, as Spark does for AND and OR. */
+export function balanced<E>(operands: readonly E[], combine: (left: E, right: E) => E): E {
+  if (operands.length === 1) return operands[0];
+  const middle = Math.ceil(operands.length / 2);
+  return combine(balanced(operands.slice(0, middle), combine), balanced(operands.slice(middle), combine));
+}

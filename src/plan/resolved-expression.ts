@@ -22,7 +22,7 @@ export type CastMode = "ansi" | "legacy" | "try";
 export type Resolved = Typed &
   (
     | { readonly kind: "literal"; readonly value: Value }
-    /** A column of the input or of an outer query, or a lambda's parameter. */
+    /** A column of the input, or a parameter of a subquery or a lambda. */
     | { readonly kind: "column"; readonly id: number }
     | { readonly kind: "cast"; readonly child: Resolved; readonly mode: CastMode }
     | { readonly kind: "call"; readonly name: string; readonly args: readonly Resolved[] }
@@ -38,6 +38,7 @@ export type Resolved = Typed &
       }
     /** In a finished plan it stands only in a `generate` relation. Its type is a struct of the columns it makes. */
     | { readonly kind: "generator"; readonly name: string; readonly args: readonly Resolved[] }
+    /** In a finished plan it stands only in a `window` relation. */
     | { readonly kind: "window"; readonly child: ResolvedOf<"aggregate">; readonly spec: ResolvedWindowSpec }
     /** Its type is its body's. */
     | { readonly kind: "lambda"; readonly parameters: readonly Attribute[]; readonly body: Resolved }
@@ -46,6 +47,12 @@ export type Resolved = Typed &
         readonly form: "scalar" | "exists" | "in";
         readonly query: ResolvedRelation;
         readonly values: readonly Resolved[];
+        /** What a correlated query takes from the row. Inside it, each is a column with an id of its own. */
+        readonly parameters: readonly Computed[];
+        /** An IN that stands under NOT. It is then true where a comparison is unknown, and otherwise false. */
+        readonly negated?: boolean;
+        /** Its SQL, by which a select list repeats a subquery of its GROUP BY. */
+        readonly text?: string;
       }
     | { readonly kind: "udf"; readonly function: UserFunction; readonly args: readonly Resolved[] }
   );
@@ -58,9 +65,10 @@ export interface ResolvedOrder {
   readonly nullsFirst: boolean;
 }
 
+/** An offset is never negative. */
 export type ResolvedBound =
   | { readonly kind: "unboundedPreceding" | "currentRow" | "unboundedFollowing" }
-  | { readonly kind: "offset"; readonly direction: "preceding" | "following"; readonly value: Resolved };
+  | { readonly kind: "offset"; readonly direction: "preceding" | "following"; readonly value: ResolvedOf<"literal"> };
 
 export interface ResolvedWindowSpec {
   readonly partitionBy: readonly Resolved[];

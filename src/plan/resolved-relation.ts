@@ -12,8 +12,8 @@ export interface FileRead {
 }
 
 /**
- * An analyzed query. `output` is what it shows. Operators that work row by row (project, filter, generate, join, sort,
- * limit) also let every column beneath them through, so a later sort or filter can use one that is no longer shown.
+ * An analyzed query. `output` is what it shows. Operators that work row by row (project, window, filter, generate, join,
+ * sort, limit) also let every column beneath them through, so a later sort or filter can use one that is no longer shown.
  */
 export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
   | { readonly kind: "files"; readonly read: FileRead }
@@ -24,6 +24,11 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
   | { readonly kind: "range"; readonly start: bigint; readonly end: bigint; readonly step: bigint }
   /** Adds the `computed` columns. With none, it only chooses, renames or reorders. */
   | { readonly kind: "project"; readonly input: ResolvedRelation; readonly computed: readonly Computed[] }
+  | {
+      readonly kind: "window";
+      readonly input: ResolvedRelation;
+      readonly computed: readonly Computed<ResolvedOf<"window">>[];
+    }
   | { readonly kind: "filter"; readonly input: ResolvedRelation; readonly condition: Resolved }
   | {
       readonly kind: "generate";
@@ -38,7 +43,8 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
       readonly right: ResolvedRelation;
       readonly type: JoinType;
       readonly condition?: Resolved;
-      readonly lateral?: boolean;
+      /** What the right side of a lateral join takes from each row of the left. */
+      readonly parameters?: readonly Computed[];
     }
   /** The inputs' outputs line up with this one's by position, and have its types. */
   | {
@@ -54,9 +60,20 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
       readonly groups: readonly Computed[];
       readonly aggregates: readonly Computed<ResolvedOf<"aggregate">>[];
     }
+  /** Keeps the first row of each key. */
   | { readonly kind: "deduplicate"; readonly input: ResolvedRelation; readonly keys: readonly Attribute[] }
   | { readonly kind: "sort"; readonly input: ResolvedRelation; readonly order: readonly ResolvedOrder[] }
   | { readonly kind: "limit"; readonly input: ResolvedRelation; readonly count?: number; readonly offset: number }
+  /** One use of a common table. All its uses have the same object as `input`, whose output lines up with this one's. */
+  | { readonly kind: "shared"; readonly input: ResolvedRelation; readonly name: string; readonly serial: number }
+  /** The rows of the first input, then those of the second, which reads the `previousLevel` until it finds nothing. */
+  | {
+      readonly kind: "recursive";
+      readonly inputs: readonly ResolvedRelation[];
+      readonly serial: number;
+      readonly levelLimit: number;
+    }
+  | { readonly kind: "previousLevel"; readonly serial: number }
 );
 
 export type ResolvedRelationOf<K extends ResolvedRelation["kind"]> = Extract<ResolvedRelation, { kind: K }>;

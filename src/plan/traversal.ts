@@ -1,4 +1,4 @@
-import type { Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
+import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ResolvedRelation } from "./resolved-relation.js";
 
 /** The same expression with each direct child replaced. A subquery's plan is not a child. */
@@ -32,11 +32,19 @@ export function mapChildren(expression: Resolved, change: (child: Resolved) => R
     case "lambda":
       return { ...expression, body: change(expression.body) };
     case "subquery":
-      return { ...expression, values: each(expression.values) };
+      return { ...expression, values: each(expression.values), parameters: mapComputed(expression.parameters, change) };
   }
 }
 
-export function childrenOf(expression: Resolved): Resolved[] {
+function mapComputed<E extends Resolved>(
+  list: readonly Computed<E>[],
+  change: (expression: E) => Resolved,
+): Computed<E>[] {
+  return list.map(({ attribute, expression }) => ({ attribute, expression: change(expression) as E }));
+}
+
+export function childrenOf(expression: Resolved): readonly Resolved[] {
+  if (expression.kind === "call") return expression.args;
   const children: Resolved[] = [];
   mapChildren(expression, (child) => {
     children.push(child);
@@ -45,24 +53,52 @@ export function childrenOf(expression: Resolved): Resolved[] {
   return children;
 }
 
-/** The outermost part of an expression that passes the test. */
-export function findIn(expression: Resolved, test: (part: Resolved) => boolean): Resolved | undefined {
-  if (test(expression)) return expression;
-  for (const child of childrenOf(expression)) {
-    const found = findIn(child, test);
-    if (found) return found;
+/** The expression and all inside it, parents first and left to right. A part that stands twice is listed once. */
+export function partsOf(root: Resolved): Resolved[] {
+  if (root.kind === "column" || root.kind === "literal") return [root];
+  const found = new Set<Resolved>();
+  const waiting: Resolved[] = [root];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    if (found.has(next)) continue;
+    found.add(next);
+    for (const child of childrenOf(next).toReversed()) waiting.push(child);
   }
-  return undefined;
+  return [...found];
 }
 
-/** Adds the id of every column that the expression uses, inside its subqueries too. */
+/** The outermost part of an expression that passes the test. */
+export function findIn(expression: Resolved, test: (part: Resolved) => boolean): Resolved | undefined {
+  return partsOf(expression).find(test);
+}
+
+export function contains(expression: Resolved, kind: Resolved["kind"]): boolean {
+  return partsOf(expression).some((part) => part.kind === kind);
+}
+
+/** Replaces the outermost parts for which `replace` gives an expression. */
+export function replaceIn(expression: Resolved, replace: (part: Resolved) => Resolved | undefined): Resolved {
+  const visit = (part: Resolved): Resolved => replace(part) ?? mapChildren(part, visit);
+  return visit(expression);
+}
+
+/** Puts expressions in the place of the columns whose ids they are listed under. */
+export function substitute(expression: Resolved, columns: ReadonlyMap<number, Resolved>): Resolved {
+  return replaceIn(expression, (part) => (part.kind === "column" ? columns.get(part.id) : undefined));
+}
+
+/** Adds the id of every column that the expression uses, through its subqueries too. */
 export function collectColumnIds(expression: Resolved, ids: Set<number>): Set<number> {
-  if (expression.kind === "column") ids.add(expression.id);
-  if (expression.kind === "subquery") {
-    for (const inner of relationsIn(expression.query).flatMap(expressionsOf)) collectColumnIds(inner, ids);
-  }
-  for (const child of childrenOf(expression)) collectColumnIds(child, ids);
+  for (const part of partsOf(expression)) if (part.kind === "column") ids.add(part.id);
   return ids;
+}
+
+export function usesAny(expression: Resolved, ids: Pick<ReadonlySet<number>, "has">): boolean {
+  return partsOf(expression).some((part) => part.kind === "column" && ids.has(part.id));
+}
+
+/** The conditions that are joined by AND. */
+export function conjunctsOf(condition: Resolved): Resolved[] {
+  return condition.kind === "call" && condition.name === "and" ? condition.args.flatMap(conjunctsOf) : [condition];
 }
 
 /** The same relation over other inputs. */
@@ -82,33 +118,57 @@ export function inputsOf(relation: ResolvedRelation): readonly ResolvedRelation[
   return "inputs" in relation ? relation.inputs : [];
 }
 
-/** The relation and all beneath it, parents first and left to right. Subqueries are not entered. */
-export function relationsIn(root: ResolvedRelation): ResolvedRelation[] {
+/** The relation and all beneath it, parents first and left to right. A common table is listed once. */
+export function relationsIn(root: ResolvedRelation, { subqueries = false } = {}): ResolvedRelation[] {
   const found: ResolvedRelation[] = [];
+  const entered = new Set<ResolvedRelation>();
   const waiting = [root];
   for (let next = waiting.pop(); next; next = waiting.pop()) {
     found.push(next);
+    if (next.kind === "shared") {
+      if (entered.has(next.input)) continue;
+      entered.add(next.input);
+    }
+    for (const part of subqueries ? expressionsOf(next).flatMap(partsOf) : []) {
+      if (part.kind === "subquery") waiting.push(part.query);
+    }
     waiting.push(...inputsOf(next).toReversed());
   }
   return found;
 }
 
-/** The expressions that the relation itself evaluates. */
-export function expressionsOf(relation: ResolvedRelation): readonly Resolved[] {
+/** The same relation with each of its own expressions replaced. An aggregate, a window or a generator must stay one. */
+export function mapExpressions(
+  relation: ResolvedRelation,
+  change: (expression: Resolved) => Resolved,
+): ResolvedRelation {
   switch (relation.kind) {
     case "values":
-      return relation.rows.flat();
+      return { ...relation, rows: relation.rows.map((row) => row.map((cell) => change(cell))) };
     case "project":
-      return relation.computed.map(({ expression }) => expression);
+      return { ...relation, computed: mapComputed(relation.computed, change) };
+    case "window":
+      return { ...relation, computed: mapComputed(relation.computed, change) };
     case "filter":
-    case "join":
-      return relation.condition ? [relation.condition] : [];
+      return { ...relation, condition: change(relation.condition) };
+    case "join": {
+      const { condition, parameters } = relation;
+      return {
+        ...relation,
+        condition: condition && change(condition),
+        parameters: parameters && mapComputed(parameters, change),
+      };
+    }
     case "generate":
-      return [relation.generator];
+      return { ...relation, generator: change(relation.generator) as ResolvedOf<"generator"> };
     case "aggregate":
-      return [...relation.groups, ...relation.aggregates].map(({ expression }) => expression);
+      return {
+        ...relation,
+        groups: mapComputed(relation.groups, change),
+        aggregates: mapComputed(relation.aggregates, change),
+      };
     case "sort":
-      return relation.order.map(({ child }) => child);
+      return { ...relation, order: relation.order.map((key) => ({ ...key, child: change(key.child) })) };
     case "files":
     case "stream":
     case "local":
@@ -117,8 +177,21 @@ export function expressionsOf(relation: ResolvedRelation): readonly Resolved[] {
     case "setOperation":
     case "deduplicate":
     case "limit":
-      return [];
+    case "shared":
+    case "recursive":
+    case "previousLevel":
+      return relation;
   }
+}
+
+/** The expressions that the relation itself evaluates. */
+export function expressionsOf(relation: ResolvedRelation): readonly Resolved[] {
+  const expressions: Resolved[] = [];
+  mapExpressions(relation, (expression) => {
+    expressions.push(expression);
+    return expression;
+  });
+  return expressions;
 }
 
 export function isStreaming(relation: ResolvedRelation): boolean {

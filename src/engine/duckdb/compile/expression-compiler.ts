@@ -1,6 +1,6 @@
 import { literalSql } from "../../../dialect/literal.js";
 import { columnSql } from "../../../dialect/storage.js";
-import { internalError } from "../../../errors/millrace-error.js";
+import { internalError, unsupported } from "../../../errors/millrace-error.js";
 import { castSql } from "../../../functions/casts/cast.js";
 import type {
   AggregateFunction,
@@ -12,11 +12,12 @@ import type {
   SqlCall,
   SqlContext,
 } from "../../../functions/definition.js";
+import { orderKeySql } from "../../../functions/ordering.js";
 import { lookUpFunction } from "../../../functions/registry.js";
 import { builderFor, defaultCastMode, describeCall } from "../../../functions/resolve-call.js";
-import type { Resolved, ResolvedOf, ResolvedOrder } from "../../../plan/resolved-expression.js";
+import { isVolatile } from "../../../functions/volatility.js";
+import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "../../../plan/resolved-expression.js";
 import type { Settings } from "../../../plan/settings.js";
-import { findIn } from "../../../plan/traversal.js";
 import { scriptName } from "../scripts.js";
 import { fillSlots, SEED_SLOT, START_TIME_SLOT, slot } from "./slots.js";
 
@@ -28,25 +29,13 @@ interface Argument {
   readonly volatile?: boolean;
 }
 
-export function isVolatile(expression: Resolved): boolean {
-  const volatile = (part: Resolved): boolean =>
-    part.kind === "udf"
-      ? !part.function.deterministic
-      : part.kind === "call" && (lookUpFunction(part.name) as ScalarFunction).volatile === true;
-  return findIn(expression, volatile) !== undefined;
-}
-
-export function orderSql(sql: string, { descending, nullsFirst }: Omit<ResolvedOrder, "child">): string {
-  return `${sql} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
-}
-
 /** Writes the DuckDB SQL of expressions, and notes the scripts that it calls. */
 export class ExpressionCompiler {
   readonly scripts = new Set<Script>();
   readonly context: SqlContext;
   /** SQL that stands in for a column while `apply` analyzes a call. The ids are negative. */
   readonly #standIns: string[] = [];
-  /** SQL for the parameters of the lambdas being written, by their ids. */
+  /** SQL for the parameters of lambdas and subqueries, by their ids. */
   readonly #parameters = new Map<number, string>();
   #nextName = 0;
 
@@ -100,29 +89,35 @@ export class ExpressionCompiler {
         return this.aggregate(expression);
       case "lambda":
         return "";
+      case "subquery":
+        throw unsupported("a subquery in this place", "Select it first, and use its column.");
       default:
         throw internalError(`A ${expression.kind} expression reached the compiler.`);
     }
   }
 
+  /** Lets the subquery that is compiled next use columns of the query around it. */
+  pass(parameters: readonly Computed[]): void {
+    for (const { attribute, expression } of parameters) this.#parameters.set(attribute.id, this.sql(expression));
+  }
+
+  /** A key of ORDER BY. `sql` takes the place of the key's own. */
+  order({ child, descending, nullsFirst }: ResolvedOrder, sql = this.sql(child)): string {
+    const key = orderKeySql(sql, child.type, this.context);
+    return `${key} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+  }
+
   /** `over` is the text of a window, with its parentheses. */
   aggregate(expression: ResolvedOf<"aggregate">, over?: string): string {
     const entry = lookUpFunction(expression.name) as AggregateFunction;
-    if (entry.sql)
-      return `(${entry.sql(
-        expression.args.map((arg) => this.sql(arg)),
-        this.#aggregateCall(expression, over),
-      )})`;
+    if (entry.sql) return `(${entry.sql(this.#aggregateArguments(expression), this.#aggregateCall(expression, over))})`;
     const state = this.aggregateState(expression, over) as AggregateState;
     return `(${state.finish(state.parts.map(({ partial }) => `(${partial})`))})`;
   }
 
   aggregateState(expression: ResolvedOf<"aggregate">, over?: string): AggregateState | undefined {
     const entry = lookUpFunction(expression.name) as AggregateFunction;
-    return entry.state?.(
-      expression.args.map((arg) => this.sql(arg)),
-      this.#aggregateCall(expression, over),
-    );
+    return entry.state?.(this.#aggregateArguments(expression), this.#aggregateCall(expression, over));
   }
 
   /** A list for each generated column. */
@@ -131,6 +126,15 @@ export class ExpressionCompiler {
     return entry.sql(
       expression.args.map((arg) => this.sql(arg)),
       this.#call(expression),
+    );
+  }
+
+  /** DuckDB evaluates arguments before it applies FILTER, so one that could fail on a row left out is guarded. */
+  #aggregateArguments({ args, filter }: ResolvedOf<"aggregate">): string[] {
+    return args.map((arg) =>
+      filter && arg.kind !== "column" && arg.kind !== "literal"
+        ? `(CASE WHEN ${this.sql(filter)} THEN ${this.sql(arg)} END)`
+        : this.sql(arg),
     );
   }
 

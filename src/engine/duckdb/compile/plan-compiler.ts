@@ -1,35 +1,31 @@
-import { columnSql } from "../../../dialect/storage.js";
 import type { Attribute, Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import type { Settings } from "../../../plan/settings.js";
-import { collectColumnIds, expressionsOf, inputsOf } from "../../../plan/traversal.js";
-import { ExpressionCompiler, orderSql } from "./expression-compiler.js";
+import { CommonTables } from "./common-tables.js";
+import { ExpressionCompiler } from "./expression-compiler.js";
+import { compileGenerate } from "./generators.js";
+import { compileAggregate, compileDeduplicate } from "./grouping.js";
+import { compileJoin } from "./joins.js";
+import { compileProject } from "./projections.js";
+import { compileFilter, compileLimit, compileSort } from "./row-selection.js";
+import { byPosition, type Compiler, inOrder, type Select, type Wanted } from "./select.js";
+import { compileRecursive, compileSetOperation, recursionName } from "./set-operations.js";
 import { slot } from "./slots.js";
+import { compileWindow } from "./windows.js";
 
 /** A relation whose rows are supplied for each run, as SQL with its columns in order. */
 export type InputLeaf = ResolvedRelationOf<"files" | "stream" | "local" | "held">;
 
-/** A SELECT, and the ids of the columns that it has. */
-interface Select {
-  readonly sql: string;
-  readonly ids: readonly number[];
-}
-
-const JOIN_KEYWORDS = {
-  inner: "JOIN",
-  cross: "JOIN",
-  left: "LEFT JOIN",
-  right: "RIGHT JOIN",
-  full: "FULL JOIN",
-  semi: "SEMI JOIN",
-  anti: "ANTI JOIN",
-};
+/** The compiler's own columns have ids from here on, which the analyzer never reaches. */
+const FIRST_OWN_ID = 2 ** 29;
 
 /** Writes the DuckDB SQL of analyzed plans. A column is named by its id, and only columns that are used are selected. */
-export class PlanCompiler {
+export class PlanCompiler implements Compiler {
   readonly expressions: ExpressionCompiler;
   /** The leaves met so far, by their slots. */
   readonly leaves = new Map<string, InputLeaf>();
+  #commonTables = new CommonTables();
+  #nextId = FIRST_OWN_ID;
 
   constructor(settings: Settings) {
     this.expressions = new ExpressionCompiler(settings);
@@ -37,47 +33,20 @@ export class PlanCompiler {
 
   /** The plan's output in order, as the columns `o0`, `o1` and so on. With no output, it has one dummy column. */
   query(plan: ResolvedRelation): string {
-    const columns = plan.output.map((attribute, index) => `${columnSql(attribute)} AS o${index}`);
-    return `SELECT ${columns.join(", ") || "NULL"} FROM ${this.from(
-      plan,
-      plan.output.map(({ id }) => id),
-    )}`;
+    return this.#statement(() => inOrder(plan, plan.output, this));
   }
 
   /** A FROM item that has those of the wanted columns that the plan can give. */
   from(plan: ResolvedRelation, wanted: Iterable<number>): string {
-    return `(${this.#select(plan, new Set(wanted)).sql})`;
+    return `(${this.#statement(() => this.select(plan, new Set(wanted)).sql)})`;
   }
 
-  #select(plan: ResolvedRelation, wanted: ReadonlySet<number>): Select {
-    const sql = (expression: Resolved): string => this.expressions.sql(expression);
-    const choose = (
-      passed: readonly number[],
-      made: readonly (readonly [Attribute, () => string])[],
-      rest: string,
-    ): Select => {
-      const kept = [...new Set(passed)].filter((id) => wanted.has(id));
-      const added = made.filter(([{ id }]) => wanted.has(id));
-      const list = [
-        ...kept.map((id) => columnSql({ id })),
-        ...added.map(([attribute, write]) => `${write()} AS ${columnSql(attribute)}`),
-      ];
-      return {
-        sql: `SELECT ${list.join(", ") || "NULL"} FROM ${rest}`,
-        ids: [...kept, ...added.map(([{ id }]) => id)],
-      };
-    };
-    const leaf = (from: string): Select =>
-      choose(
-        plan.output.map(({ id }) => id),
-        [],
-        plan.output.length > 0 ? `${from} AS t(${plan.output.map(columnSql).join(", ")})` : from,
-      );
-    const below = (used: readonly Resolved[] = expressionsOf(plan)): Select[] => {
-      const ids = used.reduce((all, expression) => collectColumnIds(expression, all), new Set(wanted));
-      return inputsOf(plan).map((input) => this.#select(input, ids));
-    };
+  newColumn({ label, type, nullable }: Resolved): Attribute {
+    return { id: this.#nextId++, name: label, type, nullable };
+  }
 
+  /** For the compilers of operators. Others call `query` or `from`, which also define the common tables. */
+  select(plan: ResolvedRelation, wanted: Wanted): Select {
     switch (plan.kind) {
       case "files":
       case "stream":
@@ -85,86 +54,50 @@ export class PlanCompiler {
       case "held": {
         const name = slot(`leaf${this.leaves.size}`);
         this.leaves.set(name, plan);
-        return leaf(`(${name})`);
+        return byPosition(`(${name})`, plan.output, wanted);
       }
-      case "values":
-        return leaf(`(VALUES ${plan.rows.map((row) => `(${row.map(sql).join(", ") || "NULL"})`).join(", ")})`);
+      case "values": {
+        const rows = plan.rows.map((row) => `(${row.map((cell) => this.expressions.sql(cell)).join(", ") || "NULL"})`);
+        return byPosition(`(VALUES ${rows.join(", ")})`, plan.output, wanted);
+      }
       case "range":
-        return leaf(`range(${plan.start}, ${plan.end}, ${plan.step})`);
-      case "project": {
-        const used = plan.computed.filter(({ attribute }) => wanted.has(attribute.id));
-        const [input] = below(used.map(({ expression }) => expression));
-        return used.length === 0
-          ? input
-          : choose(
-              input.ids,
-              used.map(({ attribute, expression }) => [attribute, () => sql(expression)]),
-              `(${input.sql})`,
-            );
-      }
-      case "filter": {
-        const [input] = below();
-        return choose(input.ids, [], `(${input.sql}) WHERE ${sql(plan.condition)}`);
-      }
-      case "sort": {
-        const [input] = below();
-        return choose(
-          input.ids,
-          [],
-          `(${input.sql}) ORDER BY ${plan.order.map((key) => orderSql(sql(key.child), key)).join(", ")}`,
-        );
-      }
-      case "limit": {
-        const [input] = below();
-        return choose(input.ids, [], `(${input.sql}) LIMIT ${plan.count ?? "ALL"} OFFSET ${plan.offset}`);
-      }
-      case "generate": {
-        const [input] = below();
-        const lists = this.expressions
-          .generator(plan.generator)
-          .map((list) => (plan.outer ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list));
-        const kept = input.ids.filter((id) => wanted.has(id));
-        const list = [
-          ...kept.map((id) => columnSql({ id })),
-          ...plan.generated.map((attribute, index) => `unnest(${lists[index]}) AS ${columnSql(attribute)}`),
-        ];
-        return {
-          sql: `SELECT ${list.join(", ")} FROM (${input.sql})`,
-          ids: [...kept, ...plan.generated.map(({ id }) => id)],
-        };
-      }
-      case "join": {
-        const [left, right] = below();
-        const ids = plan.type === "semi" || plan.type === "anti" ? left.ids : [...left.ids, ...right.ids];
-        return choose(
-          ids,
-          [],
-          `(${left.sql}) ${JOIN_KEYWORDS[plan.type]} (${right.sql}) ON ${plan.condition ? sql(plan.condition) : "true"}`,
-        );
-      }
+        return byPosition(`range(${plan.start}, ${plan.end}, ${plan.step})`, plan.output, wanted);
+      case "project":
+        return compileProject(plan, wanted, this);
+      case "window":
+        return compileWindow(plan, wanted, this);
+      case "filter":
+        return compileFilter(plan, wanted, this);
+      case "sort":
+        return compileSort(plan, wanted, this);
+      case "limit":
+        return compileLimit(plan, wanted, this);
+      case "generate":
+        return compileGenerate(plan, wanted, this);
+      case "join":
+        return compileJoin(plan, wanted, this);
       case "setOperation":
-        return leaf(
-          `(${plan.inputs.map((input) => `(${this.query(input)})`).join(` ${plan.operator.toUpperCase()}${plan.all ? " ALL" : ""} `)})`,
-        );
-      case "aggregate": {
-        const used = expressionsOf(plan).reduce(
-          (all, expression) => collectColumnIds(expression, all),
-          new Set<number>(),
-        );
-        const list = [...plan.groups, ...plan.aggregates].map(({ expression }) => sql(expression));
-        const groupBy = plan.groups.map((_, index) => index + 1).join(", ") || "()";
-        return leaf(
-          `(SELECT ${list.join(", ") || "count(*)"} FROM ${this.from(plan.input, used)} GROUP BY ${groupBy})`,
-        );
-      }
-      case "deduplicate": {
-        const ids = [...new Set(plan.output.map(({ id }) => id))];
-        return choose(
-          ids,
-          [],
-          `(SELECT DISTINCT ${ids.map((id) => columnSql({ id })).join(", ")} FROM ${this.from(plan.input, ids)})`,
-        );
-      }
+        return compileSetOperation(plan, wanted, this);
+      case "aggregate":
+        return compileAggregate(plan, wanted, this);
+      case "deduplicate":
+        return compileDeduplicate(plan, wanted, this);
+      case "shared":
+        return this.#commonTables.use(plan, wanted);
+      case "recursive":
+        return compileRecursive(plan, wanted, this);
+      case "previousLevel":
+        return byPosition(recursionName(plan), plan.output, wanted);
+    }
+  }
+
+  #statement(write: () => string): string {
+    const enclosing = this.#commonTables;
+    this.#commonTables = new CommonTables();
+    try {
+      return this.#commonTables.around(write(), this);
+    } finally {
+      this.#commonTables = enclosing;
     }
   }
 }

@@ -1,0 +1,17 @@
+import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
+import { withInput } from "./projections.js";
+import { type Compiler, type Select, selecting, type Wanted } from "./select.js";
+
+export function compileGenerate(given: ResolvedRelationOf<"generate">, wanted: Wanted, compiler: Compiler): Select {
+  const { plan, input } = withInput(given, wanted, compiler);
+  const { expressions } = compiler;
+  const lists = expressions.generator(plan.generator);
+  const padded = (list: string): string =>
+    expressions.context.bind(list, (value) => `CASE WHEN len(${value}) > 0 THEN ${value} ELSE [NULL] END`);
+  const columns = plan.generated.map(
+    ({ id }, index) => [id, `unnest(${plan.outer ? padded(lists[index]) : lists[index]})`] as const,
+  );
+  const used = columns.filter(([id]) => wanted.has(id));
+  // The rows are multiplied even if no generated column is used.
+  return selecting(input.ids, wanted, `(${input.sql})`, used.length > 0 ? used : columns.slice(-1));
+}

@@ -1,0 +1,49 @@
+import { columnSql, fieldSql, structSql } from "../../../dialect/storage.js";
+import { type DataType, isFloating } from "../../../plan/data-type.js";
+import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
+import { withInput } from "./projections.js";
+import { numbered } from "./row-order.js";
+import { byPosition, type Compiler, type Select, selecting, type Wanted } from "./select.js";
+
+/** One form for all the values that Spark puts in one group: no negative zero, and a map's entries in order. */
+export function groupKeySql(sql: string, type: DataType): string {
+  if (isFloating(type)) return `(${sql} + CAST(0 AS ${type.kind}))`;
+  return type.kind === "map" ? `map_from_entries(list_sort(map_entries(${sql})))` : sql;
+}
+
+export function compileAggregate(given: ResolvedRelationOf<"aggregate">, wanted: Wanted, compiler: Compiler): Select {
+  const used = { ...given, aggregates: given.aggregates.filter(({ attribute }) => wanted.has(attribute.id)) };
+  const { plan, input } = withInput(used, [], compiler);
+  const { groups, aggregates } = plan;
+  const list = [
+    ...groups.map(({ expression }) => groupKeySql(compiler.expressions.sql(expression), expression.type)),
+    ...aggregates.map(({ expression }) => compiler.expressions.aggregate(expression)),
+  ];
+  const groupBy = groups.map((_, index) => index + 1).join(", ") || "()";
+  const columns = [...groups, ...aggregates].map(({ attribute }) => attribute);
+  return byPosition(
+    `(SELECT ${list.join(", ") || "count(*)"} FROM (${input.sql}) GROUP BY ${groupBy})`,
+    columns,
+    wanted,
+  );
+}
+
+export function compileDeduplicate(
+  plan: ResolvedRelationOf<"deduplicate">,
+  wanted: Wanted,
+  compiler: Compiler,
+): Select {
+  const keys = new Map(plan.keys.map((key) => [key.id, key]));
+  const others = plan.output.filter(({ id }) => wanted.has(id) && !keys.has(id));
+  const input = compiler.select(plan.input, new Set([...keys.keys(), ...others.map(({ id }) => id)]));
+  const list = [...keys.values()].map((key) => groupKeySql(columnSql(key), key.type));
+  if (others.length === 0)
+    return byPosition(`(SELECT DISTINCT ${list.join(", ") || "true"} FROM (${input.sql}))`, [...keys.values()], wanted);
+
+  const { rows, id } = numbered(input, compiler);
+  const first = `arg_min(${structSql(others.map(columnSql))}, ${columnSql({ id })})`;
+  const names = [...[...keys.values()].map(columnSql), "first_row"];
+  const groups = `SELECT ${[...list, first].join(", ")} FROM (${rows.sql}) GROUP BY ${list.join(", ") || "true::BOOLEAN"}`;
+  const made = new Map(others.map((column, index) => [column.id, fieldSql("first_row", index)]));
+  return selecting([...keys.keys()], wanted, `(${groups}) AS t(${names.join(", ")})`, [...made]);
+}

@@ -1,0 +1,64 @@
+import type { Resolved } from "../../../plan/resolved-expression.js";
+import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
+import { conjunctsOf, contains } from "../../../plan/traversal.js";
+import { Hoisting } from "./hoisting.js";
+import { extend, withInput } from "./projections.js";
+import { keepingOrder } from "./row-order.js";
+import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
+import { subquerySql } from "./subqueries.js";
+
+interface Condition {
+  readonly test: Resolved;
+  readonly negated: boolean;
+}
+
+export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted, compiler: Compiler): Select {
+  const given = conjunctsOf(plan.condition);
+  const source = plan.input;
+  const hoisting = new Hoisting(compiler);
+  // IN and EXISTS stay in WHERE where they can, since DuckDB makes semi and anti joins of them there.
+  const conditions = given.map((condition): Condition => {
+    const negated = condition.kind === "call" && condition.name === "not";
+    return { test: hoisting.hoistInside(negated ? condition.args[0] : condition), negated };
+  });
+  const sql = ({ test, negated }: Condition): string =>
+    (negated ? "NOT " : "") +
+    (test.kind === "subquery" ? subquerySql(test, compiler, true) : compiler.expressions.sql(test));
+  const input = compiler.select(source, wantedFor(given, wanted));
+  return keepingOrder(
+    contains(plan.condition, "subquery") ? source : undefined,
+    input,
+    wanted,
+    compiler,
+    (rows, kept) => {
+      const ready = extend(
+        rows,
+        hoisting.parts,
+        wantedFor(
+          conditions.map(({ test }) => test),
+          kept,
+        ),
+        compiler,
+      );
+      return selecting(ready.ids, kept, `(${ready.sql}) WHERE ${conditions.map(sql).join(" AND ")}`);
+    },
+  );
+}
+
+export function compileSort(sort: ResolvedRelationOf<"sort">, wanted: Wanted, compiler: Compiler): Select {
+  const { plan, input } = withInput(sort, wanted, compiler);
+  const keys = plan.order.filter(({ child }) => child.kind !== "literal").map((key) => compiler.expressions.order(key));
+  return keys.length > 0 ? selecting(input.ids, wanted, `(${input.sql}) ORDER BY ${keys.join(", ")}`) : input;
+}
+
+export function compileLimit(
+  { input: plan, count, offset }: ResolvedRelationOf<"limit">,
+  wanted: Wanted,
+  compiler: Compiler,
+): Select {
+  // With its OFFSET in the same clause, a LIMIT over a sort keeps only the rows that it needs.
+  if (offset === 0 && plan.kind === "limit" && plan.count === undefined)
+    return compileLimit({ ...plan, count }, wanted, compiler);
+  const input = compiler.select(plan, wanted);
+  return selecting(input.ids, wanted, `(${input.sql}) LIMIT ${count ?? "ALL"} OFFSET ${offset}`);
+}
