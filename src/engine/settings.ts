@@ -2,6 +2,7 @@ import os from "node:os";
 import { type Option, option, parseOption } from "../contracts/options.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
+import { zoneNamed } from "../functions/datetime/zones.js";
 import type { Settings } from "../plan/settings.js";
 
 function halfOfMemory(): number {
@@ -22,6 +23,12 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
   "spark.sql.cteRecursionLevelLimit": option.integer("How many levels a recursive common table may have.", 100),
   "spark.sql.pivotMaxValues": option.integer("How many distinct values a pivot may find when none are listed.", 10000),
   "spark.sql.session.timeZone": option.text("The zone in which time stamps are read and shown.", "UTC"),
+  "spark.sql.legacy.timeParserPolicy": option.choice(
+    "The rules of date and time patterns.",
+    ["CORRECTED"],
+    "CORRECTED",
+  ),
+  "spark.sql.timestampType": option.choice("The type that TIMESTAMP means.", ["TIMESTAMP_LTZ"], "TIMESTAMP_LTZ"),
   "spark.sql.shuffle.partitions": option.integer("The number of partitions of a repartition that gives none.", 200),
   "spark.sql.files.maxRecordsPerFile": option.integer("The most rows in one written file. Zero is no limit.", 0, 0),
   "spark.sql.parquet.compression.codec": option.text("The codec of written Parquet files.", "snappy"),
@@ -72,6 +79,7 @@ export class Configuration {
         `There is no setting \`${key}\`.${suggest(key, Object.keys(SETTINGS))}`,
       );
     }
+    if (key === "spark.sql.session.timeZone") zoneNamed(value, "INVALID_CONF_VALUE.TIME_ZONE");
     this.#values = new Map(this.#values).set(key, declared ? String(parseOption(key, declared, value)) : value);
   }
 

@@ -21,6 +21,8 @@ const REFUSED: readonly (readonly [names: RegExp, feature: string, alternative?:
     "the TIME type",
     "Use TIMESTAMP_NTZ or an interval.",
   ],
+  [/^(unix|timestamp)_nanos$/, "time stamps with nanoseconds", "Use unix_micros or timestamp_micros."],
+  [/^(window|session_window|window_time)$/, "time windows", "Group by time_bucket or date_trunc."],
   [/^((try_)?reflect|java_method)$/, "JVM reflection", "Register a JavaScript function with spark.udf.register."],
   [
     /^vector_(avg|sum|norm|normalize|cosine_similarity|inner_product|l2_distance)$/,

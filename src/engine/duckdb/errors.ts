@@ -1,5 +1,6 @@
 import { parseRaised } from "../../dialect/raise.js";
 import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
+import { TIMESTAMP_OVERFLOW } from "../../functions/datetime/calendar.js";
 import { thrownByScript } from "./scripts.js";
 
 const WIDEN = "Cast to a wider type first, or use try_add and its like to get NULL instead.";
@@ -32,6 +33,16 @@ const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => str
     /^Out of Range Error: Overflow (?:in|on) (\w+)/,
     "ARITHMETIC_OVERFLOW",
     ([, operation]) => `Overflow in ${operation}. ${WIDEN}`,
+  ],
+  [
+    /^(?:Out of Range|Conversion) Error: Date out of range(?! in)/,
+    "ARITHMETIC_OVERFLOW",
+    () => "The result is outside the range of a date.",
+  ],
+  [
+    /^(?:Out of Range|Conversion) Error: (?:Date and time not in|Date out of range in|.*[Tt]imestamp.*out of range|(?:Overflow|ICU).*[Tt]imestamp|Type INT32 with value \d+-\d\d-)/,
+    "DATETIME_OVERFLOW",
+    () => TIMESTAMP_OVERFLOW,
   ],
   [/^IO Error: .*?"([^\n]*)": ([^\n"]+)/, "IO_ERROR", ([, path, reason]) => `Cannot use ${path}: ${reason}.`],
 ];

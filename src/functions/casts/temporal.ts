@@ -1,4 +1,5 @@
 /** Every cast to or from a date, a time stamp or an interval. Whether a cast is allowed is decided elsewhere. */
+
 import { literalSql } from "../../dialect/literal.js";
 import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
@@ -7,10 +8,11 @@ import { type DataType, isFloating, isIntegral, sameType, T, typeSql } from "../
 import type { CastMode } from "../../plan/resolved-expression.js";
 import type { CalendarInterval, Value } from "../../plan/value.js";
 import { type IntervalType, parseCalendarInterval, parseDayTime, parseYearMonth } from "../../sql/interval-text.js";
+import { divideHalfUp } from "../arithmetic/exact.js";
 import { isAnsiInterval, isDatetime, isTemporal } from "../coercion/kinds.js";
 import { FIELD_SIZE, MICROS_PER_SECOND } from "../datetime/calendar.js";
 import { formatCalendarInterval, formatInterval } from "../datetime/interval-format.js";
-import { divideHalfUp, intervalValue } from "../datetime/interval-operators.js";
+import { intervalValue } from "../datetime/interval-operators.js";
 import { formatDate, formatTimestamp } from "../datetime/iso-text.js";
 import { nullUnless, scripted } from "../datetime/scripted.js";
 import { datetimeToTextSql, textToDateSql, textToTimestampSql } from "../datetime/text-casts.js";

@@ -22,7 +22,7 @@ function negated(interval: Resolved, build: Builder): Resolved {
 
 function combineIntervals(left: Resolved, operator: "+" | "-", right: Resolved, build: Builder): Resolved | undefined {
   const typed = (arg: Resolved, other: Resolved): Resolved =>
-    arg.type.kind === "void" && isAnsiInterval(other.type) ? build.cast(arg, other.type) : arg;
+    arg.type.kind === "void" && isInterval(other.type) ? build.cast(arg, other.type) : arg;
   const [first, second] = [typed(left, right), typed(right, left)];
   if (!isInterval(first.type) || first.type.kind !== second.type.kind) return undefined;
   return infix(
@@ -58,8 +58,10 @@ function addTo(start: Resolved, amount: Resolved, build: Builder): Resolved | un
 
 function difference(left: Resolved, right: Resolved, build: Builder): Resolved | undefined {
   const types = [left.type, right.type];
+  const readsAsDatetime = ({ kind }: DataType): boolean =>
+    kind === "void" || (kind === "string" && build.settings.ansi);
   if (types.some(isTimestamp)) {
-    if (!types.every((type) => isDatetime(type) || type.kind === "string" || type.kind === "void")) return undefined;
+    if (!types.every((type) => isDatetime(type) || readsAsDatetime(type))) return undefined;
     const common =
       types.every(isTimestamp) && left.type.kind !== right.type.kind
         ? T.timestamp
@@ -71,8 +73,8 @@ function difference(left: Resolved, right: Resolved, build: Builder): Resolved |
       build.call("subtract_timestamps", build.cast(left, common), build.cast(right, common)),
     );
   }
-  const readsAsDate = right.type.kind === "void" || (right.type.kind === "string" && build.settings.ansi);
-  if (right.type.kind === "date" || (left.type.kind === "date" && readsAsDate)) {
+
+  if (right.type.kind === "date" || (left.type.kind === "date" && readsAsDatetime(right.type))) {
     return infix(left, "-", right, build.call("subtract_dates", left, right));
   }
   return left.type.kind === "date" && right.type.kind !== "string" ? build.call("date_sub", left, right) : undefined;

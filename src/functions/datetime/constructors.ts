@@ -12,7 +12,10 @@ import { toInstantSql, zoneFor } from "./time-sql.js";
 import { wrongType } from "./types.js";
 import { convertSql } from "./zone-functions.js";
 
-const OUT_OF_BOUNDS = "DATETIME_FIELD_OUT_OF_BOUNDS.WITH_SUGGESTION";
+const OUT_OF_BOUNDS = "DATETIME_FIELD_OUT_OF_BOUNDS.WITHOUT_SUGGESTION";
+
+/** Java's limit. A year within it that the type cannot hold is an overflow, which is an error in every mode. */
+const LAST_YEAR = 999_999_999;
 
 function isFailing({ name, settings }: Call): boolean {
   return settings.ansi && !name.startsWith("try_");
@@ -22,10 +25,10 @@ function mayGiveNull(call: Call): boolean {
   return !isFailing(call) || call.args.some((arg) => arg.nullable);
 }
 
-function isRealDate([year, month, day]: readonly string[], years: readonly [number, number]): string {
+function isRealDate([year, month, day]: readonly string[]): string {
   const isLeap = `${year} % 4 = 0 AND (${year} % 100 <> 0 OR ${year} % 400 = 0)`;
   const length = `CASE WHEN ${month} IN (4, 6, 9, 11) THEN 30 WHEN ${month} <> 2 THEN 31 WHEN ${isLeap} THEN 29 ELSE 28 END`;
-  return `${year} BETWEEN ${years[0]} AND ${years[1]} AND ${month} BETWEEN 1 AND 12 AND ${day} BETWEEN 1 AND ${length}`;
+  return `${year} BETWEEN -${LAST_YEAR} AND ${LAST_YEAR} AND ${month} BETWEEN 1 AND 12 AND ${day} BETWEEN 1 AND ${length}`;
 }
 
 /** `result` where the fields are valid; otherwise null, or `failure` if no argument is null. */
@@ -49,34 +52,38 @@ function microsSql(seconds: string): string {
   return `CAST(CAST(${seconds} AS DECIMAL(25,6)) * 1000000 AS BIGINT)`;
 }
 
-function makeTimestampSql(args: readonly string[], call: SqlCall): string {
-  const [year, month, day, hour, minute, seconds, zone] = args;
+function localTimeSql(args: readonly string[], call: SqlCall): string {
+  const [year, month, day, hour, minute, seconds] = args;
   const validTime = `${hour} BETWEEN 0 AND 23 AND ${minute} BETWEEN 0 AND 59 AND ${seconds} BETWEEN 0 AND 60`;
-  const sinceMidnight = `${hour} * ${FIELD_SIZE.hour} + CAST(${minute} AS BIGINT) * ${FIELD_SIZE.minute} + ${microsSql(seconds)}`;
-  const fraction = raise(
-    call.type,
-    "INVALID_FRACTION_OF_SECOND",
-    "The seconds must be 0 to 60, but are ",
-    { sql: seconds },
-    ".",
-  );
-  const failure = `CASE WHEN ${seconds} > 60 AND ${seconds} < 61 THEN ${fraction} ELSE ${outOfBounds(args.slice(0, 6), "time stamp", call)} END`;
-  const valid = `${isRealDate(args, [-290_307, 294_246])} AND ${validTime}`;
-  const local = `(${checkedSql(args, valid, `make_date(${year}, ${month}, ${day}) + to_microseconds(${sinceMidnight})`, failure, call)})`;
-  return zone
-    ? convertSql(local, "toInstant", [zone, 6], call, isFailing(call))
-    : toInstantSql(local, zoneFor(call.type, call), call);
+  const sinceMidnight = `CAST(${hour} * 60 + ${minute} AS BIGINT) * ${FIELD_SIZE.minute} + ${microsSql(seconds)}`;
+  const local = `make_date(${year}, ${month}, ${day}) + to_microseconds(${sinceMidnight})`;
+  const badFraction = raise(call.type, "INVALID_FRACTION_OF_SECOND", { sql: seconds }, " seconds is more than 60.");
+  const badField = outOfBounds(args.slice(0, 6), "time stamp", call);
+  const failure = `CASE WHEN ${seconds} > 60 AND ${seconds} < 61 THEN ${badFraction} ELSE ${badField} END`;
+  return `(${checkedSql(args, `${isRealDate(args)} AND ${validTime}`, local, failure, call)})`;
+}
+
+function makeTimestampSql(args: readonly string[], call: SqlCall): string {
+  const local = localTimeSql(args, call);
+  if (args.length === 6) return toInstantSql(local, zoneFor(call.type, call), call);
+  return convertSql(local, "toInstant", [args[6], 6], call);
 }
 
 /** The form with a date, a time and a zone. There is no TIME type here, so a time can only be null. */
 function fromDate(name: string, [date, time]: readonly Resolved[], type: DataType, build: Builder): Resolved {
-  const midnight = build.call(
-    type.kind === "timestamp" ? "to_timestamp" : "to_timestamp_ntz",
-    build.call("date_add", date, build.literal(0, T.int)),
-  );
-  if (!time) return midnight;
+  if (date.type.kind !== "date" && date.type.kind !== "void") throw wrongType(name, 1, "DATE", date);
+  if (!time) return build.cast(date, type);
   if (time.type.kind === "void") return build.literal(null, type);
   throw wrongType(name, 2, "TIME, which Millrace does not support", time);
+}
+
+/** Spark's names for these columns are irregular. */
+function makerLabel(labels: readonly string[], { name }: Call): string {
+  const listed = (name === "try_make_timestamp" ? labels.slice(0, 6) : labels).join(", ");
+  if (labels.length < 6 && name.endsWith("_ltz")) return `make_timestamp(${listed})`;
+  return labels.length < 6 && name === "try_make_timestamp_ntz"
+    ? `${name}(make_timestamp_ntz(${listed}))`
+    : `${name}(${listed})`;
 }
 
 function timestampMakers(name: string, type: DataType, dateCounts: readonly number[]): FunctionDefinition[] {
@@ -93,6 +100,7 @@ function timestampMakers(name: string, type: DataType, dateCounts: readonly numb
     macro({
       name,
       parameters: [rest(ANY)],
+      label: makerLabel,
       expand: (args, build) => {
         if (dateCounts.includes(args.length)) return fromDate(name, args, type, build);
         if (args.length >= 6 && args.length <= 6 + zone.length) return build.call(`${name}_from_fields`, ...args);
@@ -124,13 +132,7 @@ export const constructorFunctions: readonly FunctionDefinition[] = [
     returns: T.date,
     nullable: mayGiveNull,
     sql: (args, call) =>
-      checkedSql(
-        args,
-        isRealDate(args, [-5_877_640, 5_881_579]),
-        `make_date(${args.join(", ")})`,
-        outOfBounds(args, "date", call),
-        call,
-      ),
+      checkedSql(args, isRealDate(args), `make_date(${args.join(", ")})`, outOfBounds(args, "date", call), call),
   }),
   ...["", "try_"].flatMap((prefix) => [
     ...timestampMakers(`${prefix}make_timestamp`, T.timestamp, [1, 2, 3]),

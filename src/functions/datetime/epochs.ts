@@ -1,14 +1,12 @@
 /** Counts of units since 1970, and the current time. */
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
-import { type DataType, isFloating, isIntegral, T } from "../../plan/data-type.js";
+import { type DataType, isFloating, T } from "../../plan/data-type.js";
 import { type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
-import { NUMERIC, typeClass } from "../parameters.js";
+import { INTEGRAL, NUMERIC, oneOf } from "../parameters.js";
 import { MICROS_PER_SECOND } from "./calendar.js";
 import { EPOCH_DATE, floorDivideSql, timestampSql } from "./time-sql.js";
-import { ANY_TIMESTAMP } from "./types.js";
-
-const WHOLE_NUMBER = typeClass("INTEGRAL", (type) => isIntegral(type) || type.kind === "void");
+import { ANY_TIMESTAMP, uncoerced } from "./types.js";
 
 function fromSecondsSql([seconds]: readonly string[], call: SqlCall): string {
   const [type] = call.types;
@@ -26,7 +24,7 @@ function fromSecondsSql([seconds]: readonly string[], call: SqlCall): string {
 function fromCount(name: string, unit: bigint): FunctionDefinition {
   return scalar({
     name,
-    parameters: [WHOLE_NUMBER],
+    parameters: [uncoerced(INTEGRAL)],
     returns: T.timestamp,
     sql: ([count]) => timestampSql(count, unit),
   });
@@ -35,8 +33,8 @@ function fromCount(name: string, unit: bigint): FunctionDefinition {
 function toCount(name: string, unit: bigint): FunctionDefinition {
   return scalar({
     name,
-    parameters: [typeClass("TIMESTAMP", ({ kind }) => kind === "timestamp" || kind === "void")],
-    coerce: ([timestamp], build) => [build.cast(timestamp, T.timestamp)],
+    parameters: [uncoerced(ANY_TIMESTAMP)],
+    coerce: ([timestamp], build) => [timestamp.type.kind === "void" ? build.cast(timestamp, T.timestamp) : timestamp],
     returns: T.bigint,
     sql: ([timestamp]) => (unit === 1n ? `epoch_us(${timestamp})` : floorDivideSql(`epoch_us(${timestamp})`, unit)),
   });
@@ -54,7 +52,7 @@ function current(name: string, type: DataType): FunctionDefinition {
 export const epochFunctions: readonly FunctionDefinition[] = [
   scalar({
     name: "timestamp_seconds",
-    parameters: [NUMERIC],
+    parameters: [uncoerced(NUMERIC)],
     returns: T.timestamp,
     nullable: ({ args: [seconds] }) => seconds.nullable || isFloating(seconds.type),
     sql: fromSecondsSql,
@@ -73,7 +71,7 @@ export const epochFunctions: readonly FunctionDefinition[] = [
   }),
   scalar({
     name: "unix_date",
-    parameters: [typeClass("DATE", ({ kind }) => kind === "date" || kind === "void")],
+    parameters: [uncoerced(oneOf(T.date))],
     coerce: ([date], build) => [build.cast(date, T.date)],
     returns: T.int,
     sql: ([date]) => `CAST(${date} - ${EPOCH_DATE} AS INTEGER)`,

@@ -109,5 +109,11 @@ export const fieldFunctions: readonly FunctionDefinition[] = [
     label: ([field, source]) => `extract(${field} FROM ${source})`,
     expand: extract,
   }),
-  macro({ name: "date_part", aliases: ["datepart"], parameters: [constant(T.string), ANY], expand: extract }),
+  macro({
+    name: "date_part",
+    aliases: ["datepart"],
+    label: (labels, { name }) => `${name}(${labels.join(name === "datepart" ? " FROM " : ", ")})`,
+    parameters: [constant(T.string), ANY],
+    expand: extract,
+  }),
 ];

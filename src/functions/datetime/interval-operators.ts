@@ -1,10 +1,12 @@
 /** The building blocks of arithmetic whose result is an interval. Overflow is an error whatever the ANSI setting. */
+
 import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, isIntegral, T } from "../../plan/data-type.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
 import { type IntervalType, intervalType } from "../../sql/interval-text.js";
+import { divideHalfUp } from "../arithmetic/exact.js";
 import { type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { ANY, NUMERIC } from "../parameters.js";
 import { INTERVAL_FIELDS } from "./interval-format.js";
@@ -15,12 +17,6 @@ export const INTERVAL_OVERFLOW = [
   "The result is too long for an interval. Use smaller values, or a try_ function to get null instead.",
 ] as const;
 const DIVIDED_BY_ZERO = ["INTERVAL_DIVIDED_BY_ZERO", "Division by zero. Use try_divide to get null instead."] as const;
-
-/** Divides and rounds halves away from zero. */
-export function divideHalfUp(dividend: bigint, divisor: bigint): bigint {
-  const doubled = (2n * dividend) / divisor;
-  return doubled / 2n + (doubled % 2n);
-}
 
 /** Months or microseconds as a value of the type, if it can hold them. */
 export function intervalValue(amount: bigint, { kind }: DataType): number | bigint | undefined {

@@ -1,11 +1,12 @@
 /** `DATE '…'` and the time stamp literals, which the parser cannot read since they depend on the session's zone. */
+import { literalSql } from "../../dialect/literal.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T, typeSql } from "../../plan/data-type.js";
-import type { Resolved, ResolvedOf } from "../../plan/resolved-expression.js";
+import type { ResolvedOf } from "../../plan/resolved-expression.js";
 import type { Value } from "../../plan/value.js";
 import { temporalLabel } from "../casts/temporal.js";
 import { isDatetime } from "../coercion/kinds.js";
-import { type Builder, type Call, type FunctionDefinition, macro } from "../definition.js";
+import { type Call, type FunctionDefinition, macro, type SqlContext } from "../definition.js";
 import { constant } from "../parameters.js";
 import { dayOfMicros } from "./calendar.js";
 import { formatDate, formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
@@ -14,22 +15,31 @@ import { findZone, toLocal, type Zone } from "./zones.js";
 
 const DAYS_AHEAD: Readonly<Record<string, number>> = { yesterday: -1, today: 0, tomorrow: 1 };
 
-/** The value of `epoch`, `now`, `today`, `yesterday` or `tomorrow`. Spark reads them only in constants. */
-function specialValue(text: string, type: DataType, zone: Zone): Value | undefined {
+/** One of the words `epoch`, `now`, `today`, `yesterday` and `tomorrow`, which Spark reads only in constants. */
+function specialWord(text: string): string | undefined {
   const [, spelled, zoneName] = /^(epoch|now|today|yesterday|tomorrow)(?:\s+(.+))?$/i.exec(text.trim()) ?? [];
   const word = spelled?.toLowerCase();
-  if (!word || (zoneName && (word === "now" || !findZone(zoneName)))) return undefined;
+  return zoneName && (word === "now" || !findZone(zoneName)) ? undefined : word;
+}
+
+/** The cast of a string literal such as 'today', as of the start of the query. Undefined for any other cast. */
+export function specialCastSql({ child, type }: ResolvedOf<"cast">, context: SqlContext): string | undefined {
+  const isText = child.kind === "literal" && typeof child.value === "string";
+  const word = isText && isDatetime(type) ? specialWord(child.value as string) : undefined;
+  if (!word) return undefined;
+  if (word === "epoch") return literalSql(0, type);
+  if (word === "now") return context.cast(context.startTime, T.timestamp, type);
+  return context.cast(`(${context.apply("current_date")} + ${DAYS_AHEAD[word]})`, T.date, type);
+}
+
+/** In a typed literal, the words are read once, when the query is analyzed. */
+function specialValue(text: string, type: DataType, zone: Zone): Value | undefined {
+  const word = specialWord(text);
+  if (!word) return undefined;
   if (word === "epoch") return type.kind === "date" ? 0 : 0n;
   const now = BigInt(Date.now()) * 1000n;
   if (word !== "now") return readText(formatDate(dayOfMicros(toLocal(now, zone)) + DAYS_AHEAD[word]), type, zone);
   return type.kind === "timestamp" ? now : readText(formatTimestamp(now, zone), type, zone);
-}
-
-/** The cast of a string literal such as 'today' to a date or a time stamp. Undefined for any other cast. */
-export function castConstant(child: Resolved, type: DataType, build: Builder): Resolved | undefined {
-  if (child.kind !== "literal" || typeof child.value !== "string" || !isDatetime(type)) return undefined;
-  const value = specialValue(child.value, type, sessionZone(build));
-  return value === undefined ? undefined : { ...child, value, type };
 }
 
 function readText(text: string, type: DataType, zone: Zone): Value | undefined {

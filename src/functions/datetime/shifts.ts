@@ -1,14 +1,18 @@
 /** Moving dates and time stamps, and the distances between them. */
 
+import { wrapSql } from "../../dialect/numbers.js";
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
+import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T } from "../../plan/data-type.js";
+import type { Resolved } from "../../plan/resolved-expression.js";
+import { findIn } from "../../plan/traversal.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
-import { type FunctionDefinition, type SqlCall, type SqlContext, scalar } from "../definition.js";
+import { type Builder, type FunctionDefinition, type SqlCall, type SqlContext, scalar } from "../definition.js";
 import { ANY } from "../parameters.js";
 import { DAY_NAMES } from "./calendar.js";
 import { scripted } from "./scripted.js";
-import { adjustLocalSql, toLocalSql, zoneFor } from "./time-sql.js";
+import { adjustLocalSql, EPOCH_DATE, toLocalSql, zoneFor } from "./time-sql.js";
 import { ANY_TIMESTAMP, wrongType } from "./types.js";
 import type { Zone } from "./zones.js";
 
@@ -78,19 +82,34 @@ function nextDaySql([date, name]: readonly string[], call: SqlCall): string {
   return `CASE WHEN ${date} IS NOT NULL AND ${name} IS NOT NULL THEN coalesce(${next}, ${failure}) END`;
 }
 
+/** With ANSI off, only a constant string is read as a number of days. */
+function dayCount(days: Resolved, build: Builder, name: string): Resolved {
+  if (["int", "smallint", "tinyint", "void"].includes(days.type.kind)) return build.cast(days, T.int);
+  const { ansi } = build.settings;
+  if (days.type.kind !== "string" || (!ansi && findIn(days, ({ kind }) => kind === "column"))) {
+    throw wrongType(name, 2, "INT, SMALLINT or TINYINT", days);
+  }
+  if (!ansi && days.kind === "literal" && !/^\s*[+-]?\d+\s*$/.test(String(days.value ?? 0))) {
+    throw new MillraceError(
+      "SECOND_FUNCTION_ARGUMENT_NOT_INTEGER",
+      `\`${name}\` needs a whole number of days, but got '${days.value}'.`,
+    );
+  }
+  return build.cast(days, T.int, "ansi");
+}
+
+/** Spark counts days in an INT, which wraps around even in ANSI mode. DuckDB drops the test for a constant. */
 function dayShift(name: string, operator: "+" | "-", aliases: readonly string[] = []): FunctionDefinition {
   return scalar({
     name,
     aliases,
     parameters: [T.date, ANY],
-    coerce: ([date, days], build) => {
-      const readable = days.type.kind === "string" && (build.settings.ansi || days.kind === "literal");
-      if (["int", "smallint", "tinyint", "void"].includes(days.type.kind) || readable)
-        return [date, build.cast(days, T.int, "ansi")];
-      throw wrongType(name, 2, "INT, SMALLINT or TINYINT", days);
-    },
+    coerce: ([date, days], build) => [date, dayCount(days, build, name)],
     returns: T.date,
-    sql: ([date, days]) => `${date} ${operator} ${days}`,
+    sql: ([date, days]) => {
+      const wrapped = `${EPOCH_DATE} + CAST(${wrapSql(`(${date} - ${EPOCH_DATE}) ${operator} ${days}`, 32)} AS INTEGER)`;
+      return `CASE WHEN ${days} BETWEEN -1000000000 AND 1000000000 THEN ${date} ${operator} ${days} ELSE ${wrapped} END`;
+    },
   });
 }
 
@@ -108,7 +127,7 @@ export const shiftFunctions: readonly FunctionDefinition[] = [
     aliases: ["date_diff"],
     parameters: [T.date, T.date],
     returns: T.int,
-    sql: ([end, start]) => `CAST(${end} - ${start} AS INTEGER)`,
+    sql: ([end, start]) => `CAST(${wrapSql(`${end} - ${start}`, 32)} AS INTEGER)`,
   }),
   dayShift("date_add", "+", ["dateadd"]),
   dayShift("date_sub", "-"),

@@ -6,12 +6,12 @@ import { isDatetime } from "../coercion/kinds.js";
 import { type Builder, type FunctionDefinition, macro, type SqlCall, scalar } from "../definition.js";
 import { NUMERIC, oneOf, optional } from "../parameters.js";
 import { storable } from "./calendar.js";
-import { castConstant } from "./literals.js";
 import { formatterFor } from "./patterns/format.js";
 import { nativeFormatSql, nativeParseSql } from "./patterns/native.js";
 import { parserFor } from "./patterns/parse.js";
 import { scripted } from "./scripted.js";
 import { hasPlainYear, sessionZone, toLocalSql, zoneFor } from "./time-sql.js";
+import { uncoerced, wrongType } from "./types.js";
 import { toInstant } from "./zones.js";
 
 const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";
@@ -83,9 +83,9 @@ function conversion(name: string, type: DataType): FunctionDefinition {
     parameters: [readsNumbers ? oneOf(TEXT_OR_DATETIME, NUMERIC) : TEXT_OR_DATETIME, optional(T.string)],
     expand: ([value, pattern], build) => {
       const failing = build.settings.ansi && !name.startsWith("try_");
-      if (!pattern) return castConstant(value, type, build) ?? build.cast(value, type, failing ? "ansi" : "legacy");
-      const text = isNumeric(value.type) ? build.cast(value, T.string) : value;
-      return build.cast(withPattern(text, pattern, type.kind === "date" ? T.timestamp : type, failing, build), type);
+      if (!pattern) return build.cast(value, type, failing ? "ansi" : "legacy");
+      if (isNumeric(value.type)) throw wrongType(name, 1, "STRING when there is a pattern", value);
+      return build.cast(withPattern(value, pattern, type.kind === "date" ? T.timestamp : type, failing, build), type);
     },
   });
 }
@@ -115,12 +115,12 @@ export const textFunctions: readonly FunctionDefinition[] = [
   conversion("to_timestamp_ntz", T.timestampNtz),
   macro({
     name: "to_unix_timestamp",
-    parameters: [TEXT_OR_DATETIME, optional(T.string, DEFAULT_PATTERN)],
+    parameters: [uncoerced(TEXT_OR_DATETIME), optional(T.string, DEFAULT_PATTERN)],
     expand: unixTimestamp,
   }),
   macro({
     name: "unix_timestamp",
-    parameters: [optional(TEXT_OR_DATETIME), optional(T.string)],
+    parameters: [optional(uncoerced(TEXT_OR_DATETIME)), optional(T.string)],
     coerce: ([value, pattern], build) => [
       value ?? build.call("current_timestamp"),
       pattern ?? build.literal(DEFAULT_PATTERN, T.string),

@@ -1,4 +1,5 @@
 /** Functions that count, add or truncate to whole units of time. */
+
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
 import { MillraceError } from "../../errors/millrace-error.js";
@@ -10,6 +11,7 @@ import { FIELD_SIZE, MICROS_PER_SECOND, SECONDS_PER_DAY, TIMESTAMP_OVERFLOW } fr
 import { addDayTimeSql, addMonthsSql } from "./shifts.js";
 import { adjustLocalSql, monthNumberSql, sessionZone, toInstantSql, toLocalSql, zoneFor } from "./time-sql.js";
 import { ANY_TIMESTAMP } from "./types.js";
+import { UTC } from "./zones.js";
 
 interface Unit {
   readonly inMonths: boolean;
@@ -43,9 +45,11 @@ function timestampAddSql([, quantity, timestamp]: readonly string[], call: SqlCa
   const { inMonths, size } = unitOf(call);
   const zone = zoneFor(call.type, call);
   const most = (inMonths ? 2n ** 31n - 1n : 2n ** 63n - 1n) / size;
+  const amount = `(${quantity} * ${size})`;
+  // Hours and less are elapsed time, however many there are.
   const moved = inMonths
-    ? addMonthsSql(timestamp, `CAST(${quantity} * ${size} AS INTEGER)`, zone, call)
-    : addDayTimeSql(timestamp, `(${quantity} * ${size})`, zone, call);
+    ? addMonthsSql(timestamp, `CAST(${amount} AS INTEGER)`, zone, call)
+    : addDayTimeSql(timestamp, amount, size < MICROS_PER_DAY ? UTC : zone, call);
   const overflow = raise(
     call.type,
     "DATETIME_OVERFLOW",

@@ -7,21 +7,20 @@ import { scripted } from "./scripted.js";
 import { toInstantSql, toLocalSql } from "./time-sql.js";
 import { findZone, toInstant, toLocal, zoneNamed } from "./zones.js";
 
-/** Converts by the zone in an argument. A bad zone is an error if `failing` is set, and otherwise gives null. */
+/** Converts by the zone in an argument.  */
 export function convertSql(
   timestamp: string,
   direction: "toLocal" | "toInstant",
   [zoneSql, index]: readonly [sql: string, index: number],
   call: SqlCall,
-  failing = true,
 ): string {
   const name = call.constant(index);
   const zone = typeof name === "string" ? findZone(name) : undefined;
   if (zone) return direction === "toLocal" ? toLocalSql(timestamp, zone) : toInstantSql(timestamp, zone, call);
   const convert = direction === "toLocal" ? toLocal : toInstant;
   const args = [[timestamp, T.timestamp] as const, [zoneSql, T.string] as const];
-  return scripted(call, `${direction} ${failing}`, args, T.timestamp, (micros: bigint, id: string) =>
-    failing || findZone(id) ? storable(convert(micros, zoneNamed(id))) : null,
+  return scripted(call, direction, args, T.timestamp, (micros: bigint, id: string) =>
+    storable(convert(micros, zoneNamed(id))),
   );
 }
 

@@ -64,11 +64,14 @@ function offsetFormat(id: string): Intl.DateTimeFormat | undefined {
   }
 }
 
+/** A region's name with its proper letter case. */
+export const regionSpelling = remembering((id: string): string => offsetFormat(id)?.resolvedOptions().timeZone ?? id);
+
 function regionZone(id: string): Zone | undefined {
   const format = /^[A-Z][\w+-]+(\/[A-Z][\w+-]+)*$/.test(id) ? offsetFormat(id) : undefined;
   if (!format) return undefined;
   // Intl ignores letter case, and Java does not.
-  const known = format.resolvedOptions().timeZone;
+  const known = regionSpelling(id);
   if (known !== id && known.toLowerCase() === id.toLowerCase()) return undefined;
   if (known === "UTC") return { ...UTC, id };
   const lookUp = (seconds: number): number =>
@@ -98,12 +101,12 @@ export const findZone = remembering((name: string): Zone | undefined => {
   return offset === undefined ? undefined : fixedZone(offset, prefix);
 });
 
-export const ZONE_ADVICE = "Give a region such as America/Los_Angeles, or an offset from -18:00 to +18:00.";
+const ZONE_ADVICE = "Give a region such as America/Los_Angeles, or an offset from -18:00 to +18:00.";
 
-export function zoneNamed(name: string): Zone {
+export function zoneNamed(name: string, code = "INVALID_TIMEZONE"): Zone {
   const zone = findZone(name);
   if (zone) return zone;
-  throw new MillraceError("INVALID_TIMEZONE", `'${name}' is not a time zone. ${ZONE_ADVICE}`);
+  throw new MillraceError(code, `'${name}' is not a time zone. ${ZONE_ADVICE}`);
 }
 
 export function offsetOf(instant: bigint, zone: Zone): number {

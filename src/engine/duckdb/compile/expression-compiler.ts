@@ -2,6 +2,7 @@ import { literalSql } from "../../../dialect/literal.js";
 import { columnSql } from "../../../dialect/storage.js";
 import { internalError, unsupported } from "../../../errors/millrace-error.js";
 import { castSql } from "../../../functions/casts/cast.js";
+import { specialCastSql } from "../../../functions/datetime/literals.js";
 import type {
   AggregateFunction,
   AggregateSqlCall,
@@ -76,6 +77,8 @@ export class ExpressionCompiler {
           : (this.#parameters.get(expression.id) ?? columnSql(expression));
       case "cast": {
         const { child, type, mode } = expression;
+        const special = specialCastSql(expression, this.context);
+        if (special) return special;
         return this.#expand([this.#argument(child)], ([value]) => castSql(value, child.type, type, mode, this.context));
       }
       case "call": {

@@ -115,6 +115,11 @@ function isPlain(letters: string): boolean {
   );
 }
 
+/** Java reads the `+00` of `x` as a whole offset, even if minutes follow. */
+function hasPlainOffset({ prefix, zero }: OffsetStyle): boolean {
+  return prefix === "" && zero !== "+00";
+}
+
 /** `zone` is for text that gives none. With `zoned` false, one in the text is ignored. */
 export function nativeParseSql(
   text: string,
@@ -129,7 +134,8 @@ export function nativeParseSql(
   const body = style ? tokens.slice(0, -1) : tokens;
   const guards = body.map((token, index) => guardOf(token, body[index + 1]));
   const letters = body.map((token) => (token.kind === "field" ? token.letter : "")).join("");
-  if (letters === "" || guards.includes(undefined) || !isPlain(letters) || style?.prefix) return undefined;
+  if (letters === "" || guards.includes(undefined) || !isPlain(letters) || (style && !hasPlainOffset(style)))
+    return undefined;
 
   const matches = (suffix: string): string => `regexp_full_match(${text}, ${quoteString(guards.join("") + suffix)})`;
   const [defaultYear, yearSpecifier] = letters.includes("y") ? ["", ""] : ["'1970|' || ", "%Y|"];

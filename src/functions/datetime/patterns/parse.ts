@@ -2,7 +2,7 @@
 import { unsupported } from "../../../errors/millrace-error.js";
 import { MONTH_NAMES } from "../calendar.js";
 import { remembering } from "../remembering.js";
-import { findZone, fixedZone, type Zone } from "../zones.js";
+import { findZone, fixedZone, regionSpelling, type Zone } from "../zones.js";
 import { ERAS } from "./format.js";
 import { type OffsetStyle, offsetReader, offsetStyle } from "./offsets.js";
 import { resolveFields } from "./resolve.js";
@@ -102,10 +102,10 @@ function offsetStep(style: OffsetStyle): Step {
 }
 
 function readZoneId(text: string): { zone: Zone; length: number } | undefined {
-  const [offsetId] = /^(?:(?:UTC|GMT|UT)?[+-]\d\d:[0-5]\d(?::[0-5]\d)?|UTC|GMT|UT|Z(?!ulu))/i.exec(text) ?? [];
+  const [offsetId] = /^(?:(?:UTC|GMT|UT)?[+-]\d\d:[0-5]\d(?::[0-5]\d)?|UTC|GMT0?|UT|Z(?!ulu))/i.exec(text) ?? [];
   // Short ids such as PST are Spark's addition, which patterns do not have.
-  const id = offsetId?.toUpperCase() ?? /^(?![A-Z]{2}T\b(?<![CEMW]ET))[A-Za-z][\w/+-]*/.exec(text)?.[0];
-  const zone = id ? findZone(id) : undefined;
+  const id = offsetId?.toUpperCase() ?? /^(?![A-Z]{2}T\b(?<![CEMW]ET))[A-Z][\w/+-]*/i.exec(text)?.[0];
+  const zone = id ? (findZone(id) ?? findZone(regionSpelling(id))) : undefined;
   return id && zone ? { zone, length: id.length } : undefined;
 }
 

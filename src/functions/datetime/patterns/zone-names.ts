@@ -1,6 +1,6 @@
 /** Names such as PST and Pacific Standard Time. Intl has the long ones; Java's short ones are listed here. */
 import { unsupported } from "../../../errors/millrace-error.js";
-import { dateOf, dayOfMicros, daysOf, SECONDS_PER_DAY } from "../calendar.js";
+import { dateOf, dayOfMicros, daysOf, MICROS_PER_SECOND, SECONDS_PER_DAY } from "../calendar.js";
 import { remembering } from "../remembering.js";
 import { offsetOf, offsetText, type Zone, zoneNamed } from "../zones.js";
 
@@ -24,15 +24,28 @@ function seasons(zone: Zone, year: number): number[] {
     .sort((a, b) => zone.offsetAt(a) - zone.offsetAt(b));
 }
 
-const longNames = remembering((id: string): string[] => {
-  if (id === "GMT") return ["Greenwich Mean Time"];
-  const format = new Intl.DateTimeFormat("en-US", { timeZone: id, timeZoneName: "long" });
-  return seasons(zoneNamed(id), NAMING_YEAR).map((seconds) => format.format(seconds * 1000).replace(/^.*?, /, ""));
-});
+const nameFormat = remembering(
+  (id: string) => new Intl.DateTimeFormat("en-US", { timeZone: id, timeZoneName: "long" }),
+);
+
+function nameAt(id: string, seconds: number): string {
+  return id === "GMT"
+    ? "Greenwich Mean Time"
+    : nameFormat(id)
+        .format(seconds * 1000)
+        .replace(/^.*?, /, "");
+}
+
+const longNames = remembering((id: string): string[] =>
+  seasons(zoneNamed(id), NAMING_YEAR).map((seconds) => nameAt(id, seconds)),
+);
 
 function longName(instant: bigint, zone: Zone): string {
   const [winter] = seasons(zone, dateOf(dayOfMicros(instant)).year);
-  return longNames(zone.id)[offsetOf(instant, zone) - zone.offsetAt(winter) >= 1800 ? 1 : 0];
+  const [standard, summer] = longNames(zone.id);
+  if (offsetOf(instant, zone) - zone.offsetAt(winter) < 1800) return standard;
+  // A zone that has given up summer time has a name for it only at the dates when it had one.
+  return summer === standard ? nameAt(zone.id, Number(instant / MICROS_PER_SECOND)) : summer;
 }
 
 const shortName = remembering((long: string): string | undefined => {
