@@ -166,8 +166,8 @@ export interface AggregateFunction extends Signature, TypeRule {
   /** Whether a window over it must be the whole partition. */
   readonly refusesFrame?: (call: Call) => boolean;
   readonly sql?: (args: readonly string[], call: AggregateSqlCall) => string;
-  /** How to keep the aggregate up to date from batch to batch. Without it, it cannot run in a stream. */
-  readonly state?: (args: readonly string[], call: AggregateSqlCall) => AggregateState;
+  /** How to keep the aggregate up to date from batch to batch. Where there is none, it cannot run in a stream. */
+  readonly state?: (args: readonly string[], call: AggregateSqlCall) => AggregateState | undefined;
 }
 
 export interface GeneratorFunction extends Signature {

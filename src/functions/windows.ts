@@ -1,8 +1,19 @@
-import { type DataType, T, typeSql } from "../plan/data-type.js";
+import { stored } from "../dialect/numbers.js";
+import { raise } from "../dialect/raise.js";
+import { type DataType, isNumeric, T, typeSql } from "../plan/data-type.js";
 import type { Resolved } from "../plan/resolved-expression.js";
 import { implicitCast } from "./coercion/implicit-cast.js";
 import { mismatch } from "./collections/checks.js";
-import { type AggregateFunction, aggregate, type Builder, type Call, type FunctionDefinition } from "./definition.js";
+import { unlessNull } from "./collections/lists.js";
+import { ANY_TIMESTAMP } from "./datetime/types.js";
+import {
+  type AggregateFunction,
+  type AggregateSqlCall,
+  aggregate,
+  type Builder,
+  type Call,
+  type FunctionDefinition,
+} from "./definition.js";
 import { ANY, constant, optional, rest, typeClass } from "./parameters.js";
 
 const EXACTLY_INT = typeClass("INT", ({ kind }) => kind === "int");
@@ -55,6 +66,25 @@ function neighbour(name: "lag" | "lead"): FunctionDefinition {
   });
 }
 
+/** The rise of a counter since its last value, or null after a reset. */
+function counterDiffSql([value, start]: readonly string[], call: AggregateSqlCall): string {
+  const previous = (sql: string): string => call.fold("lag", [sql], { suffix: "IGNORE NULLS" });
+  const negative = raise(
+    call.type,
+    "COUNTER_DIFF_NEGATIVE_COUNTER_VALUE",
+    "A counter cannot be negative, but is ",
+    { sql: value },
+    ".",
+  );
+  const branches = [`WHEN ${value} IS NULL THEN NULL`, `WHEN ${value} < 0 THEN ${negative}`];
+  if (start) {
+    const before = `${previous(unlessNull([value], `[${start}]`))}[1]`;
+    const decreased = raise(call.type, "COUNTER_DIFF_START_TIME_DECREASED", "A counter's start time cannot go back.");
+    branches.push(`WHEN ${start} < ${before} THEN ${decreased}`, `WHEN ${start} > ${before} THEN NULL`);
+  }
+  return `CASE ${branches.join(" ")} WHEN ${value} >= ${previous(value)} THEN ${stored(`${value} - ${previous(value)}`, call.type)} END`;
+}
+
 export const windowFunctions: readonly FunctionDefinition[] = [
   ranking("row_number", T.int),
   rank("rank", T.int),
@@ -73,10 +103,19 @@ export const windowFunctions: readonly FunctionDefinition[] = [
   neighbour("lag"),
   neighbour("lead"),
   aggregate({
+    name: "counter_diff",
+    window: "ranking",
+    parameters: [typeClass("NUMERIC", isNumeric), optional(ANY_TIMESTAMP)],
+    returns: ({ types }) => types[0],
+    sql: counterDiffSql,
+  }),
+  aggregate({
     name: "nth_value",
     window: "value",
     nulls: "respect",
     parameters: [ANY, constant(T.int)],
+    label: ([value, offset], { modifiers }) =>
+      `nth_value(${value}, ${offset})${modifiers.ignoreNulls ? " ignore nulls" : ""}`,
     returns: (call) => {
       checkPositive(call, 1);
       return call.types[0];

@@ -1,6 +1,5 @@
-import { literalSql } from "../../dialect/literal.js";
+import { hugeSql, scaledSql, stored, tryStored, unscaledSql, wrapSql } from "../../dialect/numbers.js";
 import { raise } from "../../dialect/raise.js";
-import { storageType } from "../../dialect/storage.js";
 import {
   type DataType,
   isIntegral,
@@ -10,17 +9,15 @@ import {
   type TypeOf,
   typeSql,
 } from "../../plan/data-type.js";
-import { once } from "../collections/lists.js";
-import { type AggregateSqlCall, aggregate, type FunctionDefinition } from "../definition.js";
-import { typeClass } from "../parameters.js";
+import { boundedDecimal } from "../coercion/decimal-types.js";
+import { isAnsiInterval } from "../coercion/kinds.js";
+import { once, unlessNull } from "../collections/lists.js";
+import { type AggregateSqlCall, type AggregateState, aggregate, type FunctionDefinition } from "../definition.js";
+import { NUMERIC, typeClass } from "../parameters.js";
 import { isLenient, SUM_DIGITS, totalOf } from "./totals.js";
 
 /** The digits that Spark adds after the point of an average of decimals. */
 const AVERAGE_DIGITS = 4;
-
-function isAnsiInterval({ kind }: DataType): boolean {
-  return kind === "yearMonth" || kind === "dayTime";
-}
 
 export const QUANTITY = typeClass(
   "NUMERIC or an ANSI interval",
@@ -28,8 +25,9 @@ export const QUANTITY = typeClass(
   T.double,
 );
 
-function boundedDecimal(precision: number, scale: number): DataType {
-  return T.decimal(Math.min(precision, MAX_DECIMAL_PRECISION), Math.min(scale, MAX_DECIMAL_PRECISION));
+/** The interval type with all the fields of its kind. */
+export function widestInterval({ kind }: DataType): DataType {
+  return kind === "yearMonth" ? T.yearMonth() : T.dayTime();
 }
 
 function sumType(input: DataType): DataType {
@@ -40,18 +38,17 @@ function sumType(input: DataType): DataType {
 
 function averageType(input: DataType): DataType {
   if (input.kind === "decimal") return boundedDecimal(input.precision + AVERAGE_DIGITS, input.scale + AVERAGE_DIGITS);
-  if (input.kind === "yearMonth") return T.yearMonth();
-  return input.kind === "dayTime" ? T.dayTime() : T.double;
+  return isAnsiInterval(input) ? widestInterval(input) : T.double;
 }
 
 /** Fits a total of whole numbers or intervals to the result's type. */
 function narrow(total: string, call: AggregateSqlCall): string {
   const { type, name, settings } = call;
   return call.bind(total, (sum) => {
-    const fitted = `TRY_CAST(${sum} AS ${storageType(type)})`;
+    const fitted = tryStored(sum, type);
     if (name.startsWith("try_")) return fitted;
     const code = isAnsiInterval(type) ? "INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION" : "ARITHMETIC_OVERFLOW";
-    const lowBits = `CAST(((CAST(${sum} AS HUGEINT) + ${2n ** 63n}) & ${2n ** 64n - 1n}::HUGEINT) - ${2n ** 63n} AS BIGINT)`;
+    const lowBits = stored(wrapSql(hugeSql(sum), 64), type);
     const failure = raise(
       type,
       code,
@@ -63,9 +60,7 @@ function narrow(total: string, call: AggregateSqlCall): string {
 
 function finishSum(total: string, call: AggregateSqlCall): string {
   const { type } = call;
-  return type.kind === "double" || type.kind === "decimal"
-    ? `CAST(${total} AS ${storageType(type)})`
-    : narrow(total, call);
+  return type.kind === "double" || type.kind === "decimal" ? stored(total, type) : narrow(total, call);
 }
 
 /** Divides whole numbers by a positive count, with halves rounded away from zero. */
@@ -77,15 +72,11 @@ function roundedQuotient(dividend: string, count: string): string {
 function decimalAverage(total: string, count: string, call: AggregateSqlCall): string {
   const { precision, scale } = call.types[0] as TypeOf<"decimal">;
   const type = call.type as TypeOf<"decimal">;
-  const digits =
-    precision + SUM_DIGITS + scale <= MAX_DECIMAL_PRECISION
-      ? `CAST(${total} * ${10n ** BigInt(scale)}::DECIMAL(38,0) AS HUGEINT)`
-      : `CAST(replace(CAST(${total} AS VARCHAR), '.', '') AS HUGEINT)`;
+  const digits = unscaledSql(total, boundedDecimal(precision + SUM_DIGITS, scale));
   const shift = 10 ** (type.scale - scale);
-  const unit = literalSql(1n, T.decimal(MAX_DECIMAL_PRECISION, type.scale));
   const average = (sum: string, rows: string): string => {
     const quotient = `${sum} // ${rows} * ${shift} + ${roundedQuotient(`${sum} % ${rows} * ${shift}`, rows)}`;
-    return `CAST(CAST(${quotient} AS DECIMAL(38,0)) * ${unit} AS ${storageType(type)})`;
+    return scaledSql(quotient, type);
   };
   if (precision + AVERAGE_DIGITS <= MAX_DECIMAL_PRECISION) return call.bind(digits, (sum) => average(sum, count));
   const message = `An average is too large for ${typeSql(type)}. Use try_avg to get null instead.`;
@@ -99,8 +90,8 @@ function decimalAverage(total: string, count: string, call: AggregateSqlCall): s
 function finishAverage(total: string, count: string, call: AggregateSqlCall): string {
   if (call.type.kind === "double") return `CAST(${total} AS DOUBLE) / ${count}`;
   if (call.type.kind === "decimal") return decimalAverage(total, count, call);
-  const quotient = call.bind(`CAST(${narrow(total, call)} AS HUGEINT)`, (sum) => roundedQuotient(sum, count));
-  return `CAST(${quotient} AS ${storageType(call.type)})`;
+  const quotient = call.bind(hugeSql(narrow(total, call)), (sum) => roundedQuotient(sum, count));
+  return stored(quotient, call.type);
 }
 
 function sum(name: string): FunctionDefinition {
@@ -116,20 +107,33 @@ function sum(name: string): FunctionDefinition {
   });
 }
 
+function averageState([value]: readonly string[], call: AggregateSqlCall): AggregateState {
+  return { parts: totalOf(value, call).parts, finish: ([total, count]) => finishAverage(total, count, call) };
+}
+
+function averageSql([value]: readonly string[], call: AggregateSqlCall): string {
+  const { sql, parts } = totalOf(value, call);
+  return finishAverage(sql, parts[1].partial, call);
+}
+
 function average(name: string, ...aliases: string[]): FunctionDefinition {
   return aggregate({
     name,
     aliases,
     parameters: [QUANTITY],
     returns: ({ types }) => averageType(types[0]),
-    sql: ([value], call) => {
-      const { sql, parts } = totalOf(value, call);
-      return finishAverage(sql, parts[1].partial, call);
-    },
-    state: ([value], call) => ({
-      parts: totalOf(value, call).parts,
-      finish: ([total, count]) => finishAverage(total, count, call),
-    }),
+    sql: averageSql,
+    state: averageState,
+  });
+}
+
+/** The average of one of two arguments, over the rows that have both. */
+function pairedAverage(name: string, chosen: 0 | 1): FunctionDefinition {
+  return aggregate({
+    name,
+    parameters: [NUMERIC, NUMERIC],
+    returns: ({ types }) => averageType(types[chosen]),
+    state: (args, call) => averageState([unlessNull(args, args[chosen])], { ...call, types: [call.types[chosen]] }),
   });
 }
 
@@ -138,4 +142,6 @@ export const sumFunctions: readonly FunctionDefinition[] = [
   sum("try_sum"),
   average("avg", "mean"),
   average("try_avg"),
+  pairedAverage("regr_avgy", 0),
+  pairedAverage("regr_avgx", 1),
 ];

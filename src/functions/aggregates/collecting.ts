@@ -1,0 +1,167 @@
+/** Aggregates that gather their input values. */
+import { literalSql } from "../../dialect/literal.js";
+import { storageType } from "../../dialect/storage.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import { containsType, type DataType, T, typeSql } from "../../plan/data-type.js";
+import { expressionKey } from "../../plan/expression-key.js";
+import { mismatch, orderable } from "../collections/checks.js";
+import {
+  arrayType,
+  firstOccurrences,
+  joinList,
+  noneNull,
+  sortList,
+  withoutNegativeZero,
+  withoutNulls,
+} from "../collections/lists.js";
+import {
+  type AggregateSqlCall,
+  type AggregateState,
+  aggregate,
+  type Call,
+  type FunctionDefinition,
+} from "../definition.js";
+import { orderKeySql } from "../ordering.js";
+import { ANY, ARRAY, constant, oneOf, optional, typeClass } from "../parameters.js";
+import { resultState } from "./state.js";
+
+function keepsNulls({ modifiers }: Call): boolean {
+  return modifiers.ignoreNulls === false;
+}
+
+function collectLabel(name: string): (args: readonly string[], call: Call) => string {
+  return ([value], call) =>
+    `${name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})${keepsNulls(call) ? " RESPECT NULLS" : ""}`;
+}
+
+function listOf(value: string, call: AggregateSqlCall, distinct: boolean): string {
+  const list = call.fold("list", [value], { where: keepsNulls(call) ? undefined : noneNull([value]), distinct });
+  return `coalesce(${list}, ${literalSql([], T.array(call.types[0]))})`;
+}
+
+function setType(call: Call, element: DataType): DataType {
+  if (!containsType(element, ({ kind }) => kind === "map")) return T.array(element, keepsNulls(call));
+  throw mismatch(
+    "UNSUPPORTED_INPUT_TYPE",
+    `\`${call.name}\` cannot tell values of ${typeSql(element)} apart, since maps have no equality.`,
+  );
+}
+
+/** A set is kept sorted, so that it does not depend on the order of the rows. */
+function setState(distinct: string, call: AggregateSqlCall): AggregateState {
+  const sorted = (list: string): string => sortList(list, arrayType(call.type).element, call);
+  return resultState({
+    name: "elements",
+    storage: storageType(call.type),
+    partial: sorted(distinct),
+    merge: ([stored], [fresh]) => sorted(firstOccurrences(`(${stored} || ${fresh})`, call)),
+  });
+}
+
+function listaggLabel([value, delimiter = "NULL"]: readonly string[], { name, modifiers }: Call): string {
+  const keys = (modifiers.orderBy ?? []).map(
+    ({ child, descending, nullsFirst }) =>
+      `${child.label} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+  );
+  const order = keys.length > 0 ? ` WITHIN GROUP (ORDER BY ${keys.join(", ")})` : "";
+  return `${order ? "listagg" : name}(${modifiers.distinct ? "DISTINCT " : ""}${value}, ${delimiter})${order}`;
+}
+
+/** With DISTINCT, a value must decide its own place: the key is the value, or what it was cast from with no loss. */
+function checkDistinctOrder({ name, args: [value], modifiers: { distinct, orderBy = [] } }: Call): void {
+  const sources = value.kind === "cast" ? [value, value.child] : [value];
+  for (const { child: key } of distinct ? orderBy : []) {
+    const matches = sources.some((source) => expressionKey(source) === expressionKey(key));
+    if (matches && !["float", "double", "timestamp"].includes(key.type.kind)) continue;
+    const code = `INVALID_WITHIN_GROUP_EXPRESSION.MISMATCH_WITH_DISTINCT_INPUT${matches ? "_UNSAFE_CAST" : ""}`;
+    throw new MillraceError(
+      code,
+      `With DISTINCT, \`${name}\` can be ordered only by the text that it joins, not by \`${key.label}\`.`,
+    );
+  }
+}
+
+function listaggType(call: Call): DataType {
+  const [value, delimiter = T.void] = call.types;
+  if (delimiter.kind !== "void" && delimiter.kind !== value.kind)
+    throw mismatch(
+      "DATA_DIFF_TYPES",
+      `\`${call.name}\` cannot join ${typeSql(value)} with a ${typeSql(delimiter)} delimiter.`,
+    );
+  for (const { child } of call.modifiers.orderBy ?? []) orderable(call.name, child.type);
+  checkDistinctOrder(call);
+  return value;
+}
+
+function listaggSql([value]: readonly string[], call: AggregateSqlCall): string {
+  const binary = call.type.kind === "binary";
+  const delimiter = call.constant(1) ?? "";
+  const separator = literalSql(binary ? Buffer.from(delimiter as Uint8Array).toString("hex") : delimiter, T.string);
+  const text = binary ? `hex(${value})` : value;
+  const keys = call.orderBy.map(
+    ({ sql, type, descending, nullsFirst }) =>
+      `${orderKeySql(sql, type, call)} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+  );
+  const suffix = keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : undefined;
+  const joined = call.distinct
+    ? joinList(firstOccurrences(call.fold("list", [text], { suffix, distinct: false }), call), separator)
+    : call.fold("string_agg", [text, separator], { suffix });
+  return binary ? `unhex(${joined})` : joined;
+}
+
+const TEXT = oneOf(T.string, T.binary);
+
+export const collectingFunctions: readonly FunctionDefinition[] = [
+  aggregate({
+    name: "collect_list",
+    aliases: ["array_agg"],
+    parameters: [ANY],
+    nulls: "ignore",
+    label: collectLabel("collect_list"),
+    returns: (call) => T.array(call.types[0], keepsNulls(call)),
+    nullable: false,
+    sql: ([value], call) =>
+      call.distinct ? firstOccurrences(listOf(value, call, false), call) : listOf(value, call, false),
+  }),
+  aggregate({
+    name: "collect_set",
+    parameters: [ANY],
+    nulls: "ignore",
+    label: collectLabel("collect_set"),
+    returns: (call) => setType(call, call.types[0]),
+    nullable: false,
+    state: ([value], call) => setState(listOf(withoutNegativeZero(value, call.types[0], call), call, true), call),
+  }),
+  aggregate({
+    name: "collect_union",
+    parameters: [ARRAY],
+    nulls: "ignore",
+    label: collectLabel("collect_union"),
+    returns: (call) => setType(call, arrayType(call.types[0]).element),
+    nullable: false,
+    state: ([list], call) => {
+      const all = `flatten(${listOf(withoutNegativeZero(list, call.type, call), call, true)})`;
+      return setState(firstOccurrences(keepsNulls(call) ? all : withoutNulls(all, call), call), call);
+    },
+  }),
+  aggregate({
+    name: "listagg",
+    aliases: ["string_agg"],
+    parameters: [
+      TEXT,
+      optional(
+        constant(
+          oneOf(
+            TEXT,
+            typeClass("NULL", ({ kind }) => kind === "void"),
+          ),
+        ),
+      ),
+    ],
+    withinGroup: "order",
+    refusesFrame: ({ modifiers }) => Boolean(modifiers.orderBy?.length),
+    label: listaggLabel,
+    returns: listaggType,
+    sql: listaggSql,
+  }),
+];

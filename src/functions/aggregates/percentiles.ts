@@ -1,0 +1,192 @@
+import { literalSql } from "../../dialect/literal.js";
+import { stored } from "../../dialect/numbers.js";
+import { structSql } from "../../dialect/storage.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import { type DataType, field, T } from "../../plan/data-type.js";
+import type { Resolved } from "../../plan/resolved-expression.js";
+import { implicitCast } from "../coercion/implicit-cast.js";
+import { isAnsiInterval, isDatetime } from "../coercion/kinds.js";
+import { mismatch, wrongInput } from "../collections/checks.js";
+import { mapList, noneNull, once, unlessNull } from "../collections/lists.js";
+import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition, type Script } from "../definition.js";
+import { constant, INTEGRAL, oneOf, optional, typeClass } from "../parameters.js";
+import { QUANTITY, widestInterval } from "./sums.js";
+
+const FRACTIONS = constant(
+  typeClass(
+    "DOUBLE or ARRAY<DOUBLE>",
+    (type) => (type.kind === "array" ? type.element : type).kind === "double",
+    T.double,
+    T.array(T.double),
+  ),
+);
+
+function fractionsOf(call: Call, index: number): number[] {
+  const fractions = [call.constant(index)].flat() as (number | null)[];
+  const { name, args } = call;
+  if (call.constant(index) === null) throw mismatch("UNEXPECTED_NULL", `The percentage of \`${name}\` cannot be null.`);
+  if (fractions.every((fraction) => Number(fraction) >= 0 && Number(fraction) <= 1)) return fractions.map(Number);
+  throw mismatch(
+    "VALUE_OUT_OF_RANGE",
+    `The percentage of \`${name}\` must be from 0 to 1, but is ${args[index].label}.`,
+  );
+}
+
+/** One value, or an array if the percentage at `index` is one. */
+function shapedType(call: Call, index: number, element: DataType): DataType {
+  fractionsOf(call, index);
+  return call.types[index].kind === "array" ? T.array(element, false) : element;
+}
+
+/** Gives a list with one result for each fraction the shape of the call's type. An interval drops its fraction. */
+function shaped(
+  fractions: readonly number[],
+  call: AggregateSqlCall,
+  results: (fractions: readonly number[]) => string,
+): string {
+  const { type } = call;
+  if (fractions.length === 0) return literalSql(null, type);
+  const list = results(fractions);
+  const fitted = isAnsiInterval(type.kind === "array" ? type.element : type)
+    ? mapList(list, call, (item) => `${item} - ${item} % 1`)
+    : list;
+  return stored(type.kind === "array" ? fitted : `${fitted}[1]`, type);
+}
+
+function fractionsSql(fractions: readonly number[]): string {
+  return literalSql(fractions, T.array(T.double));
+}
+
+function asDouble(value: string, type: DataType, call: AggregateSqlCall): string {
+  return isAnsiInterval(type) ? stored(value, T.double) : call.cast(value, type, T.double);
+}
+
+function interpolated(value: string, call: AggregateSqlCall): (fractions: readonly number[]) => string {
+  return (fractions) => call.fold("quantile_cont", [value, fractionsSql(fractions)]);
+}
+
+/** Far above a double's rounding error, and far below one row's share of any table. */
+const NUDGE = 1e-13;
+
+/**
+ * The value of rank `ceil(count * fraction)`. DuckDB's own formula rounds away a product that is barely above a whole
+ * number, so each fraction is also asked for with a nudge, and that answer is taken where the formulas differ.
+ */
+function ranked(value: string, call: AggregateSqlCall): (fractions: readonly number[]) => string {
+  const count = call.fold("count", [value]);
+  return (fractions) => {
+    const asked = fractions.flatMap((fraction) => [fraction, Math.min(1, fraction + NUDGE)]);
+    return once(call.fold("quantile_disc", [value, fractionsSql(asked)]), call, (answers) => {
+      const chosen = fractions.map((fraction, index) => {
+        const product = `${count} * ${literalSql(fraction, T.double)}`;
+        return `${answers}[${2 * index + 1} + CAST(ceil(${product}) > ${count} - floor(${count} - ${product}) AS INTEGER)]`;
+      });
+      return unlessNull([answers], `[${chosen.join(", ")}]`);
+    });
+  };
+}
+
+type Weighted = readonly [value: number, frequency: bigint];
+
+/** Interpolates in sorted values, each of which stands for as many rows as its frequency. */
+const WEIGHTED: Script = {
+  parameters: [T.array(T.struct([field("value", T.double), field("frequency", T.bigint)])), T.array(T.double)],
+  returns: T.array(T.double),
+  run: ([given, fractions]) => {
+    const rows = (given ?? []) as readonly Weighted[];
+    if (rows.some(([, frequency]) => frequency < 0n))
+      throw new MillraceError(
+        "NEGATIVE_VALUES_IN_FREQUENCY_EXPRESSION",
+        "A frequency in `percentile` cannot be negative.",
+      );
+    let total = 0;
+    const ends = rows.map(([, frequency]) => (total += Number(frequency)));
+    if (total === 0) return null;
+    const at = (rank: number): number => rows[ends.findIndex((end) => end > rank)][0];
+    return (fractions as number[]).map((fraction) => {
+      const position = (total - 1) * fraction;
+      const [below, above] = [Math.floor(position), Math.ceil(position)];
+      return at(below) === at(above) ? at(below) : (above - position) * at(below) + (position - below) * at(above);
+    });
+  },
+};
+
+function percentileSql([given, , frequency]: readonly string[], call: AggregateSqlCall): string {
+  const value = asDouble(given, call.types[0], call);
+  const weighted = (fractions: readonly number[]): string => {
+    const rows = call.fold("list", [structSql([value, stored(frequency, T.bigint)])], {
+      where: noneNull([given, frequency]),
+    });
+    return call.script(WEIGHTED, `list_sort(${rows})`, fractionsSql(fractions));
+  };
+  return shaped(fractionsOf(call, 1), call, Number(call.constant(2)) === 1 ? interpolated(value, call) : weighted);
+}
+
+function resultOf(input: DataType): DataType {
+  return isAnsiInterval(input) ? widestInterval(input) : T.double;
+}
+
+function orderedValue({ modifiers }: Call): Resolved {
+  return (modifiers.orderBy ?? [])[0].child;
+}
+
+function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
+  return aggregate({
+    name,
+    parameters: [FRACTIONS],
+    withinGroup: "value",
+    refusesFrame: () => true,
+    label: ([fraction], call) =>
+      `${name}(${fraction}) WITHIN GROUP (ORDER BY ${orderedValue(call).label}${call.modifiers.orderBy?.[0].descending ? " DESC" : ""})`,
+    returns: (call) => {
+      const value = orderedValue(call);
+      const type = implicitCast(value.type, QUANTITY, call.settings);
+      if (!type) throw wrongInput(name, 1, QUANTITY.description, value);
+      return shapedType(call, 0, resultOf(type));
+    },
+    sql: (_, call) => {
+      const [{ sql, type, descending }] = call.orderBy;
+      const value = asDouble(sql, type, call);
+      if (!descending) return shaped(fractionsOf(call, 0), call, method(value, call));
+      const negated = method(`-${value}`, call);
+      return shaped(fractionsOf(call, 0), call, (fractions) =>
+        mapList(negated(fractions), call, (item) => `0 - ${item}`),
+      );
+    },
+  });
+}
+
+export const percentileFunctions: readonly FunctionDefinition[] = [
+  aggregate({
+    name: "percentile",
+    parameters: [QUANTITY, FRACTIONS, optional(INTEGRAL)],
+    coerce: ([value, fractions, frequency], build) => [value, fractions, frequency ?? build.literal(1, T.int)],
+    returns: (call) => shapedType(call, 1, resultOf(call.types[0])),
+    sql: percentileSql,
+  }),
+  aggregate({
+    name: "median",
+    parameters: [QUANTITY],
+    refusesFrame: () => true,
+    returns: ({ types }) => resultOf(types[0]),
+    sql: ([value], call) => shaped([0.5], call, interpolated(asDouble(value, call.types[0], call), call)),
+  }),
+  withinGroup("percentile_cont", interpolated),
+  withinGroup("percentile_disc", ranked),
+  // The exact answer is within any accuracy that can be asked for.
+  aggregate({
+    name: "percentile_approx",
+    aliases: ["approx_percentile"],
+    parameters: [oneOf(QUANTITY, typeClass("DATE or TIMESTAMP", isDatetime)), FRACTIONS, optional(constant(INTEGRAL))],
+    coerce: ([value, fractions, accuracy], build) => [value, fractions, accuracy ?? build.literal(10_000, T.int)],
+    returns: (call) => {
+      const accuracy = Number(call.constant(2));
+      if (accuracy >= 1 && accuracy < 2 ** 31) return shapedType(call, 1, call.types[0]);
+      throw mismatch(
+        "VALUE_OUT_OF_RANGE",
+        `The accuracy of \`${call.name}\` must be a positive INT, but is ${call.args[2].label}.`,
+      );
+    },
+    sql: ([value], call) => shaped(fractionsOf(call, 1), call, ranked(value, call)),
+  }),
+];

@@ -1,0 +1,67 @@
+/** Aggregates that give one of their input values. */
+import { fieldSql, structSql } from "../../dialect/storage.js";
+import { orderable } from "../collections/checks.js";
+import { noneNull, withoutNegativeZero } from "../collections/lists.js";
+import { mapEntries } from "../collections/map-building.js";
+import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition } from "../definition.js";
+import { orderKeySql } from "../ordering.js";
+import { ANY, constant, optional, typeClass } from "../parameters.js";
+
+const FLAG = optional(constant(typeClass("BOOLEAN", ({ kind }) => kind === "boolean")));
+
+function endSql(end: "first" | "last", value: string, call: AggregateSqlCall): string {
+  const skipsNulls = call.ignoreNulls || call.constant(1) === true;
+  if (!call.windowed)
+    return call.fold(end, [value], { where: skipsNulls ? noneNull([value]) : undefined, distinct: false });
+  // Over a window DuckDB takes `first` and `last` as its own functions, which have no FILTER.
+  if (call.modifiers.filter)
+    return `${call.fold("list", [value], { where: skipsNulls ? noneNull([value]) : undefined })}[${end === "first" ? 1 : -1}]`;
+  return call.fold(`${end}_value`, [value], { suffix: skipsNulls ? "IGNORE NULLS" : undefined });
+}
+
+function atEnd(end: "first" | "last", name: string, ...aliases: string[]): FunctionDefinition {
+  return aggregate({
+    name,
+    aliases,
+    parameters: [ANY, FLAG],
+    nulls: "respect",
+    label: ([value], call) => `${call.name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})`,
+    returns: ({ types }) => types[0],
+    sql: ([value], call) => endSql(end, value, call),
+  });
+}
+
+/** Spark names the column by the direction opposite to the one that was asked for. */
+function modeLabel([value]: readonly string[], call: Call): string {
+  const [key] = call.modifiers.orderBy ?? [];
+  if (!key && !call.constant(1)) return `mode(${call.modifiers.distinct ? "DISTINCT " : ""}${value})`;
+  return `mode() WITHIN GROUP (ORDER BY ${key?.child.label ?? value}${key?.descending ? "" : " DESC"})`;
+}
+
+/** Of the most frequent values it takes the least, or the greatest for a descending order, even where Spark may take any. */
+function modeSql(args: readonly string[], call: AggregateSqlCall): string {
+  const [key] = call.orderBy;
+  const counts = call.fold("histogram", [withoutNegativeZero(key?.sql ?? args[0], call.type, call)]);
+  const ranked = mapEntries(counts, call, (value, count) =>
+    structSql([`${key?.descending ? "" : "-"}CAST(${count} AS BIGINT)`, orderKeySql(value, call.type, call), value]),
+  );
+  return fieldSql(`list_${key?.descending ? "max" : "min"}(${ranked})`, 2);
+}
+
+export const pickFunctions: readonly FunctionDefinition[] = [
+  atEnd("first", "first", "first_value"),
+  atEnd("last", "last", "last_value"),
+  atEnd("first", "any_value"),
+  aggregate({
+    name: "mode",
+    parameters: [optional(ANY), FLAG],
+    withinGroup: "value",
+    label: modeLabel,
+    returns: (call) => {
+      const [key] = call.modifiers.orderBy ?? [];
+      const type = key?.child.type ?? call.types[0];
+      return key || call.constant(1) ? orderable(call.name, type) : type;
+    },
+    sql: modeSql,
+  }),
+];
