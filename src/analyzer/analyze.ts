@@ -20,6 +20,7 @@ import {
   analyzeWithColumns,
 } from "./projection.js";
 import { analyzeDeduplicate, analyzeFilter, analyzeLimit, analyzeSort } from "./row-selection.js";
+import { analyzeSample } from "./sample.js";
 import { analyzeSetOperation } from "./set-operations.js";
 import { analyzeUnpivot } from "./unpivot.js";
 
@@ -106,6 +107,8 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeLateralView(relation, context);
     case "pivot":
       return analyzePivot(relation, context);
+    case "sample":
+      return analyzeSample(relation, context);
     case "unpivot":
       return analyzeUnpivot(relation, context);
     default:

@@ -46,7 +46,8 @@ export function fieldOf(parent: Resolved, name: string, { build }: Context): Res
 }
 
 export function outerColumn(column: ScopeColumn, context: Context): Resolved {
-  const { id } = column.attribute;
+  const { id, name } = column.attribute;
+  context.outer?.uses.push(name);
   const known = context.outer?.parameters.find(
     ({ expression }) => expression.kind === "column" && expression.id === id,
   );

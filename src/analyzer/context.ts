@@ -64,6 +64,8 @@ export interface Names {
 export interface Correlation {
   readonly names: Names;
   readonly parameters: Computed[];
+  /** The name of the column at each use, which the subquery's own name lists. */
+  readonly uses: string[];
 }
 
 /** Gives one use of a common table. */

@@ -5,7 +5,7 @@ import { defaultCastMode } from "../functions/resolve-call.js";
 import { typeSql } from "../plan/data-type.js";
 import { balanced, type Expression, type ExpressionOf, type SortOrder } from "../plan/expression.js";
 import type { Resolved, ResolvedOrder } from "../plan/resolved-expression.js";
-import { contains } from "../plan/traversal.js";
+import { contains, mapChildren } from "../plan/traversal.js";
 import { resolveExtract, resolveFunctionCall, resolveUserCall } from "./calls.js";
 import { resolveColumn } from "./columns.js";
 import { type Context, inTurn, type Names } from "./context.js";
@@ -103,7 +103,11 @@ async function resolveCall(call: ExpressionOf<"call">, names: Names, context: Co
       `A subquery cannot stand inside \`${name}\`. Select it in an inner query first.`,
     );
   }
-  return name === "not" ? underNot(resolved) : resolved;
+  if (resolved.kind !== "call") return resolved;
+  const isFalse = (arg: Resolved): boolean => arg.kind === "literal" && arg.value === false;
+  return resolved.name === "not" || (resolved.name === "=" && resolved.args.some(isFalse))
+    ? mapChildren(resolved, underNot)
+    : resolved;
 }
 
 function resolveCast({ type, try: lenient }: ExpressionOf<"cast">, child: Resolved, context: Context): Resolved {

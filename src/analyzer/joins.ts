@@ -11,7 +11,7 @@ import { asCondition } from "./expressions.js";
 import { columnsNamed } from "./names.js";
 import { checkPlacement, outerIds, unsupportedSubquery } from "./placement.js";
 import { keep, project } from "./project.js";
-import { analyzeCorrelated } from "./subqueries.js";
+import { analyzeCorrelated, withConstantIns } from "./subqueries.js";
 
 export async function analyzeJoin(node: RelationOf<"join">, context: Context): Promise<Scope> {
   const { type, using } = node;
@@ -53,7 +53,7 @@ async function resolveOn(written: Expression, left: Scope, right: Scope, context
     const message = "A subquery in a join's condition cannot use columns of both sides. Move it to WHERE.";
     throw unsupportedSubquery("UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION", message);
   }
-  return condition;
+  return withConstantIns(condition, [left.relation, right.relation]);
 }
 
 function anyExpression(relation: ResolvedRelation, test: (expression: Resolved) => boolean): boolean {

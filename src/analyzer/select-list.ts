@@ -28,8 +28,16 @@ export async function resolveSelectList(
     await locating(origin, async () => {
       const expression = await context.expression(column.kind === "alias" ? column.child : column, visible);
       checkItem(expression, lateralIds);
-      if (column.kind !== "alias") return items.push({ expression, name: columnName(column, expression), origin });
-      const item = { expression, name: column.names[0], aliases: column.names, origin };
+      const name = column.kind === "alias" ? column.names[0] : columnName(column, expression);
+      // As in Spark, `s.f` is short for `s.f AS f`.
+      const aliases =
+        column.kind === "alias"
+          ? column.names
+          : column.kind === "column" && expression.kind !== "column"
+            ? [name]
+            : undefined;
+      const item = { expression, name, aliases, origin };
+      if (!aliases) return items.push(item);
       const shown = newColumns(item, context);
       aliased.push(...shown);
       if (expression.kind !== "generator") lateralIds.add(shown[0].attribute.id);

@@ -3,22 +3,23 @@ import { sameShape, widerType } from "../functions/coercion/wider-type.js";
 import { isOrderable, T, typeSql } from "../plan/data-type.js";
 import type { ExpressionOf } from "../plan/expression.js";
 import type { Relation } from "../plan/relation.js";
-import type { Computed, Resolved, ResolvedOf } from "../plan/resolved-expression.js";
-import { mapChildren, partsOf, substitute } from "../plan/traversal.js";
+import type { Resolved, ResolvedOf } from "../plan/resolved-expression.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { contains, inputsOf, mapChildren, partsOf, replaceIn, substitute } from "../plan/traversal.js";
 import { newParameter } from "./columns.js";
-import { type Context, inTurn, type Names, type Scope } from "./context.js";
+import { isConstant } from "./constants.js";
+import { type Context, type Correlation, inTurn, type Names, type Scope } from "./context.js";
 import { outerIds, unsupportedSubquery } from "./placement.js";
 import { castColumns } from "./project.js";
 
-interface Correlated {
-  readonly scope: Scope;
-  readonly parameters: readonly Computed[];
-}
-
 /** Analyzes a query that may use the names of the one around it. */
-export async function analyzeCorrelated(query: Relation, names: Names, context: Context): Promise<Correlated> {
-  const parameters: Computed[] = [];
-  return { scope: await { ...context, outer: { names, parameters } }.relation(query), parameters };
+export async function analyzeCorrelated(
+  query: Relation,
+  names: Names,
+  context: Context,
+): Promise<Correlation & { readonly scope: Scope }> {
+  const outer: Correlation = { names, parameters: [], uses: [] };
+  return { ...outer, scope: await { ...context, outer }.relation(query) };
 }
 
 export async function resolveSubquery(
@@ -28,12 +29,20 @@ export async function resolveSubquery(
 ): Promise<Resolved> {
   const { form, origin } = node;
   const values = await inTurn(node.values, (value) => context.expression(value, names));
-  const { scope, parameters } = await analyzeCorrelated(node.query, names, context);
+  const { scope, parameters, uses } = await analyzeCorrelated(node.query, names, context);
   const written = origin?.kind === "sql" ? origin.text.slice(origin.offset, origin.offset + origin.length) : undefined;
   // The same text with a `?` in it has another value each time.
   const text = written?.includes("?") ? undefined : written;
-  const subquery = { kind: "subquery", form, query: scope.relation, values, parameters, text } as const;
-  const taken = parameters.map(({ expression }) => expression.label).join(", ");
+  const subquery = {
+    kind: "subquery",
+    form,
+    query: scope.relation,
+    values,
+    parameters,
+    text,
+    whenUnknown: false,
+  } as const;
+  const taken = uses.join(", ");
   if (form === "exists") return { ...subquery, type: T.boolean, nullable: false, label: `exists(${taken})` };
   if (form === "in") {
     const left =
@@ -93,10 +102,28 @@ function isNullLiteral(value: Resolved): boolean {
 /** Tells each IN subquery that a NOT reaches through AND, OR and NOT that it has one more NOT above it. */
 export function underNot(expression: Resolved): Resolved {
   if (expression.kind === "subquery" && expression.form === "in")
-    return { ...expression, negated: !expression.negated };
+    return { ...expression, whenUnknown: !expression.whenUnknown };
   return expression.kind === "call" && ["not", "and", "or"].includes(expression.name)
     ? mapChildren(expression, underNot)
     : expression;
+}
+
+/** In a join's condition, an IN that uses neither side is not made a join by Spark, and so may be null. */
+export function withConstantIns(condition: Resolved, sides: readonly ResolvedRelation[]): Resolved {
+  if (!contains(condition, "subquery")) return condition;
+  const constants = new Map<number, Resolved>();
+  const collect = (relation: ResolvedRelation): void => {
+    if (relation.kind !== "setOperation") inputsOf(relation).forEach(collect);
+    for (const { attribute, expression } of relation.kind === "project" ? relation.computed : []) {
+      if (isConstant(substitute(expression, constants)))
+        constants.set(attribute.id, { ...expression, kind: "literal", value: null });
+    }
+  };
+  sides.forEach(collect);
+  return replaceIn(condition, (part) => {
+    if (part.kind !== "subquery" || part.values.length !== 1 || part.parameters.length > 0) return undefined;
+    return isConstant(substitute(part.values[0], constants)) ? { ...part, whenUnknown: null } : part;
+  });
 }
 
 /** Resolves an aggregate. One whose columns are all the outer query's is that query's to compute. */

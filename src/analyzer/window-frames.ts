@@ -64,22 +64,24 @@ async function resolveBound(
       `The offset of a ROWS frame must be an INT, but is ${typeSql(given.type)}.`,
     );
   }
-  const offset = await foldConstant(
-    unit === "rows" ? given : rangeOffset(given, orderBy, context),
-    context,
-    "A frame's offset",
-    notConstant,
-  );
+  const fitted = unit === "rows" ? given : rangeOffset(given, orderBy, context);
+  const label =
+    bound.direction === "preceding" && fitted !== given
+      ? `(- ${given.label}) FOLLOWING`
+      : `${given.label} ${bound.direction.toUpperCase()}`;
+  const offset = await foldConstant(fitted, context, "A frame's offset", notConstant);
   const { value } = offset;
   if (value === null) throw unsupported("a frame whose offset is null");
   if (typeof value === "object" && Object.values(value as CalendarInterval).some((part) => part < 0)) {
     throw unsupported("a negative calendar interval as a frame's offset", "Swap PRECEDING and FOLLOWING.");
   }
-  if ((typeof value !== "number" && typeof value !== "bigint") || !(value < 0)) return { ...bound, value: offset };
+  if ((typeof value !== "number" && typeof value !== "bigint") || !(value < 0))
+    return { ...bound, value: offset, label };
   return {
     kind: "offset",
     direction: bound.direction === "preceding" ? "following" : "preceding",
     value: { ...offset, value: -value },
+    label,
   };
 }
 
@@ -116,7 +118,6 @@ const BOUND_LABELS = {
 };
 
 export function frameLabel({ unit, lower, upper }: Frame): string {
-  const label = (bound: ResolvedBound): string =>
-    bound.kind === "offset" ? `${bound.value.label} ${bound.direction.toUpperCase()}` : BOUND_LABELS[bound.kind];
+  const label = (bound: ResolvedBound): string => (bound.kind === "offset" ? bound.label : BOUND_LABELS[bound.kind]);
   return `${unit.toUpperCase()} BETWEEN ${label(lower)} AND ${label(upper)}`;
 }

@@ -1,6 +1,7 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import type { AggregateFunction } from "../functions/definition.js";
 import { findFunction, lookUpFunction } from "../functions/registry.js";
+import { describeCall } from "../functions/resolve-call.js";
 import type { ExpressionOf } from "../plan/expression.js";
 import type { Resolved, ResolvedOf, ResolvedWindowSpec } from "../plan/resolved-expression.js";
 import { replaceIn } from "../plan/traversal.js";
@@ -8,9 +9,6 @@ import { resolveFunctionCall } from "./calls.js";
 import type { Context, Names } from "./context.js";
 import { checkSortable, rejectOuterColumns } from "./placement.js";
 import { frameLabel, resolveFrame } from "./window-frames.js";
-
-/** These see a whole partition or nothing. */
-const UNFRAMED = new Set(["median", "percentile_cont", "percentile_disc"]);
 
 export async function resolveWindow(
   { child, spec: written }: ExpressionOf<"window">,
@@ -33,7 +31,7 @@ export async function resolveWindow(
   const functions: ResolvedOf<"aggregate">[] = [];
   const resolved = replaceIn(windowed, (part) => {
     if (part.kind !== "aggregate") return isMacro ? undefined : part;
-    checkWindow(part, spec);
+    checkWindow(part, spec, context);
     functions.push(part);
     return { kind: "window", child: part, spec, type: part.type, nullable: part.nullable, label: part.label };
   });
@@ -52,9 +50,9 @@ export async function resolveWindow(
   return { ...resolved, label: `${windowed.label} OVER (${specLabel(functions[0], spec)})` };
 }
 
-function checkWindow(call: ResolvedOf<"aggregate">, { orderBy, frame }: ResolvedWindowSpec): void {
+function checkWindow(call: ResolvedOf<"aggregate">, { orderBy, frame }: ResolvedWindowSpec, context: Context): void {
   const { name, label } = call;
-  const { window } = lookUpFunction(name) as AggregateFunction;
+  const { window, refusesFrame } = lookUpFunction(name) as AggregateFunction;
   if (call.distinct) {
     throw new MillraceError(
       "DISTINCT_WINDOW_FUNCTION_UNSUPPORTED",
@@ -67,11 +65,8 @@ function checkWindow(call: ResolvedOf<"aggregate">, { orderBy, frame }: Resolved
       `\`${name}\` needs an ordered window. Add ORDER BY to it.`,
     );
   }
-  const whole = frame
-    ? frame.lower.kind === "unboundedPreceding" && frame.upper.kind === "unboundedFollowing"
-    : orderBy.length === 0;
-  const unframed = UNFRAMED.has(name) || (call.orderBy.length > 0 && name !== "mode");
-  if (unframed && (!whole || orderBy.length > 0)) {
+  const whole = !frame || (frame.lower.kind === "unboundedPreceding" && frame.upper.kind === "unboundedFollowing");
+  if ((!whole || orderBy.length > 0) && refusesFrame?.(describeCall(name, call.args, context.settings, call))) {
     throw new MillraceError(
       "INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC",
       `The window of \`${name}\` can have no ORDER BY and no frame.`,
@@ -79,7 +74,7 @@ function checkWindow(call: ResolvedOf<"aggregate">, { orderBy, frame }: Resolved
   }
   const required = fixedFrameLabel(call);
   if (frame && required && frameLabel(frame) !== required) {
-    const code = window === "ranking" ? "_LEGACY_ERROR_TEMP_1036" : "_LEGACY_ERROR_TEMP_1035";
+    const code = name === "lag" || name === "lead" ? "_LEGACY_ERROR_TEMP_1035" : "_LEGACY_ERROR_TEMP_1036";
     throw new MillraceError(code, `\`${name}\` has a frame of its own. Remove the frame from its window.`);
   }
 }

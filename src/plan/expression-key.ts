@@ -10,7 +10,7 @@ function identityOf(thing: object): number {
   return identities.get(thing) as number;
 }
 
-const ASSOCIATIVE = new Set(["+", "*", "and", "or", "&", "|", "^", "greatest", "least"]);
+const ASSOCIATIVE = new Set(["numeric +", "numeric *", "and", "or", "&", "|", "^", "greatest", "least"]);
 const SYMMETRIC = new Set([...ASSOCIATIVE, "=", "<=>"]);
 const MIRRORED: Readonly<Record<string, string>> = { ">": "<", ">=": "<=" };
 const known = new WeakMap<Resolved, string>();
@@ -75,7 +75,7 @@ function headOf(expression: Resolved, bound: readonly number[]): string {
     case "lambda":
       return "lambda";
     case "subquery":
-      return `${expression.form} ${expression.negated} ${expression.text ?? identityOf(expression.query)}`;
+      return `${expression.form} ${expression.whenUnknown} ${expression.text ?? identityOf(expression.query)}`;
     case "udf":
       return `udf ${identityOf(expression.function)}`;
   }

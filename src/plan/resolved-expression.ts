@@ -49,8 +49,8 @@ export type Resolved = Typed &
         readonly values: readonly Resolved[];
         /** What a correlated query takes from the row. Inside it, each is a column with an id of its own. */
         readonly parameters: readonly Computed[];
-        /** An IN that stands under NOT. It is then true where a comparison is unknown, and otherwise false. */
-        readonly negated?: boolean;
+        /** The value of an IN whose comparison is unknown. Spark makes it false, or true under a NOT, and rarely null. */
+        readonly whenUnknown: boolean | null;
         /** Its SQL, by which a select list repeats a subquery of its GROUP BY. */
         readonly text?: string;
       }
@@ -68,7 +68,12 @@ export interface ResolvedOrder {
 /** An offset is never negative. */
 export type ResolvedBound =
   | { readonly kind: "unboundedPreceding" | "currentRow" | "unboundedFollowing" }
-  | { readonly kind: "offset"; readonly direction: "preceding" | "following"; readonly value: ResolvedOf<"literal"> };
+  | {
+      readonly kind: "offset";
+      readonly direction: "preceding" | "following";
+      readonly value: ResolvedOf<"literal">;
+      readonly label: string;
+    };
 
 export interface ResolvedWindowSpec {
   readonly partitionBy: readonly Resolved[];

@@ -34,6 +34,8 @@ interface Argument {
 export class ExpressionCompiler {
   readonly scripts = new Set<Script>();
   readonly context: SqlContext;
+  /** The ids of the parameters of subqueries. */
+  readonly outerIds = new Set<number>();
   /** SQL that stands in for a column while `apply` analyzes a call. The ids are negative. */
   readonly #standIns: string[] = [];
   /** SQL for the parameters of lambdas and subqueries, by their ids. */
@@ -101,7 +103,10 @@ export class ExpressionCompiler {
 
   /** Lets the subquery that is compiled next use columns of the query around it. */
   pass(parameters: readonly Computed[]): void {
-    for (const { attribute, expression } of parameters) this.#parameters.set(attribute.id, this.sql(expression));
+    for (const { attribute, expression } of parameters) {
+      this.#parameters.set(attribute.id, this.sql(expression));
+      this.outerIds.add(attribute.id);
+    }
   }
 
   /** A key of ORDER BY. `sql` takes the place of the key's own. */

@@ -1,14 +1,27 @@
 import { columnSql, fieldSql, structSql } from "../../../dialect/storage.js";
-import { type DataType, isFloating } from "../../../plan/data-type.js";
+import type { SqlContext } from "../../../functions/definition.js";
+import { containsType, type DataType, isFloating, type TypeOf } from "../../../plan/data-type.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { withInput } from "./projections.js";
 import { numbered } from "./row-order.js";
 import { byPosition, type Compiler, type Select, selecting, type Wanted } from "./select.js";
 
 /** One form for all the values that Spark puts in one group: no negative zero, and a map's entries in order. */
-export function groupKeySql(sql: string, type: DataType): string {
+export function groupKeySql(sql: string, type: DataType, context: SqlContext): string {
   if (isFloating(type)) return `(${sql} + CAST(0 AS ${type.kind}))`;
-  return type.kind === "map" ? `map_from_entries(list_sort(map_entries(${sql})))` : sql;
+  if (!containsType(type, ({ kind }) => kind === "map")) return sql;
+  if (type.kind === "struct") {
+    return context.bind(sql, (struct) => {
+      const fields = type.fields.map((member, index) => groupKeySql(fieldSql(struct, index), member.type, context));
+      return `CASE WHEN ${struct} IS NOT NULL THEN ${structSql(fields)} END`;
+    });
+  }
+  const item = context.freshName();
+  if (type.kind === "array")
+    return `list_transform(${sql}, lambda ${item}: ${groupKeySql(item, type.element, context)})`;
+  const value = groupKeySql(`struct_extract(${item}, 'value')`, (type as TypeOf<"map">).value, context);
+  const entry = `struct_pack(key := struct_extract(${item}, 'key'), value := ${value})`;
+  return `map_from_entries(list_sort(list_transform(map_entries(${sql}), lambda ${item}: ${entry})))`;
 }
 
 export function compileAggregate(given: ResolvedRelationOf<"aggregate">, wanted: Wanted, compiler: Compiler): Select {
@@ -16,7 +29,9 @@ export function compileAggregate(given: ResolvedRelationOf<"aggregate">, wanted:
   const { plan, input } = withInput(used, [], compiler);
   const { groups, aggregates } = plan;
   const list = [
-    ...groups.map(({ expression }) => groupKeySql(compiler.expressions.sql(expression), expression.type)),
+    ...groups.map(({ expression }) =>
+      groupKeySql(compiler.expressions.sql(expression), expression.type, compiler.expressions.context),
+    ),
     ...aggregates.map(({ expression }) => compiler.expressions.aggregate(expression)),
   ];
   const groupBy = groups.map((_, index) => index + 1).join(", ") || "()";
@@ -36,7 +51,7 @@ export function compileDeduplicate(
   const keys = new Map(plan.keys.map((key) => [key.id, key]));
   const others = plan.output.filter(({ id }) => wanted.has(id) && !keys.has(id));
   const input = compiler.select(plan.input, new Set([...keys.keys(), ...others.map(({ id }) => id)]));
-  const list = [...keys.values()].map((key) => groupKeySql(columnSql(key), key.type));
+  const list = [...keys.values()].map((key) => groupKeySql(columnSql(key), key.type, compiler.expressions.context));
   if (others.length === 0)
     return byPosition(`(SELECT DISTINCT ${list.join(", ") || "true"} FROM (${input.sql}))`, [...keys.values()], wanted);
 

@@ -18,7 +18,14 @@ export class Hoisting {
 
   /** The expression in terms of its hoisted parts. */
   hoist(expression: Resolved): Resolved {
-    const isCall = expression.kind === "aggregate" || expression.kind === "window" || expression.kind === "generator";
+    if (expression.kind === "window") {
+      // DuckDB cannot bind a window that has a column of an outer query inside it.
+      const isComputed = (operand: Resolved): boolean => operand.kind !== "column" && contains(operand, "column");
+      return mapChildren(expression, (operand) =>
+        isComputed(operand) ? this.column(this.hoist(operand)) : this.hoist(operand),
+      );
+    }
+    const isCall = expression.kind === "aggregate" || expression.kind === "generator";
     return isCall ? mapChildren(expression, (child) => this.hoist(child)) : this.#cutChain(expression);
   }
 
@@ -32,7 +39,7 @@ export class Hoisting {
   subqueries(root: Resolved): Resolved {
     const visit = (part: Resolved): Resolved => {
       if (part.kind !== "subquery") return mapChildren(part, visit);
-      const column = this.#known.get(part) ?? this.#column(mapChildren(part, visit));
+      const column = this.#known.get(part) ?? this.column(mapChildren(part, visit));
       this.#known.set(part, column);
       return column;
     };
@@ -50,14 +57,14 @@ export class Hoisting {
       chain.push(link);
     if (chain.length <= LONGEST_CHAIN) return this.subqueries(root);
     const cut = chain.reduceRight((below, link, index) => {
-      const first = index % LONGEST_CHAIN === LONGEST_CHAIN - 1 ? this.#column(this.subqueries(below)) : below;
+      const first = index % LONGEST_CHAIN === LONGEST_CHAIN - 1 ? this.column(this.subqueries(below)) : below;
       if (link.kind === "cast") return { ...link, child: first };
       return link.kind === "call" ? { ...link, args: link.args.with(0, first) } : link;
     }, chain.pop() as Resolved);
     return this.subqueries(cut);
   }
 
-  #column(expression: Resolved): Resolved {
+  column(expression: Resolved): Resolved {
     const attribute = this.#compiler.newColumn(expression);
     this.parts.push({ attribute, expression });
     return reference(attribute);

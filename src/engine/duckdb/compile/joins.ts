@@ -1,6 +1,7 @@
-import type { Computed } from "../../../plan/resolved-expression.js";
+import { unsupported } from "../../../errors/millrace-error.js";
+import type { Computed, Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
-import { expressionsOf, usesAny } from "../../../plan/traversal.js";
+import { expressionsOf, relationsIn, replaceIn, usesAny } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
 import { extend } from "./projections.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
@@ -17,29 +18,48 @@ const KEYWORDS = {
 
 export function compileJoin(plan: ResolvedRelationOf<"join">, wanted: Wanted, compiler: Compiler): Select {
   const { type, parameters } = plan;
+  const { outerIds } = compiler.expressions;
+  if (type === "full" && plan.condition && usesAny(plan.condition, outerIds)) {
+    throw unsupported(
+      "a column of the outer query in the condition of a FULL JOIN",
+      "Use the union of a left join and an anti join.",
+    );
+  }
   const needed = wantedFor(expressionsOf(plan), wanted);
   const first = compiler.select(plan.left, needed);
   compiler.expressions.pass(parameters ?? []);
   const second = compiler.select(plan.right, needed);
 
-  // DuckDB has no subqueries in the condition of an outer join. Each uses one side at most, so that side computes it.
+  // The condition of an outer join can have no subquery and no column of an outer query in DuckDB. Each subquery uses
+  // one side at most, so that side computes it.
   const hoisting = new Hoisting(compiler);
-  const condition = plan.condition && hoisting.subqueries(plan.condition);
-  const rightIds = new Set(second.ids);
+  const localized = (part: Resolved): Resolved | undefined =>
+    part.kind === "column" && outerIds.has(part.id) ? hoisting.column(part) : undefined;
+  const plain = plan.condition && hoisting.subqueries(plan.condition);
+  const condition = plain && type !== "inner" && type !== "cross" ? replaceIn(plain, localized) : plain;
+  const [leftIds, rightIds] = [new Set(first.ids), new Set(second.ids)];
   const [onLeft, onRight]: Computed[][] = [[], []];
   for (const part of hoisting.parts) {
-    const isRight = usesAny(part.expression, rightIds);
-    if (isRight) rightIds.add(part.attribute.id);
+    const isRight = type === "right" ? !usesAny(part.expression, leftIds) : usesAny(part.expression, rightIds);
+    (isRight ? rightIds : leftIds).add(part.attribute.id);
     (isRight ? onRight : onLeft).push(part);
     needed.add(part.attribute.id);
   }
   const left = extend(first, onLeft, needed, compiler);
   const right = extend(second, onRight, needed, compiler);
-  const ids = type === "semi" || type === "anti" ? left.ids : [...left.ids, ...right.ids];
   const on = condition ? compiler.expressions.sql(condition) : "true";
-  return selecting(
-    ids,
-    wanted,
-    `(${left.sql}) ${KEYWORDS[type]} ${parameters ? "LATERAL " : ""}(${right.sql}) ON ${on}`,
-  );
+  if (type !== "semi" && type !== "anti") {
+    return selecting(
+      [...left.ids, ...right.ids],
+      wanted,
+      `(${left.sql}) ${KEYWORDS[type]} ${parameters ? "LATERAL " : ""}(${right.sql}) ON ${on}`,
+    );
+  }
+  // DuckDB cannot take these joins out of a correlated subquery, but it can do so with EXISTS.
+  const rest = relationsIn(plan)
+    .flatMap(expressionsOf)
+    .some((expression) => usesAny(expression, outerIds))
+    ? `WHERE ${type === "anti" ? "NOT " : ""}EXISTS (FROM (${right.sql}) WHERE ${on})`
+    : `${KEYWORDS[type]} (${right.sql}) ON ${on}`;
+  return selecting(left.ids, wanted, `(${left.sql}) ${rest}`);
 }

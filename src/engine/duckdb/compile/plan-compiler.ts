@@ -3,6 +3,7 @@ import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolve
 import type { Settings } from "../../../plan/settings.js";
 import { CommonTables } from "./common-tables.js";
 import { ExpressionCompiler } from "./expression-compiler.js";
+import { Fences } from "./fences.js";
 import { compileGenerate } from "./generators.js";
 import { compileAggregate, compileDeduplicate } from "./grouping.js";
 import { compileJoin } from "./joins.js";
@@ -24,6 +25,7 @@ export class PlanCompiler implements Compiler {
   readonly expressions: ExpressionCompiler;
   /** The leaves met so far, by their slots. */
   readonly leaves = new Map<string, InputLeaf>();
+  readonly fences = new Fences();
   #commonTables = new CommonTables();
   #nextId = FIRST_OWN_ID;
 

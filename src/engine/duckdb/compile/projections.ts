@@ -61,7 +61,10 @@ export function extend(input: Select, columns: readonly Computed[], wanted: Want
     expression.kind === "subquery" ? subquerySql(expression, compiler) : compiler.expressions.sql(expression);
   return live.reduce((below, layer, level) => {
     const usedLater = { has: (id: number): boolean => (lastUse.get(id) ?? -1) > level };
-    const made = layer.map(({ attribute, expression }) => [attribute.id, sql(expression)] as const);
+    const made = layer.map(
+      ({ attribute, expression }) =>
+        [attribute.id, compiler.fences.around(sql(expression), attribute, expression)] as const,
+    );
     return selecting(below.ids, usedLater, `(${below.sql})`, made);
   }, input);
 }

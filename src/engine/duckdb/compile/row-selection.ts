@@ -1,3 +1,4 @@
+import { isVolatile } from "../../../functions/volatility.js";
 import type { Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { conjunctsOf, contains } from "../../../plan/traversal.js";
@@ -13,8 +14,15 @@ interface Condition {
 }
 
 export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted, compiler: Compiler): Select {
-  const given = conjunctsOf(plan.condition);
-  const source = plan.input;
+  const run = [plan];
+  for (
+    let below = plan.input;
+    below.kind === "filter" && !isVolatile(below.condition) && !isVolatile(plan.condition);
+    below = below.input
+  )
+    run.push(below);
+  const source = run[run.length - 1].input;
+  const given = run.reverse().flatMap(({ condition }) => conjunctsOf(condition));
   const hoisting = new Hoisting(compiler);
   // IN and EXISTS stay in WHERE where they can, since DuckDB makes semi and anti joins of them there.
   const conditions = given.map((condition): Condition => {
@@ -26,7 +34,7 @@ export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted
     (test.kind === "subquery" ? subquerySql(test, compiler, true) : compiler.expressions.sql(test));
   const input = compiler.select(source, wantedFor(given, wanted));
   return keepingOrder(
-    contains(plan.condition, "subquery") ? source : undefined,
+    given.some((condition) => contains(condition, "subquery")) ? source : undefined,
     input,
     wanted,
     compiler,

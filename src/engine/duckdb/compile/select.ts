@@ -3,6 +3,7 @@ import type { Attribute, Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../../../plan/resolved-relation.js";
 import { collectColumnIds } from "../../../plan/traversal.js";
 import type { ExpressionCompiler } from "./expression-compiler.js";
+import type { Fences } from "./fences.js";
 
 /** A SELECT, and the ids of the columns that it has. */
 export interface Select {
@@ -16,6 +17,7 @@ export type Wanted = ReadonlySet<number>;
 /** What the compiler of one operator asks of the whole. */
 export interface Compiler {
   readonly expressions: ExpressionCompiler;
+  readonly fences: Fences;
   select(plan: ResolvedRelation, wanted: Wanted): Select;
   /** A column that the analyzer has not used. */
   newColumn(like: Resolved): Attribute;

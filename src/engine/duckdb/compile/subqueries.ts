@@ -3,7 +3,7 @@ import { type Compiler, inOrder } from "./select.js";
 
 /** `isCondition` says that it stands in WHERE under at most a NOT, where unknown is as good as false. */
 export function subquerySql(subquery: ResolvedOf<"subquery">, compiler: Compiler, isCondition = false): string {
-  const { form, query, parameters, negated = false } = subquery;
+  const { form, query, parameters, whenUnknown } = subquery;
   const values = subquery.values.map((value) => compiler.expressions.sql(value));
   compiler.expressions.pass(parameters);
   const rows = inOrder(query, form === "exists" ? [] : query.output, compiler);
@@ -11,11 +11,11 @@ export function subquerySql(subquery: ResolvedOf<"subquery">, compiler: Compiler
   if (form === "exists") return `EXISTS (${rows})`;
   if (values.length === 1 && parameters.length === 0) {
     const test = `(${values[0]} IN (${rows}))`;
-    return isCondition ? test : `coalesce(${test}, ${negated})`;
+    return isCondition || whenUnknown === null ? test : `coalesce(${test}, ${whenUnknown})`;
   }
   // DuckDB's own IN does not follow SQL's rules for nulls when it is correlated or has several columns.
   const tests = values.map((value, index) =>
-    negated && (subquery.values[index].nullable || query.output[index].nullable)
+    whenUnknown && (subquery.values[index].nullable || query.output[index].nullable)
       ? `(${value} = o${index}) IS NOT FALSE`
       : `${value} = o${index}`,
   );
