@@ -38,3 +38,28 @@ export async function syncAll(root: string, names: Iterable<string>): Promise<vo
   while (waiting.length > 0)
     await Promise.all(waiting.splice(-SYNCS_AT_ONCE).map((name) => syncPath(path.join(root, name))));
 }
+
+/** Makes a folder and those above it, so that they survive a power cut. */
+export async function makeFolder(folder: string): Promise<void> {
+  const first = await fs.mkdir(folder, { recursive: true });
+  if (first === undefined) return;
+  for (let made = folder; made.length >= first.length; made = path.dirname(made)) await syncPath(path.dirname(made));
+}
+
+export async function readRange(file: string, start: number, end: number): Promise<Buffer> {
+  const handle = await fs.open(file);
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(end - start), 0, end - start, start);
+    return buffer.subarray(0, bytesRead);
+  } finally {
+    await handle.close();
+  }
+}
+
+const TAIL_BYTES = 512;
+
+/** The last line before `end` if it has no line end, or undefined. Bytes with a NUL among them are not lines at all. */
+export async function openLineAt(file: string, end: number): Promise<string | undefined> {
+  const tail = await readRange(file, Math.max(0, end - TAIL_BYTES), end);
+  return tail.includes(0) ? undefined : /[^\r\n]+$/.exec(tail.toString())?.[0];
+}
