@@ -1,0 +1,193 @@
+import fs from "node:fs/promises";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { FSWatcher } from "chokidar";
+import { openLineAt } from "../../src/contracts/disk.js";
+import { isHiddenName } from "../../src/contracts/local-path.js";
+import type { SourceContext } from "../../src/contracts/source.js";
+import { messageOf } from "../../src/errors/millrace-error.js";
+import { type Stamp, sameStamp, stampOf } from "./file-facts.js";
+import type { DirectoryOptions } from "./options.js";
+import type { SeenFiles } from "./seen-files.js";
+
+/** A writer that pauses inside a line is probably not done, so such a file waits this many times longer. */
+const OPEN_LINE_PATIENCE = 8;
+const LOOKS_AT_ONCE = 64;
+/** Listing a huge folder may take no more than this share of the time. */
+const LISTING_SHARE = 1 / 50;
+const CATCH_UP_POLL_MS = 10;
+
+interface Unsettled {
+  readonly stamp: Stamp;
+  readonly since: number;
+  readonly timer: NodeJS.Timeout;
+}
+
+/** Finds the files that are new or changed and no longer being written. A watch event is only a reason to look. */
+export class Arrivals {
+  readonly #folder: string;
+  readonly #seen: SeenFiles;
+  readonly #options: DirectoryOptions;
+  readonly #context: SourceContext;
+  readonly #unsettled = new Map<string, Unsettled>();
+  /** Files that could not be opened, which are left alone until they change. */
+  readonly #refused = new Map<string, Stamp>();
+  /** One look at a name waits for the one before, so that an old answer never overwrites a newer one. */
+  readonly #looking = new Map<string, Promise<void>>();
+  #ready = new Map<string, Stamp>();
+  #readyIsSorted = true;
+  #watcher: FSWatcher | undefined;
+  #listingTimer: NodeJS.Timeout | undefined;
+  #folderMissing = false;
+  #sealed = false;
+
+  constructor(folder: string, seen: SeenFiles, options: DirectoryOptions, context: SourceContext) {
+    this.#folder = folder;
+    this.#seen = seen;
+    this.#options = options;
+    this.#context = context;
+  }
+
+  /** Watches, and then lists, so that no file falls between the two. */
+  async watch(): Promise<void> {
+    const { watch } = await import("chokidar");
+    const watcher = watch(this.#folder, { depth: 0, ignoreInitial: true, atomic: false, ignorePermissionErrors: true });
+    this.#watcher = watcher;
+    watcher.on(
+      "all",
+      (_event, changed) => void (path.dirname(changed) === this.#folder && this.look(path.basename(changed))),
+    );
+    await new Promise<void>((resolve) => {
+      watcher.once("ready", resolve).on("error", (error) => {
+        this.#context.log.warn(
+          `Cannot watch ${this.#folder}: ${messageOf(error)}. New files are found by listing it instead.`,
+        );
+        resolve();
+      });
+    });
+    await this.#listRegularly();
+  }
+
+  hasReady(): boolean {
+    return this.#ready.size > 0;
+  }
+
+  /** Oldest first, and by name among equals. */
+  ready(): Iterable<readonly [string, Stamp]> {
+    if (!this.#readyIsSorted)
+      this.#ready = new Map([...this.#ready].sort(([a, x], [b, y]) => x.mtimeMs - y.mtimeMs || (a < b ? -1 : 1)));
+    this.#readyIsSorted = true;
+    return this.#ready;
+  }
+
+  /** The file, as it was with this stamp, is dealt with. */
+  done(name: string, stamp: Stamp): void {
+    if (sameStamp(this.#ready.get(name), stamp)) this.#ready.delete(name);
+  }
+
+  refuse(name: string, stamp: Stamp, error: unknown): void {
+    this.done(name, stamp);
+    this.#refused.set(name, stamp);
+    this.#context.log.warn(
+      `Cannot read ${path.join(this.#folder, name)}: ${messageOf(error)}. It is skipped until it changes.`,
+    );
+  }
+
+  /** Lists the folder, and waits for the files that are being written now. */
+  async catchUp(): Promise<void> {
+    await this.#list(true);
+    for (const name of [...this.#unsettled.keys()]) {
+      while (this.#unsettled.has(name)) await sleep(CATCH_UP_POLL_MS);
+    }
+  }
+
+  async seal(): Promise<void> {
+    this.#sealed = true;
+    clearTimeout(this.#listingTimer);
+    for (const { timer } of this.#unsettled.values()) clearTimeout(timer);
+    this.#unsettled.clear();
+    await this.#watcher?.close();
+  }
+
+  look(name: string): Promise<void> {
+    if (isHiddenName(name)) return Promise.resolve();
+    const look = (this.#looking.get(name) ?? Promise.resolve())
+      .then(() => this.#look(name))
+      .catch((error: unknown) => {
+        this.#settle(name);
+        this.#context.log.warn(`Cannot look at ${path.join(this.#folder, name)}: ${messageOf(error)}.`);
+      })
+      .finally(() => this.#looking.get(name) === look && this.#looking.delete(name));
+    this.#looking.set(name, look);
+    return look;
+  }
+
+  async #look(name: string): Promise<void> {
+    const file = path.join(this.#folder, name);
+    const stamp = await stampOf(file);
+    if (stamp) this.#seen.notePresent(name);
+    else await this.#seen.noteMissing([name], false);
+    if (this.#sealed || sameStamp(stamp, this.#ready.get(name)) || sameStamp(stamp, this.#refused.get(name))) return;
+    this.#refused.delete(name);
+    if (this.#ready.delete(name) && !stamp && !this.#seen.get(name))
+      this.#context.log.warn(`${file} was removed before it was read.`);
+    if (!stamp || stamp.size === 0 || sameStamp(stamp, this.#seen.get(name))) return this.#settle(name);
+
+    const before = this.#unsettled.get(name);
+    const since = before && sameStamp(before.stamp, stamp) ? before.since : Date.now();
+    const wait = await this.#timeToSettle(file, stamp, since);
+    this.#settle(name);
+    if (this.#sealed) return;
+    if (wait > 0) {
+      this.#unsettled.set(name, { stamp, since, timer: setTimeout(() => void this.look(name), wait) });
+    } else {
+      this.#ready.set(name, stamp);
+      this.#readyIsSorted = false;
+      this.#context.wake();
+    }
+  }
+
+  #settle(name: string): void {
+    clearTimeout(this.#unsettled.get(name)?.timer);
+    this.#unsettled.delete(name);
+  }
+
+  async #timeToSettle(file: string, { ctimeMs, mtimeMs, size }: Stamp, since: number): Promise<number> {
+    // A write sets both times, and a rename only the first: so the last thing done to this file was not a write.
+    if (ctimeMs > mtimeMs && process.platform !== "win32") return 0;
+    // The file's clock may be another machine's, and run ahead of ours.
+    const quiet = Date.now() - Math.min(since, Math.max(ctimeMs, mtimeMs));
+    const { settleMs } = this.#options;
+    if (quiet < settleMs || quiet >= OPEN_LINE_PATIENCE * settleMs) return Math.max(0, settleMs - quiet);
+    return (await openLineAt(file, size).catch(() => undefined)) === undefined
+      ? 0
+      : OPEN_LINE_PATIENCE * settleMs - quiet;
+  }
+
+  async #list(goneForGood: boolean): Promise<void> {
+    const names = await fs.readdir(this.#folder).catch((error: unknown) => {
+      if (!this.#folderMissing)
+        this.#context.log.warn(`Cannot list ${this.#folder}: ${messageOf(error)}. Waiting for it to come back.`);
+      return undefined;
+    });
+    this.#folderMissing = names === undefined;
+    if (!names || this.#sealed) return;
+    const present = new Set(names);
+    // A file that was read after the listing began is not in it, so each is checked again.
+    const missing: string[] = [];
+    for (const name of this.#seen.names()) {
+      if (!present.has(name) && !(await stampOf(path.join(this.#folder, name)).catch(() => true))) missing.push(name);
+    }
+    await this.#seen.noteMissing(missing, goneForGood);
+    while (names.length > 0 && !this.#sealed)
+      await Promise.all(names.splice(-LOOKS_AT_ONCE).map((name) => this.look(name)));
+    if (this.#seen.hasGone()) this.#context.wake();
+  }
+
+  async #listRegularly(): Promise<void> {
+    const started = Date.now();
+    await this.#list(false);
+    const pause = Math.max(this.#options.listIntervalMs, (Date.now() - started) / LISTING_SHARE);
+    if (!this.#sealed) this.#listingTimer = setTimeout(() => this.#listRegularly().catch(this.#context.fail), pause);
+  }
+}

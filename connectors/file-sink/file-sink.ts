@@ -1,0 +1,120 @@
+import { randomBytes } from "node:crypto";
+import fs from "node:fs/promises";
+import path from "node:path";
+import { ordinal } from "../../src/contracts/checkpoint.js";
+import { ifGone, makeFolder, onDisk, syncAll, syncPath } from "../../src/contracts/disk.js";
+import { localPath } from "../../src/contracts/local-path.js";
+import { option, readOptions } from "../../src/contracts/options.js";
+import type { Sink, SinkBatch, SinkContext, SinkProvider } from "../../src/contracts/sink.js";
+import { MillraceError } from "../../src/errors/millrace-error.js";
+
+const OPTIONS = { path: option.text("The output folder.", undefined) };
+
+/** Files that are written and synced under hidden names. All names are relative to the folder. */
+interface Prepared {
+  readonly folder: string;
+  /** The hidden file, or the hidden folder that holds the files. */
+  readonly hidden: string;
+  readonly renames: readonly (readonly [from: string, to: string])[];
+}
+
+const HIDDEN_PREFIX = ".millrace-stream-";
+const PART_NAME = /^part-\d{12}-\d+-([0-9a-f]{8})\./;
+
+/** Whole, committed files that any tool can read: parts in append and update mode, one snapshot in complete mode. */
+class FileSink implements Sink<Prepared> {
+  readonly description: string;
+  readonly #folder: string;
+  readonly #context: SinkContext;
+  /** Tells this query's files from another's. */
+  readonly #tag: string;
+  readonly #snapshot: string | undefined;
+
+  constructor(folder: string, context: SinkContext) {
+    this.description = `FileSink[file:${folder}]`;
+    this.#folder = folder;
+    this.#context = context;
+    this.#tag = context.queryId.slice(0, 8);
+    this.#snapshot = context.request.outputMode === "complete" ? `snapshot${context.extension}` : undefined;
+  }
+
+  /** A new checkpoint reads all its input again, so it must not add to what an earlier one wrote. */
+  async claimFolder(): Promise<void> {
+    const { resumed, log } = this.#context;
+    const names = await fs.readdir(this.#folder, { recursive: !resumed }).catch(ifGone(undefined));
+    if (!names && resumed)
+      log.warn(
+        `The output folder ${this.#folder} is gone. The query goes on from its checkpoint, and does not write earlier rows again.`,
+      );
+    const isForeign = (name: string): boolean =>
+      name === this.#snapshot || (PART_NAME.exec(path.basename(name))?.[1] ?? this.#tag) !== this.#tag;
+    const foreign = resumed ? undefined : names?.find(isForeign);
+    if (foreign !== undefined) {
+      const advice =
+        "To go on from there, use that query's checkpoint. To start again, empty the folder or choose another.";
+      throw new MillraceError(
+        "OUTPUT_OF_ANOTHER_QUERY",
+        `The checkpoint is new, but ${this.#folder} has a streaming query's output (${foreign}). ${advice}`,
+      );
+    }
+    await makeFolder(this.#folder);
+  }
+
+  write(batch: SinkBatch): Promise<Prepared> {
+    const folder = this.#folder;
+    const hidden = `${HIDDEN_PREFIX}${this.#tag}-${batch.id}-${randomBytes(6).toString("hex")}`;
+    return onDisk(`write to ${folder}`, async () => {
+      await makeFolder(folder);
+      const { rows, files } = await batch.writeFiles(path.join(folder, hidden), this.#snapshot !== undefined);
+      const names = rows > 0 || this.#snapshot ? files.map((file) => path.relative(folder, file)) : [];
+      // The names must be as durable as the content, since the commit is about to refer to them.
+      if (names.length > 0) await syncAll(folder, new Set([...names, hidden, "."]));
+      const part = (index: number): string =>
+        `part-${ordinal(batch.id)}-${index}-${this.#tag}${this.#context.extension}`;
+      return { folder, hidden, renames: names.map((name, index) => [name, this.#snapshot ?? part(index)]) };
+    });
+  }
+
+  publish({ folder: then, hidden, renames }: Prepared): Promise<void> {
+    return onDisk(`publish in ${this.#folder}`, async () => {
+      // Between runs, the folder may have been moved with its hidden files, or the query pointed at another.
+      const folder =
+        then !== this.#folder && (await fs.stat(path.join(then, hidden)).catch(ifGone(false))) ? then : this.#folder;
+      // A hidden file that is not there has been published already.
+      for (const [from, to] of renames)
+        await fs.rename(path.join(folder, from), path.join(folder, to)).catch(ifGone(undefined));
+      if (renames.length > 0) await syncPath(folder).catch(ifGone(undefined));
+      if (renames[0]?.[0] !== hidden) await fs.rm(path.join(folder, hidden), { recursive: true, force: true });
+    });
+  }
+
+  discardUncommitted(): Promise<void> {
+    return onDisk(`tidy ${this.#folder}`, async () => {
+      const ours = (await fs.readdir(this.#folder)).filter((name) => name.startsWith(`${HIDDEN_PREFIX}${this.#tag}-`));
+      for (const name of ours) await fs.rm(path.join(this.#folder, name), { recursive: true, force: true });
+    });
+  }
+}
+
+export const fileSink: SinkProvider = {
+  options: OPTIONS,
+  check({ options, format }, hasCheckpoint) {
+    const { path: folder } = readOptions(OPTIONS, options);
+    if (!folder)
+      throw new MillraceError(
+        "MISSING_OPTION",
+        `Writing a stream as ${format} needs a folder, as in option("path", "output").`,
+      );
+    localPath(folder);
+    if (hasCheckpoint) return;
+    const message =
+      'Writing a stream to files needs a checkpoint, so that a restart repeats no row. Add option("checkpointLocation", "…").';
+    throw new MillraceError("CHECKPOINT_LOCATION_NOT_SPECIFIED", message);
+  },
+  async open(context) {
+    const folder = localPath(readOptions(OPTIONS, context.request.options).path as string);
+    const sink = new FileSink(folder, context);
+    await onDisk(`use the output folder ${folder}`, () => sink.claimFolder());
+    return sink;
+  },
+};

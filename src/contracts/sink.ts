@@ -1,0 +1,59 @@
+import type { WriteStream } from "../plan/command.js";
+import type { Field } from "../plan/data-type.js";
+import type { Relation } from "../plan/relation.js";
+import type { ValueRow } from "../plan/value.js";
+import type { Json } from "./checkpoint.js";
+import type { Logger } from "./logger.js";
+import type { Declarations } from "./options.js";
+
+/** A batch's output. A sink takes it once, by `hold` or by `writeFiles`. */
+export interface SinkBatch {
+  readonly id: number;
+  /** Keeps the rows in the engine until the batch ends, and gives a plan that reads them. */
+  hold(): Promise<Relation>;
+  /**
+   * Writes the rows in the query's file format, to one file at `target` or, unless `single`, perhaps to several in a
+   * folder there. Nothing is synced.
+   */
+  writeFiles(target: string, single: boolean): Promise<{ readonly rows: number; readonly files: readonly string[] }>;
+}
+
+/** A stream's output. The engine calls one method at a time. */
+export interface Sink<Prepared = Json> {
+  readonly description: string;
+  /**
+   * Called before the batch commits, and again with the same id if it never did. A sink that has `publish` must leave
+   * nothing visible here, and makes the result durable; that is how its output appears exactly once.
+   */
+  write(batch: SinkBatch): Promise<Prepared>;
+  /** Makes a committed batch visible. It may be called again for the same batch, even in a later run. */
+  publish?(prepared: Prepared): Promise<void>;
+  /** Called at the start, once the last commit is published: removes what was prepared and never committed. */
+  discardUncommitted?(): Promise<void>;
+}
+
+/** A temporary view whose rows the engine keeps. */
+export interface SinkView {
+  append(rows: Relation): Promise<void>;
+  replace(rows: Relation): Promise<void>;
+}
+
+export interface SinkContext {
+  readonly request: WriteStream;
+  readonly schema: readonly Field[];
+  readonly queryId: string;
+  /** Whether the checkpoint has a committed batch. */
+  readonly resumed: boolean;
+  /** For a sink of files, their ending, such as ".csv". */
+  readonly extension: string;
+  readonly log: Logger;
+  collect(plan: Relation): Promise<readonly ValueRow[]>;
+  createView(name: string): Promise<SinkView>;
+}
+
+export interface SinkProvider {
+  readonly options: Declarations;
+  /** Refuses a request that the sink cannot serve, before anything is opened or created. */
+  check?(request: WriteStream, hasCheckpoint: boolean): void;
+  open(context: SinkContext): Promise<Sink<unknown>>;
+}

@@ -1,0 +1,70 @@
+import type { Field } from "../plan/data-type.js";
+import type { ReadRequest } from "../plan/relation.js";
+import type { ValueRow } from "../plan/value.js";
+import type { Change, Json, Store } from "./checkpoint.js";
+import type { FileRange } from "./file-format.js";
+import type { Logger } from "./logger.js";
+import type { Declarations } from "./options.js";
+
+/** A batch's input, in a form that the engine reads in bulk. */
+export type SliceData =
+  /** Files in the format, and with the options, of the read. */
+  | { readonly kind: "files"; readonly files: readonly FileRange[] }
+  /** Rows whose first value holds lines joined by LF. Each line becomes a row, with the same other values. */
+  | { readonly kind: "lines"; readonly blocks: readonly ValueRow[]; readonly lines: number; readonly bytes: number };
+
+export interface Slice {
+  readonly data: SliceData;
+  /** What the range names but is no longer there to read. The source has left it out of `data` and of `progress`. */
+  readonly lost: readonly string[];
+  /** Records that the source itself had to leave out, and has logged. */
+  readonly malformedRows: number;
+  /** The source's position after this slice, for progress reports. */
+  readonly endOffset: Json;
+  /** Written to the source's store in the batch's commit. */
+  readonly progress: readonly Change[];
+  /** Asked after the data has been read. If it changed meanwhile, the engine asks for the slice again. */
+  unchanged(): Promise<boolean>;
+  /** The batch is committed: from now on the source plans what comes after it. */
+  committed(): void;
+}
+
+/**
+ * A stream's input. The engine calls `plan`, `read` and `committed` in turn, one batch at a time. It stores each range
+ * before reading it, and after a crash hands it to `read` again with no `plan` before it.
+ */
+export interface Source<Range = Json> {
+  readonly description: string;
+  /** Set if input cannot be read again from where it came, so that a clean stop first processes what was received. */
+  readonly logsInput: boolean;
+  /** Whether `plan` may have something. */
+  hasPending(): boolean;
+  /** The next bounded piece of input, or undefined if there is none. */
+  plan(): Promise<Range | undefined>;
+  /** The same range gives the same rows in the same order, apart from what the slice reports as lost. */
+  read(range: Range): Promise<Slice>;
+  /** Resolves when all input that exists now is pending, or when the source is sealed. */
+  catchUp(): Promise<void>;
+  /** Stops taking input and lets go of sockets, watchers and timers. What is pending can still be planned and read. */
+  seal(): Promise<void>;
+}
+
+export interface SourceContext {
+  readonly read: ReadRequest;
+  /** This source's own part of the checkpoint. */
+  readonly store: Store;
+  readonly log: Logger;
+  /** False if the query only takes what is there already, so that the source need not wait for more. */
+  readonly live: boolean;
+  /** Tells the engine that `plan` is worth calling. */
+  wake(): void;
+  /** Ends the query with an error that happened outside any of the engine's calls. */
+  fail(error: unknown): void;
+}
+
+export interface SourceProvider {
+  readonly options: Declarations;
+  /** Checks the read, and gives its columns. It gives undefined to leave them to the read's file format. */
+  schema(read: ReadRequest): Promise<readonly Field[] | undefined>;
+  open(context: SourceContext): Promise<Source<unknown>>;
+}
