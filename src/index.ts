@@ -8,9 +8,23 @@ const connectors: Connectors = {
     parquet: async () => (await import("../connectors/parquet/parquet-format.js")).parquetFormat,
     text: async () => (await import("../connectors/text/text-format.js")).textFormat,
   },
+  sources: {
+    socket: async () => (await import("../connectors/socket/socket-source.js")).socketSource,
+  },
+  sinks: {
+    console: async () => (await import("../connectors/console/console-sink.js")).consoleSink,
+    foreachbatch: async () => (await import("../connectors/foreach-batch/foreach-batch-sink.js")).foreachBatchSink,
+    memory: async () => (await import("../connectors/memory/memory-sink.js")).memorySink,
+  },
+  fileSource: async () => (await import("../connectors/directory/directory-source.js")).directorySource,
+  fileSink: async () => (await import("../connectors/file-sink/file-sink.js")).fileSink,
+  openCheckpoint: async (folder) => (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.open(folder),
 };
 
-Session.createEngine = (state) => new EmbeddedEngine(state, connectors);
+Session.createEngine = (state) =>
+  new EmbeddedEngine(state, connectors, async (...args) =>
+    (await import("./streaming/start-query.js")).startQuery(...args),
+  );
 
 export type {
   Catalog,
@@ -27,6 +41,9 @@ export type { GroupedData } from "./api/grouped-data.js";
 export type { DataFrameReader } from "./api/reader.js";
 export type { Schema } from "./api/schema.js";
 export { Session, type SessionOptions } from "./api/session.js";
+export type { DataStreamReader } from "./api/streaming/stream-reader.js";
+export type { DataStreamWriter } from "./api/streaming/stream-writer.js";
+export type { StreamingQuery } from "./api/streaming/streaming-query.js";
 export {
   ArrayType,
   BinaryType,
@@ -54,4 +71,5 @@ export {
 export type { Row } from "./api/values/to-javascript.js";
 export { Window, type WindowSpec } from "./api/window.js";
 export type { DataFrameWriter } from "./api/writer.js";
+export type { StreamingQueryProgress, StreamingQueryStatus } from "./engine/running-query.js";
 export { MillraceError } from "./errors/millrace-error.js";

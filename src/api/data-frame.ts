@@ -9,9 +9,15 @@ import { FrameActions } from "./frame-actions.js";
 import { type Aggregates, GroupedData } from "./grouped-data.js";
 import { type JoinOptions, joinClause } from "./joins.js";
 import { type SortArguments, sortOrders } from "./ordering.js";
+import { DataStreamWriter } from "./streaming/stream-writer.js";
 
 /** A query over rows with named columns. Transformations are lazy: nothing runs until an action is awaited. */
 export class DataFrame extends FrameActions {
+  /** Runs a DataFrame that reads a stream, and writes its batches. */
+  get writeStream(): DataStreamWriter<DataFrame> {
+    return new DataStreamWriter(this.session, this.plan, (plan) => new DataFrame(this.session, plan));
+  }
+
   /** This DataFrame's own column, which tells it from another's of the same name in a join. */
   col(name: string): Column {
     return namedColumn(name, this.plan);

@@ -14,6 +14,8 @@ import type { TypeLike } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
 import { type SqlArguments, sqlParameters } from "./statements/parameters.js";
 import { queryPlan, runStatement } from "./statements/run.js";
+import { currentBatchCall } from "./streaming/inside-batch.js";
+import { DataStreamReader } from "./streaming/stream-reader.js";
 
 export interface SessionOptions {
   readonly appName?: string;
@@ -67,6 +69,11 @@ export class Session {
     return new DataFrameReader(this.handle);
   }
 
+  /** Reads a socket, or the files that arrive in a folder, into a DataFrame with no end. */
+  get readStream(): DataStreamReader {
+    return new DataStreamReader(this.handle);
+  }
+
   /** A query as a DataFrame. It sees the temporary views and the current database as they are now. */
   sql(query: string, args?: SqlArguments): DataFrame {
     const statement = parseStatement(checkText("The query", query), sqlParameters(args));
@@ -98,7 +105,9 @@ export class Session {
   }
 
   /** Stops the session's queries and frees its memory. */
-  stop(): Promise<void> {
-    return this.handle.engine.close();
+  async stop(): Promise<void> {
+    const { engine } = this.handle;
+    const closed = engine.close();
+    if (currentBatchCall()?.engine !== engine) await closed;
   }
 }

@@ -1,6 +1,9 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
+import type { Checkpoint } from "./checkpoint.js";
 import type { FileFormat } from "./file-format.js";
+import type { SinkProvider } from "./sink.js";
+import type { SourceProvider } from "./source.js";
 
 /** Connectors by their format names in lower case. Each is loaded when it is first used. */
 export type Loaders<C> = Readonly<Record<string, () => Promise<C>>>;
@@ -8,6 +11,12 @@ export type Loaders<C> = Readonly<Record<string, () => Promise<C>>>;
 /** Everything that `src/index.ts` wires into an engine. */
 export interface Connectors {
   readonly formats: Loaders<FileFormat>;
+  readonly sources: Loaders<SourceProvider>;
+  readonly sinks: Loaders<SinkProvider>;
+  /** The source and the sink that serve every file format. */
+  fileSource(): Promise<SourceProvider>;
+  fileSink(): Promise<SinkProvider>;
+  openCheckpoint(folder: string): Promise<Checkpoint>;
 }
 
 /** `role` names what was looked for, as in "file format". `others` are more valid names to suggest. */

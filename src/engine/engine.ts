@@ -1,7 +1,8 @@
-import type { WriteFiles } from "../plan/command.js";
+import type { WriteFiles, WriteStream } from "../plan/command.js";
 import type { Field } from "../plan/data-type.js";
 import type { RawOptions, Relation } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
+import type { RunningQuery } from "./running-query.js";
 
 export interface Result {
   readonly schema: readonly Field[];
@@ -18,6 +19,8 @@ export interface Engine {
   schema(plan: Relation): Promise<readonly Field[]>;
   collect(plan: Relation): Promise<Result>;
   write(command: WriteFiles): Promise<void>;
+  /** Resolves once the query is running. Whatever can be known to be wrong with it is an error here. */
+  startStream(request: WriteStream): Promise<RunningQuery>;
   /** Checks a new table's format and options, and sorts the options by when they apply. */
   tableOptions(format: string, options: RawOptions): Promise<TableOptions>;
   /** The built-in functions. */

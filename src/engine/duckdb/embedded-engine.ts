@@ -3,29 +3,36 @@ import type { Environment } from "../../analyzer/context.js";
 import type { Connectors } from "../../contracts/connectors.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { publicFunctionNames } from "../../functions/registry.js";
-import type { WriteFiles } from "../../plan/command.js";
+import type { WriteFiles, WriteStream } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
 import type { RawOptions, Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
 import { tableOptions } from "../catalog/table-options.js";
 import type { Engine, Result, TableOptions } from "../engine.js";
+import type { RunningQuery } from "../running-query.js";
 import type { SessionState } from "../session-state.js";
 import { Database } from "./database.js";
 import { Execution, type Runtime } from "./execution.js";
 import { readSchema } from "./files/read-schema.js";
+import { ActiveQueries, type StreamStarter } from "./stream-host.js";
+import { streamSchema } from "./stream-schema.js";
 
 /** Runs plans in this process, on DuckDB. */
 export class EmbeddedEngine implements Engine {
   readonly #state: SessionState;
   readonly #connectors: Connectors;
+  readonly #startQuery: StreamStarter;
+  readonly #queries = new ActiveQueries();
   /** A read infers its schema once, as in Spark. */
   readonly #schemas = new WeakMap<Relation, readonly Field[]>();
   readonly #running = new Map<Execution, Promise<unknown>>();
   #database: Promise<Database> | undefined;
+  #closing: Promise<void> | undefined;
   #closed = false;
 
-  constructor(state: SessionState, connectors: Connectors) {
+  constructor(state: SessionState, connectors: Connectors, startQuery: StreamStarter) {
+    this.#startQuery = startQuery;
     this.#state = state;
     this.#connectors = connectors;
   }
@@ -47,6 +54,20 @@ export class EmbeddedEngine implements Engine {
     await this.#execute(settings, (execution) => writeFiles(command, resolved, execution));
   }
 
+  startStream(request: WriteStream): Promise<RunningQuery> {
+    return this.#queries.start(request.name, async () => {
+      const settings = this.#state.configuration.snapshot();
+      const query = await this.#analyze(request.query, settings);
+      const collect = async (plan: Relation): Promise<Result["rows"]> => (await this.collect(plan)).rows;
+      return this.#startQuery(request, query, {
+        runtime: await this.#runtime(settings),
+        state: this.#state,
+        settings,
+        collect,
+      });
+    });
+  }
+
   tableOptions(format: string, options: RawOptions): Promise<TableOptions> {
     return tableOptions(this.#connectors, format, options);
   }
@@ -59,8 +80,14 @@ export class EmbeddedEngine implements Engine {
     for (const execution of this.#running.keys()) execution.connection.interrupt();
   }
 
-  async close(): Promise<void> {
-    if (this.#closed) return;
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  async #close(): Promise<void> {
+    // A query's last batch may still need the engine.
+    await this.#queries.stopAll();
     this.#closed = true;
     this.interrupt();
     await Promise.allSettled(this.#running.values());
@@ -100,7 +127,8 @@ export class EmbeddedEngine implements Engine {
 
   async #schemaOf(read: RelationOf<"read">, settings: Settings): Promise<readonly Field[]> {
     const schema =
-      this.#schemas.get(read) ?? (await this.#execute(settings, (execution) => readSchema(read, execution)));
+      this.#schemas.get(read) ??
+      (await this.#execute(settings, (execution) => (read.streaming ? streamSchema : readSchema)(read, execution)));
     this.#schemas.set(read, schema);
     return schema;
   }

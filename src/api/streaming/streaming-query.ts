@@ -1,0 +1,113 @@
+import type { Observable } from "rxjs";
+import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../engine/running-query.js";
+import type { MillraceError } from "../../errors/millrace-error.js";
+import { callError, wrongArgument } from "../arguments.js";
+import { currentBatchCall } from "./inside-batch.js";
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** A query that `writeStream.start()` has started. */
+export class StreamingQuery {
+  /**
+   * Told of every query that starts in this process. `millrace run` sets it, to stop them on a signal.
+   * @internal
+   */
+  static onStart: ((query: StreamingQuery) => void) | undefined;
+  /** @internal */
+  readonly running: RunningQuery;
+  /**
+   * Whether the program has been told that the query failed.
+   * @internal
+   */
+  failureSeen = false;
+
+  /** @internal */
+  constructor(running: RunningQuery) {
+    this.running = running;
+    StreamingQuery.onStart?.(this);
+  }
+
+  /** Stays the same when the query is restarted from its checkpoint. With a batch's id, it is a key for that batch. */
+  get id(): string {
+    return this.running.id;
+  }
+
+  /** New for each start. */
+  get runId(): string {
+    return this.running.runId;
+  }
+
+  get name(): string | null {
+    return this.running.name;
+  }
+
+  get isActive(): boolean {
+    return this.running.isActive;
+  }
+
+  get status(): StreamingQueryStatus {
+    return this.running.status;
+  }
+
+  /** The report of the last batch of this run, or null before the first. */
+  get lastProgress(): StreamingQueryProgress | null {
+    return this.running.recentProgress.at(-1) ?? null;
+  }
+
+  get recentProgress(): StreamingQueryProgress[] {
+    return [...this.running.recentProgress];
+  }
+
+  /** Emits each batch's report once it is committed. It completes when the query ends, even by failing. */
+  get progress$(): Observable<StreamingQueryProgress> {
+    return this.running.progress$;
+  }
+
+  /** What ended the query, or null if it has not failed. */
+  exception(): MillraceError | null {
+    const failure = this.isActive ? undefined : this.running.failure;
+    this.failureSeen ||= failure !== undefined;
+    return failure ?? null;
+  }
+
+  /** Waits for the query to end, or for `timeout` seconds, and gives whether it has ended. It throws if it failed. */
+  async awaitTermination(timeout?: number): Promise<boolean> {
+    if (timeout !== undefined && !(typeof timeout === "number" && timeout > 0))
+      throw wrongArgument("The timeout", "a number of seconds above 0", timeout);
+    this.#refuseInsideBatch("awaitTermination");
+    let timer: NodeJS.Timeout | undefined;
+    const timedOut = new Promise((resolve) => {
+      if (timeout !== undefined && 1000 * timeout <= LONGEST_TIMER_MS) timer = setTimeout(resolve, 1000 * timeout);
+    });
+    await Promise.race([this.running.ended, timedOut]);
+    clearTimeout(timer);
+    this.#throwFailure();
+    return !this.isActive;
+  }
+
+  /** Waits until all the input that exists now is committed. Under input that never pauses, it does not return. */
+  async processAllAvailable(): Promise<void> {
+    this.#refuseInsideBatch("processAllAvailable");
+    await this.running.drain();
+    this.#throwFailure();
+  }
+
+  /** Finishes the batch that is running, commits the lines that a socket has received, and ends the query. */
+  async stop(): Promise<void> {
+    this.running.requestStop();
+    if (currentBatchCall()?.query() !== this.running) await this.running.ended;
+  }
+
+  #throwFailure(): void {
+    const failure = this.exception();
+    if (failure) throw failure;
+  }
+
+  #refuseInsideBatch(method: string): void {
+    if (currentBatchCall()?.query() !== this.running) return;
+    throw callError(
+      "WAIT_INSIDE_BATCH",
+      `${method}() waits for the query's batches, so its own foreachBatch function cannot call it.`,
+    );
+  }
+}

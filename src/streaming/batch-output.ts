@@ -1,0 +1,72 @@
+import type { FileWriter } from "../contracts/file-format.js";
+import type { SinkBatch } from "../contracts/sink.js";
+import type { Connection } from "../engine/duckdb/connection.js";
+import { type Copied, copyToFiles } from "../engine/duckdb/files/copy.js";
+import { internalError, MillraceError } from "../errors/millrace-error.js";
+import { type Field, T } from "../plan/data-type.js";
+import type { Relation } from "../plan/relation.js";
+import type { BatchInput } from "./batch-input.js";
+import type { StreamPlan } from "./stream-plan.js";
+
+/** From this much input on, each thread writes a file of its own. Less makes one file, with its rows in order. */
+const PARALLEL_FROM_BYTES = 2 ** 20;
+
+export interface OutputParts {
+  readonly plan: StreamPlan;
+  readonly schema: readonly Field[];
+  readonly connection: Connection;
+  /** The table that holds a batch for a sink that asks for it. */
+  readonly heldName: string;
+  readonly writer?: FileWriter;
+}
+
+/** One batch's output, as its sink sees it. */
+export class BatchOutput implements SinkBatch {
+  readonly id: number;
+  rows = 0;
+  readonly #parts: OutputParts;
+  readonly #input: BatchInput;
+  #held = false;
+
+  constructor(id: number, parts: OutputParts, input: BatchInput) {
+    this.id = id;
+    this.#parts = parts;
+    this.#input = input;
+  }
+
+  async hold(): Promise<Relation> {
+    const { plan, schema, connection, heldName } = this.#parts;
+    const [[count]] = await this.#input.run(`CREATE OR REPLACE TABLE ${heldName} AS ${plan.outputSql}`, (sql) =>
+      connection.rows(sql, [T.bigint]),
+    );
+    this.rows = Number(count);
+    this.#held = true;
+    const name = (): string => {
+      if (this.#held) return heldName;
+      throw new MillraceError(
+        "BATCH_NO_LONGER_AVAILABLE",
+        `Batch ${this.id} is over. Await everything that uses its DataFrame inside the foreachBatch function.`,
+      );
+    };
+    return { kind: "held", schema, table: { name } };
+  }
+
+  async writeFiles(target: string, single: boolean): Promise<Copied> {
+    const { plan, connection, writer } = this.#parts;
+    if (!writer) throw internalError("A sink with no file format tried to write files.");
+    // Rows that pass straight through keep the order of their source, which several files would lose.
+    const orderIsFree = !single && !plan.sorted && (plan.hasJoin || plan.aggregation !== undefined);
+    let parallel: boolean | undefined;
+    const copied = await this.#input.run(writer.select(plan.outputSql), (sql) => {
+      parallel ??= orderIsFree && this.#input.bytes >= PARALLEL_FROM_BYTES;
+      return copyToFiles(connection, sql, writer, target, parallel);
+    });
+    this.rows = copied.rows;
+    return copied;
+  }
+
+  /** Ends the sink's use of the held rows. */
+  expire(): void {
+    this.#held = false;
+  }
+}

@@ -1,0 +1,77 @@
+import path from "node:path";
+import { loadConnector } from "../contracts/connectors.js";
+import type { FileWriter } from "../contracts/file-format.js";
+import { localPath } from "../contracts/local-path.js";
+import { checkOptions, option, readOptions } from "../contracts/options.js";
+import type { SinkProvider, SinkView } from "../contracts/sink.js";
+import type { Execution } from "../engine/duckdb/execution.js";
+import { checkDistinctColumns } from "../engine/duckdb/files/column-names.js";
+import type { StreamHost } from "../engine/duckdb/stream-host.js";
+import { unsupported } from "../errors/millrace-error.js";
+import type { WriteStream } from "../plan/command.js";
+import { type Field, field } from "../plan/data-type.js";
+import type { Relation, RelationOf } from "../plan/relation.js";
+import type { Settings } from "../plan/settings.js";
+
+/** The options of every streaming query, whatever its sink. */
+const QUERY_OPTIONS = {
+  checkpointLocation: option.text("The folder in which the query keeps its progress and state.", undefined),
+};
+
+/** Undefined if the query is to have a temporary checkpoint. */
+export function checkpointLocationOf({ options, name }: WriteStream, settings: Settings): string | undefined {
+  const { checkpointLocation } = readOptions(QUERY_OPTIONS, options);
+  if (checkpointLocation) return localPath(checkpointLocation);
+  const root = settings.get("spark.sql.streaming.checkpointLocation");
+  // The name is data, so it must not lead out of the root.
+  return root && name ? path.join(localPath(root), encodeURIComponent(name).replace(/^\./, "%2E")) : undefined;
+}
+
+/** Finds the sink and checks the request against it, with no effects. A file format's name means the sink of files. */
+export async function chooseSink(
+  request: WriteStream,
+  schema: readonly Field[],
+  { runtime, tools }: Execution,
+): Promise<{ provider: SinkProvider; writer?: FileWriter }> {
+  const { formats, sinks, fileSink } = runtime.connectors;
+  const isFiles = Object.hasOwn(formats, request.format.toLowerCase());
+  const format = isFiles ? await loadConnector(formats, request.format, "file format") : undefined;
+  const provider = await (isFiles ? fileSink() : loadConnector(sinks, request.format, "sink", Object.keys(formats)));
+  checkOptions(
+    `The ${request.format} sink`,
+    request.options,
+    QUERY_OPTIONS,
+    provider.options,
+    format?.writeOptions ?? {},
+  );
+  if (request.partitionBy.length > 0)
+    throw unsupported("partitionBy on a stream", "Write each batch with df.write.partitionBy in foreachBatch.");
+  provider.check?.(request, checkpointLocationOf(request, tools.settings) !== undefined);
+  if (format) checkDistinctColumns(schema, tools.settings);
+  return { provider, writer: format?.writer(schema, request.options, tools) };
+}
+
+/** The view's table outlives the query, so that its rows can be read after it stops. */
+export async function createSinkView(
+  name: string,
+  columns: readonly Field[],
+  host: StreamHost,
+  { connection }: Execution,
+): Promise<SinkView> {
+  const { database } = host.runtime;
+  const { catalog } = host.state;
+  const table = database.newTableName("memory");
+  const schema = columns.map(({ name: column, type, nullable }) => field(column, type, nullable));
+  await connection.createTable(
+    table,
+    schema.map(({ type }) => type),
+    [],
+  );
+  const plan: Relation = { kind: "held", schema, table: { name: () => table } };
+  catalog.addTemporaryView([name], { plan }, true);
+  const source = (rows: Relation): string => (rows as RelationOf<"held">).table.name();
+  return {
+    append: async (rows) => void (await connection.run(`INSERT INTO ${table} FROM ${source(rows)}`)),
+    replace: async (rows) => void (await connection.run(`CREATE OR REPLACE TABLE ${table} AS FROM ${source(rows)}`)),
+  };
+}

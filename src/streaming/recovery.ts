@@ -1,0 +1,47 @@
+import { damagedCheckpoint } from "../contracts/checkpoint.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import type { Commit, Intent, Journal, Signature } from "./journal.js";
+
+/** How a query goes on from its checkpoint. */
+export interface Recovery {
+  /** Its state is restored, and its output published again in case that never happened. */
+  readonly commit?: Commit;
+  /** A batch that began and never committed, which runs first. */
+  readonly replay?: Intent;
+  readonly nextBatchId: number;
+}
+
+/** Decides from what was read, with no I/O. It throws if the checkpoint cannot serve this query. */
+export function recover(journal: Journal, current: Signature, location: string): Recovery {
+  const { signature, intent, commit, marked } = journal;
+  const nextBatchId = (commit?.batchId ?? -1) + 1;
+  if (marked >= nextBatchId)
+    throw damagedCheckpoint(location, `batch ${marked} was committed, but the log has lost it`);
+  if ((intent?.batchId ?? -1) > nextBatchId)
+    throw damagedCheckpoint(location, `the commit before batch ${intent?.batchId} is missing`);
+  if (!signature && (intent || commit)) throw damagedCheckpoint(location, "its record of the query is missing");
+  if (signature && journal.sourcesHaveData)
+    checkSame("STREAMING_SOURCES_CHANGED", "sources", signature.sources, current.sources, location);
+  if (signature && commit)
+    checkSame("STATE_STORE_SCHEMA_NOT_COMPATIBLE", "aggregation", signature.state, current.state, location);
+  return { commit, replay: intent?.batchId === nextBatchId ? intent : undefined, nextBatchId };
+}
+
+function checkSame(
+  code: string,
+  what: string,
+  stored: readonly string[],
+  current: readonly string[],
+  location: string,
+): void {
+  const comparable = (lines: readonly string[]): string => JSON.stringify(lines).toLowerCase();
+  if (comparable(stored) === comparable(current)) return;
+  const shown = (lines: readonly string[]): string => lines.join(", ") || "none";
+  const message = [
+    `The query's ${what} changed since the checkpoint at ${location} was written.`,
+    `  Then: ${shown(stored)}`,
+    `  Now:  ${shown(current)}`,
+    "Undo the change, or start again with a new checkpoint.",
+  ];
+  throw new MillraceError(code, message.join("\n"));
+}

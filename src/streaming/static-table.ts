@@ -1,0 +1,163 @@
+import { createHash } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { loadConnector } from "../contracts/connectors.js";
+import { openLineAt } from "../contracts/disk.js";
+import type { InputLeaf } from "../engine/duckdb/compile/plan-compiler.js";
+import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
+import { type ListedFile, listFiles } from "../engine/duckdb/files/listing.js";
+import { MillraceError, messageOf } from "../errors/millrace-error.js";
+import { T } from "../plan/data-type.js";
+import type { Attribute } from "../plan/resolved-expression.js";
+import type { ResolvedRelationOf } from "../plan/resolved-relation.js";
+import { sameName } from "../plan/settings.js";
+
+type FilesLeaf = ResolvedRelationOf<"files">;
+
+interface Listing {
+  readonly files: ReadonlyMap<FilesLeaf, readonly ListedFile[]>;
+  readonly version: string;
+}
+
+/** What was learnt from loading one version, by which the next is judged. */
+interface Loaded {
+  readonly version: string;
+  readonly malformedRows: number;
+  /** For each read, the columns of its schema that its files have. */
+  readonly names: readonly (readonly string[])[];
+}
+
+/** A changed file must be this old before it is loaded. A batch waits for that, a few times at most. */
+const SETTLE_MS = 250;
+const MOST_WAITS = 4;
+
+/** The static side of a join, loaded once and again whenever its files change. */
+export class StaticTable {
+  readonly name: string;
+  readonly columns: readonly Attribute[];
+  readonly #sql: string;
+  readonly #execution: Execution;
+  readonly #reads: readonly FilesLeaf[];
+  #loaded: Loaded | undefined;
+  /** The version, or the error, that was last warned about. */
+  #rejected: string | undefined;
+
+  constructor(sql: string, columns: readonly Attribute[], execution: Execution) {
+    this.name = execution.runtime.database.newTableName("static");
+    this.columns = columns;
+    this.#sql = sql;
+    this.#execution = execution;
+    this.#reads = [...execution.compiler.leaves.values()].filter((leaf) => leaf.kind === "files");
+  }
+
+  get description(): string {
+    return this.#reads.flatMap(({ read }) => read.paths).join(", ");
+  }
+
+  /** Gives the version in use. The first load must succeed; after that, a bad version leaves the last good one in use. */
+  async refresh(): Promise<string> {
+    let attempt: string | undefined;
+    try {
+      const listing = await this.#settledListing();
+      attempt = listing?.version;
+      if (listing && attempt !== this.#loaded?.version && attempt !== this.#rejected) await this.#load(listing);
+    } catch (error) {
+      if (!this.#loaded) throw error;
+      attempt ??= messageOf(error);
+      if (attempt !== this.#rejected)
+        this.#execution.runtime.log.warn(`The last good copy of ${this.description} stays in use. ${messageOf(error)}`);
+      this.#rejected = attempt;
+    }
+    return (this.#loaded as Loaded).version;
+  }
+
+  async #list(): Promise<Listing> {
+    const files = new Map<FilesLeaf, readonly ListedFile[]>();
+    for (const leaf of this.#reads) files.set(leaf, await listFiles(leaf.read));
+    return {
+      files,
+      version: createHash("sha256")
+        .update(JSON.stringify([...files.values()]))
+        .digest("hex")
+        .slice(0, 16),
+    };
+  }
+
+  /** Undefined if the files are still being written. */
+  async #settledListing(): Promise<Listing | undefined> {
+    let listing = await this.#list();
+    for (let waits = 0; this.#loaded && ![this.#loaded.version, this.#rejected].includes(listing.version); waits++) {
+      const newest = [...listing.files.values()].flat().reduce((most, file) => Math.max(most, file.modifiedMs), 0);
+      if (Date.now() - newest >= SETTLE_MS) break;
+      if (waits === MOST_WAITS) return undefined;
+      await sleep(SETTLE_MS);
+      const before = listing.version;
+      listing = await this.#list();
+      if (listing.version === before) break;
+    }
+    return listing;
+  }
+
+  async #load({ files, version }: Listing): Promise<void> {
+    const execution = this.#execution;
+    const { connection, runtime } = execution;
+    const draft = `${this.name}_draft`;
+    try {
+      const scans = new Map<InputLeaf, LeafRows>();
+      const names: string[][] = [];
+      for (const [leaf, listed] of files) {
+        names.push(await this.#namesIn(leaf, listed));
+        scans.set(leaf, await execution.scan(leaf.read, listed, true));
+      }
+      const [[rows]] = await execution.run(
+        `CREATE OR REPLACE TABLE ${draft} AS ${this.#sql}`,
+        (sql) => connection.rows(sql, [T.bigint]),
+        scans,
+      );
+      const malformedRows = [...scans.values()].reduce((total, scan) => total + (scan.malformedRows ?? 0), 0);
+      const loaded = { version, malformedRows, names };
+      if (this.#loaded) {
+        // A file that changed while it was read is taken up again by the next batch.
+        if ((await this.#list()).version !== version) return;
+        checkNotBroken(this.#loaded, loaded, Number(rows), await endsInsideLine([...files.values()].flat()));
+        runtime.log.info(`Reloaded ${this.description}.`);
+      }
+      if (malformedRows > 0)
+        runtime.log.warn(
+          `${this.description} has ${malformedRows} malformed ${malformedRows === 1 ? "record" : "records"}.`,
+        );
+      await connection.run(`DROP TABLE IF EXISTS ${this.name}; ALTER TABLE ${draft} RENAME TO ${this.name}`);
+      this.#loaded = loaded;
+      this.#rejected = undefined;
+    } finally {
+      await connection.run(`DROP TABLE IF EXISTS ${draft}`);
+      await execution.cleanUp();
+    }
+  }
+
+  /** A schema that is bound by position may share no name with the files. Then their number of columns counts. */
+  async #namesIn({ read }: FilesLeaf, files: readonly ListedFile[]): Promise<string[]> {
+    const { runtime, tools } = this.#execution;
+    if (files.length === 0) return [];
+    const format = await loadConnector(runtime.connectors.formats, read.format, "file format");
+    const found = await format
+      .inferSchema(files.slice(0, 1), { ...read.options, inferSchema: "false" }, tools)
+      .catch(() => []);
+    const named = read.schema.filter(({ name }) => found.some((column) => sameName(column.name, name, tools.settings)));
+    return (named.length > 0 ? named : read.schema.slice(0, found.length)).map(({ name }) => name);
+  }
+}
+
+async function endsInsideLine(files: readonly ListedFile[]): Promise<boolean> {
+  for (const { path, end } of files) if ((await openLineAt(path, end)) !== undefined) return true;
+  return false;
+}
+
+function checkNotBroken(before: Loaded, now: Loaded, rows: number, cutShort: boolean): void {
+  const missing = before.names.flatMap((names, index) => names.filter((name) => !now.names[index].includes(name)));
+  const worse = now.malformedRows > before.malformedRows;
+  const broken = (fault: string): MillraceError =>
+    new MillraceError("STATIC_TABLE_BROKEN", `The new version ${fault}.`);
+  if (missing.length > 0) throw broken(`lacks ${missing.map((name) => `\`${name}\``).join(", ")}`);
+  if (worse && cutShort) throw broken("stops in the middle of a record");
+  if (worse && 2 * now.malformedRows > rows) throw broken(`is mostly malformed (${now.malformedRows} records)`);
+}
