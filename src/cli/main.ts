@@ -9,6 +9,11 @@ interface Command {
 }
 
 const COMMANDS: Readonly<Record<string, Command>> = {
+  run: {
+    usage: "run JOB [--available-now] [-- ARGS]",
+    summary: "Runs a .ts or .js job. Ctrl-C or SIGTERM stops its queries cleanly.",
+    load: async () => (await import("./run.js")).run,
+  },
   sql: {
     usage: "sql [QUERY] [--format table|csv|json]",
     summary: "Runs SQL statements. With none, it reads standard input, or opens a shell on a terminal.",
