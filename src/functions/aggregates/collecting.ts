@@ -159,7 +159,6 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
       ),
     ],
     withinGroup: "order",
-    refusesFrame: ({ modifiers }) => Boolean(modifiers.orderBy?.length),
     label: listaggLabel,
     returns: listaggType,
     sql: listaggSql,

@@ -135,7 +135,6 @@ function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
     name,
     parameters: [FRACTIONS],
     withinGroup: "value",
-    refusesFrame: () => true,
     label: ([fraction], call) =>
       `${name}(${fraction}) WITHIN GROUP (ORDER BY ${orderedValue(call).label}${call.modifiers.orderBy?.[0].descending ? " DESC" : ""})`,
     returns: (call) => {
@@ -167,7 +166,6 @@ export const percentileFunctions: readonly FunctionDefinition[] = [
   aggregate({
     name: "median",
     parameters: [QUANTITY],
-    refusesFrame: () => true,
     returns: ({ types }) => resultOf(types[0]),
     sql: ([value], call) => shaped([0.5], call, interpolated(asDouble(value, call.types[0], call), call)),
   }),

@@ -1,13 +1,11 @@
 /** Aggregates that give one of their input values. */
 import { fieldSql, structSql } from "../../dialect/storage.js";
-import { orderable } from "../collections/checks.js";
+import { FLAG, orderable } from "../collections/checks.js";
 import { noneNull, withoutNegativeZero } from "../collections/lists.js";
 import { mapEntries } from "../collections/map-building.js";
 import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition } from "../definition.js";
 import { orderKeySql } from "../ordering.js";
-import { ANY, constant, optional, typeClass } from "../parameters.js";
-
-const FLAG = optional(constant(typeClass("BOOLEAN", ({ kind }) => kind === "boolean")));
+import { ANY, optional } from "../parameters.js";
 
 function endSql(end: "first" | "last", value: string, call: AggregateSqlCall): string {
   const skipsNulls = call.ignoreNulls || call.constant(1) === true;
@@ -23,7 +21,7 @@ function atEnd(end: "first" | "last", name: string, ...aliases: string[]): Funct
   return aggregate({
     name,
     aliases,
-    parameters: [ANY, FLAG],
+    parameters: [ANY, optional(FLAG)],
     nulls: "respect",
     label: ([value], call) => `${call.name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})`,
     returns: ({ types }) => types[0],
@@ -54,7 +52,7 @@ export const pickFunctions: readonly FunctionDefinition[] = [
   atEnd("first", "any_value"),
   aggregate({
     name: "mode",
-    parameters: [optional(ANY), FLAG],
+    parameters: [optional(ANY), optional(FLAG)],
     withinGroup: "value",
     label: modeLabel,
     returns: (call) => {

@@ -8,7 +8,7 @@ import { type Settings, sameName } from "../../plan/settings.js";
 import { implicitCast } from "../coercion/implicit-cast.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type ScalarFunction, scalar } from "../definition.js";
 import { ANY, ARRAY, INTEGRAL, MAP, oneOf, STRUCT, typeClass } from "../parameters.js";
-import { ARRAY_OR_NULL, castKeys, mismatch, sharedElementType, wrongInput } from "./checks.js";
+import { castKeys, mismatch, sharedElementType, wrongInput } from "./checks.js";
 import { arrayType, mapList, mapType, noneNull, structType } from "./lists.js";
 
 export function fieldIndex({ fields }: TypeOf<"struct">, name: string, settings: Settings): number {
@@ -175,7 +175,7 @@ export const accessFunctions: readonly FunctionDefinition[] = [
     sql: ([list], call) => mapList(list, call, (struct) => fieldSql(struct, call.constant(1) as number)),
   }),
   subscript("array_item", { internal: true, parameters: [ARRAY, SUBSCRIPT] }),
-  subscript("get", { parameters: [ARRAY_OR_NULL, T.int] }),
+  subscript("get", { parameters: [ARRAY, T.int] }),
   elementAt("element_at"),
   elementAt("try_element_at"),
   scalar({

@@ -4,7 +4,7 @@ import type { Resolved } from "../../plan/resolved-expression.js";
 import { tightestType, widerTypeWithoutText } from "../coercion/wider-type.js";
 import { type Builder, type FunctionDefinition, type ScalarFunction, type SqlCall, scalar } from "../definition.js";
 import { ANY, ARRAY, constant, optional, typeClass } from "../parameters.js";
-import { ARRAY_OR_NULL, castElements, orderable, sharedElementType } from "./checks.js";
+import { ARRAY_OR_NULL, castElements, FLAG, orderable, sharedElementType } from "./checks.js";
 import {
   arrayType,
   filterList,
@@ -135,7 +135,8 @@ export const arrayComparisonFunctions: readonly FunctionDefinition[] = [
   extreme("max"),
   scalar({
     name: "sort_array",
-    parameters: [ARRAY_OR_NULL, optional(constant(T.boolean), true)],
+    parameters: [ARRAY_OR_NULL, optional(FLAG)],
+    coerce: ([array, ascending], build) => [array, ascending ?? build.literal(true, T.boolean)],
     returns: ({ name, types }) => orderable(name, types[0]),
     sql: ([list, ascending], call) =>
       unlessNull([ascending], sortList(list, elementOf(call.type), call, !call.constant(1))),

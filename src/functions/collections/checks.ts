@@ -4,7 +4,7 @@ import type { Resolved } from "../../plan/resolved-expression.js";
 import type { Settings } from "../../plan/settings.js";
 import { tightestType } from "../coercion/wider-type.js";
 import type { Builder } from "../definition.js";
-import { ARRAY, MAP, typeClass } from "../parameters.js";
+import { ARRAY, constant, MAP, typeClass } from "../parameters.js";
 import { arrayType, mapType } from "./lists.js";
 
 export function mismatch(subclass: string, message: string): MillraceError {
@@ -21,6 +21,9 @@ export function wrongInput(name: string, position: number, wanted: string, arg: 
     `Argument ${position} of \`${name}\` must be ${wanted}, but \`${arg.label}\` is ${typeSql(arg.type)}.`,
   );
 }
+
+/** A constant flag, which no other type is cast to. */
+export const FLAG = constant(typeClass("BOOLEAN", ({ kind }) => kind === "boolean"));
 
 /** These take a bare NULL too, which the plain classes do not. */
 export const ARRAY_OR_NULL = typeClass("ARRAY", ARRAY.has, T.array(T.void));

@@ -83,13 +83,16 @@ function quantifier(name: string, decisive: boolean): FunctionDefinition {
   });
 }
 
-/** DuckDB folds a list into a value of the elements' own type, so both travel in structs of one type. */
+/**
+ * DuckDB folds a list into a value of the elements' own type, so both travel in structs of one type. The start goes
+ * at the head of the list: given as an argument of its own, it makes the lambda read columns from the wrong rows.
+ */
 function foldSql([list, start, , finish]: readonly string[], call: SqlCall): string {
   const [noTotal, noItem] = [literalSql(null, call.types[1]), literalSql(null, arrayType(call.types[0]).element)];
   const [running, next] = [call.freshName(), call.freshName()];
   const items = mapList(list, call, (item) => structSql([noTotal, item]));
   const step = structSql([call.lambda(2, fieldSql(running, 0), fieldSql(next, 1)), noItem]);
-  const folded = `list_reduce(${items}, lambda ${running}, ${next}: ${step}, ${structSql([start, noItem])})`;
+  const folded = `list_reduce([${structSql([start, noItem])}] || ${items}, lambda ${running}, ${next}: ${step})`;
   if (finish === undefined) return fieldSql(folded, 0);
   return once(folded, call, (result) => unlessNull([result], call.lambda(3, fieldSql(result, 0))));
 }
