@@ -3,10 +3,11 @@ import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import type { FunctionDefinition } from "../functions/definition.js";
 import { ruleAt } from "../functions/parameters.js";
+import { isVolatile } from "../functions/volatility.js";
 import { T, typeSql } from "../plan/data-type.js";
 import { type Expression, type ExpressionOf, literal } from "../plan/expression.js";
 import type { Resolved } from "../plan/resolved-expression.js";
-import { findIn } from "../plan/traversal.js";
+import { contains } from "../plan/traversal.js";
 
 /** With no entry, the function is the user's own. */
 export function checkClauses(call: ExpressionOf<"call">, entry?: FunctionDefinition): void {
@@ -45,9 +46,9 @@ export function checkFilter(filter: Resolved): Resolved {
   const fault = (reason: string, message: string): MillraceError =>
     new MillraceError(`INVALID_AGGREGATE_FILTER.${reason}`, `The FILTER condition \`${filter.label}\` ${message}.`);
   if (filter.type.kind !== "boolean") throw fault("NOT_BOOLEAN", `must be BOOLEAN, but is ${typeSql(filter.type)}`);
-  if (findIn(filter, ({ kind }) => kind === "window"))
-    throw fault("CONTAINS_WINDOW_FUNCTION", "cannot hold a window function");
-  if (findIn(filter, ({ kind }) => kind === "aggregate")) throw fault("CONTAINS_AGGREGATE", "cannot hold an aggregate");
+  if (contains(filter, "window")) throw fault("CONTAINS_WINDOW_FUNCTION", "cannot hold a window function");
+  if (contains(filter, "aggregate")) throw fault("CONTAINS_AGGREGATE", "cannot hold an aggregate");
+  if (isVolatile(filter)) throw fault("NON_DETERMINISTIC", "cannot be random");
   return filter;
 }
 

@@ -4,7 +4,7 @@ import type { ParameterRule } from "../functions/parameters.js";
 import type { Expression } from "../plan/expression.js";
 import type { Resolved } from "../plan/resolved-expression.js";
 import { sameName } from "../plan/settings.js";
-import { findIn } from "../plan/traversal.js";
+import { contains } from "../plan/traversal.js";
 import type { Context, Names } from "./context.js";
 
 /** A context in which references to the parameters get the label that Spark gives them. */
@@ -52,7 +52,7 @@ export async function resolveLambda(
     ...names,
     layers: [{ columns, hidden: [] }, ...names.layers],
   });
-  if (findIn(body, ({ kind }) => kind === "subquery")) {
+  if (contains(body, "subquery")) {
     const message = "A lambda cannot hold a subquery. Select the subquery as a column first.";
     throw new MillraceError("UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.HIGHER_ORDER_FUNCTION", message, { origin });
   }

@@ -163,6 +163,8 @@ export interface AggregateFunction extends Signature, TypeRule {
   readonly withinGroup?: "order" | "value";
   /** Takes IGNORE NULLS and RESPECT NULLS, and does this with neither. */
   readonly nulls?: "ignore" | "respect";
+  /** Whether a window over it must be the whole partition. */
+  readonly refusesFrame?: (call: Call) => boolean;
   readonly sql?: (args: readonly string[], call: AggregateSqlCall) => string;
   /** How to keep the aggregate up to date from batch to batch. Where there is none, it cannot run in a stream. */
   readonly state?: (args: readonly string[], call: AggregateSqlCall) => AggregateState | undefined;

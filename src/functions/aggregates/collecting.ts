@@ -120,8 +120,10 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
     label: collectLabel("collect_list"),
     returns: (call) => T.array(call.types[0], keepsNulls(call)),
     nullable: false,
-    sql: ([value], call) =>
-      call.distinct ? firstOccurrences(listOf(value, call, false), call) : listOf(value, call, false),
+    sql: ([value], call) => {
+      const list = listOf(value, call, false);
+      return call.distinct ? firstOccurrences(withoutNegativeZero(list, call.type, call), call) : list;
+    },
   }),
   aggregate({
     name: "collect_set",
@@ -159,6 +161,7 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
       ),
     ],
     withinGroup: "order",
+    refusesFrame: ({ modifiers }) => Boolean(modifiers.orderBy?.length),
     label: listaggLabel,
     returns: listaggType,
     sql: listaggSql,

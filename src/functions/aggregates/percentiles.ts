@@ -53,8 +53,10 @@ function shaped(
   return stored(type.kind === "array" ? fitted : `${fitted}[1]`, type);
 }
 
-function fractionsSql(fractions: readonly number[]): string {
-  return literalSql(fractions, T.array(T.double));
+/** DuckDB counts from the top for a negative fraction, which zero cannot be. */
+function fractionsSql(fractions: readonly number[], { orderBy: [key] }: AggregateSqlCall): string {
+  const signed = fractions.map((fraction) => (key?.descending ? -Math.max(fraction, Number.MIN_VALUE) : fraction));
+  return literalSql(signed, T.array(T.double));
 }
 
 function asDouble(value: string, type: DataType, call: AggregateSqlCall): string {
@@ -62,7 +64,7 @@ function asDouble(value: string, type: DataType, call: AggregateSqlCall): string
 }
 
 function interpolated(value: string, call: AggregateSqlCall): (fractions: readonly number[]) => string {
-  return (fractions) => call.fold("quantile_cont", [value, fractionsSql(fractions)]);
+  return (fractions) => call.fold("quantile_cont", [value, fractionsSql(fractions, call)]);
 }
 
 /** Far above a double's rounding error, and far below one row's share of any table. */
@@ -76,7 +78,7 @@ function ranked(value: string, call: AggregateSqlCall): (fractions: readonly num
   const count = call.fold("count", [value]);
   return (fractions) => {
     const asked = fractions.flatMap((fraction) => [fraction, Math.min(1, fraction + NUDGE)]);
-    return once(call.fold("quantile_disc", [value, fractionsSql(asked)]), call, (answers) => {
+    return once(call.fold("quantile_disc", [value, fractionsSql(asked, call)]), call, (answers) => {
       const chosen = fractions.map((fraction, index) => {
         const product = `${count} * ${literalSql(fraction, T.double)}`;
         return `${answers}[${2 * index + 1} + CAST(ceil(${product}) > ${count} - floor(${count} - ${product}) AS INTEGER)]`;
@@ -117,7 +119,7 @@ function percentileSql([given, , frequency]: readonly string[], call: AggregateS
     const rows = call.fold("list", [structSql([value, stored(frequency, T.bigint)])], {
       where: noneNull([given, frequency]),
     });
-    return call.script(WEIGHTED, `list_sort(${rows})`, fractionsSql(fractions));
+    return call.script(WEIGHTED, `list_sort(${rows})`, fractionsSql(fractions, call));
   };
   return shaped(fractionsOf(call, 1), call, Number(call.constant(2)) === 1 ? interpolated(value, call) : weighted);
 }
@@ -135,6 +137,7 @@ function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
     name,
     parameters: [FRACTIONS],
     withinGroup: "value",
+    refusesFrame: () => true,
     label: ([fraction], call) =>
       `${name}(${fraction}) WITHIN GROUP (ORDER BY ${orderedValue(call).label}${call.modifiers.orderBy?.[0].descending ? " DESC" : ""})`,
     returns: (call) => {
@@ -144,13 +147,8 @@ function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
       return shapedType(call, 0, resultOf(type));
     },
     sql: (_, call) => {
-      const [{ sql, type, descending }] = call.orderBy;
-      const value = asDouble(sql, type, call);
-      if (!descending) return shaped(fractionsOf(call, 0), call, method(value, call));
-      const negated = method(`-${value}`, call);
-      return shaped(fractionsOf(call, 0), call, (fractions) =>
-        mapList(negated(fractions), call, (item) => `0 - ${item}`),
-      );
+      const [{ sql, type }] = call.orderBy;
+      return shaped(fractionsOf(call, 0), call, method(asDouble(sql, type, call), call));
     },
   });
 }
@@ -165,6 +163,7 @@ export const percentileFunctions: readonly FunctionDefinition[] = [
   }),
   aggregate({
     name: "median",
+    refusesFrame: () => true,
     parameters: [QUANTITY],
     returns: ({ types }) => resultOf(types[0]),
     sql: ([value], call) => shaped([0.5], call, interpolated(asDouble(value, call.types[0], call), call)),

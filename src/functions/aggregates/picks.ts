@@ -1,7 +1,8 @@
 /** Aggregates that give one of their input values. */
 import { fieldSql, structSql } from "../../dialect/storage.js";
+import { isFloating } from "../../plan/data-type.js";
 import { FLAG, orderable } from "../collections/checks.js";
-import { noneNull, withoutNegativeZero } from "../collections/lists.js";
+import { noneNull } from "../collections/lists.js";
 import { mapEntries } from "../collections/map-building.js";
 import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition } from "../definition.js";
 import { orderKeySql } from "../ordering.js";
@@ -23,7 +24,8 @@ function atEnd(end: "first" | "last", name: string, ...aliases: string[]): Funct
     aliases,
     parameters: [ANY, optional(FLAG)],
     nulls: "respect",
-    label: ([value], call) => `${call.name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})`,
+    label: ([value], call) =>
+      `${call.modifiers.ignoreNulls ? name : call.name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})`,
     returns: ({ types }) => types[0],
     sql: ([value], call) => endSql(end, value, call),
   });
@@ -39,10 +41,18 @@ function modeLabel([value]: readonly string[], call: Call): string {
 /** Of the most frequent values it takes the least, or the greatest for a descending order, even where Spark may take any. */
 function modeSql(args: readonly string[], call: AggregateSqlCall): string {
   const [key] = call.orderBy;
-  const counts = call.fold("histogram", [withoutNegativeZero(key?.sql ?? args[0], call.type, call)]);
-  const ranked = mapEntries(counts, call, (value, count) =>
-    structSql([`${key?.descending ? "" : "-"}CAST(${count} AS BIGINT)`, orderKeySql(value, call.type, call), value]),
-  );
+  const value = key?.sql ?? args[0];
+  // DuckDB's histogram misplaces a bare NaN, but not one in a list.
+  const boxed = isFloating(call.type);
+  const counts = call.fold("histogram", [boxed ? `[${value}]` : value], { where: noneNull([value]) });
+  const ranked = mapEntries(counts, call, (counted, count) => {
+    const found = boxed ? `${counted}[1]` : counted;
+    return structSql([
+      `${key?.descending ? "" : "-"}CAST(${count} AS BIGINT)`,
+      orderKeySql(found, call.type, call),
+      found,
+    ]);
+  });
   return fieldSql(`list_${key?.descending ? "max" : "min"}(${ranked})`, 2);
 }
 

@@ -38,7 +38,10 @@ export const statisticFunctions: readonly FunctionDefinition[] = [
   ofOne("kurtosis", shapeParts, ([count, , m2, , m4]) => `${count} * ${m4} / pow(nullif(${m2}, 0), 2) - 3`),
   ofTwo("covar_pop", ([count, , , , , xy]) => over(xy, count)),
   ofTwo("covar_samp", ([count, , , , , xy]) => over(xy, `${count} - 1`)),
-  ofTwo("corr", ([, , , yy, xx, xy]) => over(xy, `sqrt(${yy} * ${xx})`)),
+  ofTwo(
+    "corr",
+    ([count, , , yy, xx, xy]) => `CASE WHEN ${count} > 1 THEN ${xy} / sqrt(nullif(${yy}, 0) * nullif(${xx}, 0)) END`,
+  ),
   ofTwo("regr_syy", ([, , , yy]) => yy),
   ofTwo("regr_sxx", ([, , , , xx]) => xx),
   ofTwo("regr_sxy", ([, , , , , xy]) => xy),

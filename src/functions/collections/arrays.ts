@@ -19,6 +19,7 @@ import {
   withoutNulls,
 } from "./lists.js";
 
+const TEXT = typeClass("STRING", ({ kind }) => kind === "string" || kind === "void");
 const ARRAYS = typeClass("an ARRAY of arrays", (type) => type.kind === "array" && type.element.kind === "array");
 
 /** Casts the array, which is the first argument, and the element, which is the last, to fit each other. */
@@ -172,7 +173,8 @@ export const arrayFunctions: readonly FunctionDefinition[] = [
   }),
   scalar({
     name: "array_join",
-    parameters: [T.array(T.string), T.string, optional(T.string)],
+    parameters: [T.array(T.string), TEXT, optional(TEXT)],
+    coerce: ([array, ...texts], build) => [array, ...texts.map((text) => build.cast(text, T.string))],
     returns: T.string,
     sql: sharing(joinSql),
   }),

@@ -1,6 +1,6 @@
 import { raise } from "../../dialect/raise.js";
 import { fieldSql, structSql } from "../../dialect/storage.js";
-import { T } from "../../plan/data-type.js";
+import { isFloating, T } from "../../plan/data-type.js";
 import type { SqlCall, SqlContext } from "../definition.js";
 import { filterList, firstOccurrences, hasNull, mapList, mapType, once, withoutNegativeZero } from "./lists.js";
 
@@ -11,9 +11,12 @@ export function buildMap(keyList: string, valueList: string, call: SqlCall): str
   const type = mapType(call.type);
   const repeated = call.settings.get(POLICY) === "LAST_WIN" ? lastWins : refuseRepeats;
   const nullKey = raise(type, "NULL_MAP_KEY", "A map's key cannot be null. Filter such keys out, or replace them.");
-  return once(structSql([withoutNegativeZero(keyList, T.array(type.key), call), valueList]), call, (sides) => {
+  const normal = isFloating(type.key) ? withoutNegativeZero(keyList, T.array(type.key), call) : keyList;
+  return once(structSql([normal, valueList]), call, (sides) => {
     const [keys, values] = [fieldSql(sides, 0), fieldSql(sides, 1)];
-    const checks = `WHEN ${hasNull(keys)} THEN ${nullKey} WHEN list_unique(${keys}) < len(${keys}) THEN ${repeated(keys, values, call)}`;
+    // DuckDB counts each bare NaN as a new value, but not one in a list.
+    const counted = isFloating(type.key) ? mapList(keys, call, (key) => `[${key}]`) : keys;
+    const checks = `WHEN ${hasNull(keys)} THEN ${nullKey} WHEN list_unique(${counted}) < len(${keys}) THEN ${repeated(keys, values, call)}`;
     return `CASE ${checks} ELSE map(${keys}, ${values}) END`;
   });
 }

@@ -37,7 +37,7 @@ function stepping(distance: string, step: string, call: SqlCall, build: (steps: 
   const steps = `(CASE WHEN ${distance} = 0 THEN 0 ELSE ${distance} // ${step} END)`;
   const astray = raise(
     call.type,
-    "_LEGACY_ERROR_TEMP_3243",
+    "INVALID_SEQUENCE_STEP",
     "The step of `sequence` must lead from its start toward its end.",
   );
   const list = withinLengthLimit(`${steps} + 1`, build(`CAST(${steps} AS BIGINT)`), call);

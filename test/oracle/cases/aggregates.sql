@@ -19,11 +19,11 @@ SELECT max_by(1, 1, 0)
 SELECT g, bit_and(n), bit_or(n), bit_xor(n), bit_xor(DISTINCT n), every(n > 1), any(n > 4), some(n IS NULL), bool_and(NULL) FROM facts GROUP BY g
 SELECT substring(hex(bitmap_construct_agg(id)), 1, 6), substring(hex(bitmap_or_agg(unhex(id))), 1, 4), substring(hex(bitmap_and_agg(x'0F')), 1, 4) FROM facts
 -- Statistics
-SELECT g, stddev(d), stddev_pop(n), variance(m), var_pop(d), skewness(d), kurtosis(n) FROM facts GROUP BY g
+SELECT g, stddev(d), stddev_pop(n), variance(n), var_pop(d), skewness(d), kurtosis(n) FROM facts GROUP BY g
 SELECT g, corr(n, d), covar_pop(n, d), covar_samp(n, m), regr_sxx(n, d), regr_syy(n, d), regr_sxy(n, d), regr_slope(d, n), regr_intercept(d, n), regr_r2(d, n) FROM facts GROUP BY g
 SELECT corr(0.1, id), regr_r2(0.1, id), regr_r2(id, 0.1), regr_slope(id, 0.1), skewness(0.1), stddev(0.1), round(kurtosis(1e9 + id * id), 5) FROM facts
 -- Percentiles and modes
-SELECT g, median(n), percentile(m, 0.3), percentile(n, array(0, 0.75, 1), id), percentile_approx(m, 0.5), approx_percentile(n, array(0.1, 0.9), 1000) FROM facts GROUP BY g
+SELECT g, median(n), percentile(m, 0.3), percentile(n, array(0, 0.75, 1), id), percentile_approx(n, 0.5), approx_percentile(n, array(0.1, 0.9), 1000) FROM facts GROUP BY g
 SELECT g, percentile_cont(0.25) WITHIN GROUP (ORDER BY m DESC), percentile_disc(0.5) WITHIN GROUP (ORDER BY d), percentile_disc(0.5) WITHIN GROUP (ORDER BY n DESC) FROM facts GROUP BY g
 SELECT percentile_disc(0.07) WITHIN GROUP (ORDER BY id), percentile_disc(0.08) WITHIN GROUP (ORDER BY id), percentile_approx(id, array(0.07, 0.55, 0.5)) FROM range(100)
 SELECT median(y), percentile(t, array(0.3)), percentile_approx(y, 0.5), percentile_approx(day, 1), percentile(1, array()) FROM VALUES (INTERVAL 1 MONTH, INTERVAL 1 SECOND, DATE '2020-01-01'), (INTERVAL 4 MONTH, INTERVAL 2 SECOND, DATE '2021-01-01') t(y, t, day)

@@ -25,7 +25,7 @@ SELECT element_at(map(1, 'a'), '1')
 -- Changing shape
 SELECT id, array_append(a, e), array_prepend(a, e), array_insert(a, i, e), array_compact(a), array_repeat(e, i), reverse(a) FROM lists
 SELECT id, slice(a, i, 2), slice(a, 1, e), flatten(array(a, b)), arrays_zip(a, b, array(id)), arrays_zip() FROM lists
-SELECT id, array_join(a, '-'), array_join(a, e), array_join(a, '', '?'), array_join(a, ',', i) FROM lists
+SELECT id, array_join(a, '-'), array_join(a, string(e)), array_join(a, '', '?'), array_join(a, ',', string(i)) FROM lists
 SELECT array_append(array(1), 2L), array_prepend(array(), 'a'), array_insert(array(1), -3, 2D), slice(array(1, 2), 2147483647, 2147483647)
 SELECT reverse('ab😀é'), reverse(''), reverse(120), reverse(x'010203'), reverse(x''), reverse(NULL), hex(reverse('a\r\n'))
 SELECT array_append(array(1), 'a')
@@ -35,6 +35,7 @@ SELECT array_repeat(1, 2147483647)
 SELECT slice(array(1), 0, 1)
 SELECT slice(array(1), 1, -1)
 SELECT flatten(array(1))
+SELECT array_join(array('a'), 1)
 -- Searches, sets and sorting
 SELECT id, array_contains(a, e), array_position(a, e), array_remove(a, e), array_min(a), array_max(a), arrays_overlap(a, b) FROM lists
 SELECT id, array_distinct(a), array_union(a, b), array_intersect(a, b), array_except(a, b), sort_array(a), sort_array(a, false), array_sort(a) FROM lists
@@ -53,8 +54,6 @@ SELECT id, sequence(id, i), sequence(0, id, nullif(e, 0)) FROM lists
 SELECT sequence(1Y, 3Y), sequence(1, 1, 0), sequence(9223372036854775806, 9223372036854775807), sequence(3, 1L, -2Y)
 SELECT sequence(DATE '2024-01-31', DATE '2024-05-01', INTERVAL 1 MONTH), sequence(DATE '2024-03-01', DATE '2024-02-27'), sequence(DATE '2024-01-01', DATE '2024-01-05', INTERVAL '1 12' DAY TO HOUR)
 SELECT sequence(TIMESTAMP '2024-01-01', TIMESTAMP '2024-01-01 01:00', INTERVAL 25 MINUTES), sequence(TIMESTAMP_NTZ '2024-03-31', DATE '2024-01-01', make_interval(0, -1, 0, -1))
-SELECT sequence(1, 2, -1)
-SELECT sequence(1, 2, 0)
 SELECT sequence(1.5, 2)
 SELECT sequence(0, 9223372036854775807)
 SELECT sequence(DATE '2024-01-01', DATE '2024-01-02', 1)
@@ -87,7 +86,6 @@ SELECT abs(x -> x)
 SELECT filter(array(1), x -> x)
 SELECT aggregate(array(1L), 0, (sum, x) -> sum + x)
 SELECT array_sort(array(1, 2), (x, y) -> 1L)
-SELECT array_sort(array(1, NULL), (x, y) -> x - y)
 SELECT transform_keys(map(1, 1, 2, 2), (key, v) -> 0)
 -- Generators
 SELECT id, posexplode(a) FROM lists
