@@ -30,8 +30,8 @@ function dispatcher(name: string, operator: string, onNumbers: ScalarFunction): 
   const expand = (args: readonly Resolved[], build: Builder): Resolved => {
     if (name === "-" && args.length === 1) return { ...build.call("negative", ...args), label: `(- ${args[0].label})` };
     const temporal = temporalArithmetic(operator, args, build);
-    if (temporal) return lenient ? build.call("null on error", temporal) : temporal;
-    return build.call(onNumbers.name, ...args);
+    const result = temporal ?? build.call(onNumbers.name, ...args);
+    return lenient && !args.every(({ type }) => isNumeric(type)) ? build.call("null on error", result) : result;
   };
   const parameters = name === "-" ? [ANY, optional(ANY)] : onNumbers.parameters.map(() => ANY);
   return [macro({ name, parameters, transparent: !lenient && name !== "negative", expand }), onNumbers];

@@ -26,7 +26,7 @@ export class Expressions {
 
   leaf(kind) {
     if (this.dice.chance(65)) return this.column(kind);
-    return this.dice.chance(8) ? nullOf(kind) : `(${this.dice.pick(KINDS[kind].values)})`;
+    return this.dice.chance(8) ? nullOf(kind) : this.dice.pick(KINDS[kind].values).replace(/^-.*/, "($&)");
   }
 
   mayFail({ mark }) {

@@ -116,11 +116,10 @@ export function nullOf(kind) {
   return `CAST(NULL AS ${KINDS[kind].type})`;
 }
 
+/** The first row is all nulls, and gives the columns their types. */
 export function tableSql(dice) {
   const kinds = Object.keys(KINDS);
-  const row = (id) => [id, ...kinds.map((kind) => (dice.chance(15) ? "NULL" : dice.pick(KINDS[kind].values)))];
-  const rows = Array.from({ length: ROWS }, (_, id) => `(${row(id).join(", ")})`);
-  const columns = kinds.map((kind) => `CAST(${kind}_ AS ${KINDS[kind].type}) AS ${kind}_`);
-  const source = `VALUES ${rows.join(", ")} AS v(id, ${kinds.map((kind) => `${kind}_`).join(", ")})`;
-  return `CREATE OR REPLACE TEMPORARY VIEW t AS SELECT id, ${columns.join(", ")} FROM ${source}`;
+  const cell = (kind) => (dice.chance(12) ? "NULL" : dice.pick(KINDS[kind].values));
+  const rows = Array.from({ length: ROWS }, (_, id) => `(${id}, ${kinds.map(id === 0 ? nullOf : cell).join(", ")})`);
+  return `CREATE OR REPLACE TEMPORARY VIEW t AS VALUES ${rows.join(", ")} AS v(id, ${kinds.map((kind) => `${kind}_`).join(", ")})`;
 }
