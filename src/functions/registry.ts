@@ -14,6 +14,7 @@ import { mathFunctions } from "./math/index.js";
 import { miscFunctions } from "./misc/index.js";
 import { predicateFunctions } from "./predicates.js";
 import { prettyString } from "./pretty-string.js";
+import { randomFunctions } from "./random/index.js";
 import { refusalOf } from "./refused.js";
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
@@ -35,6 +36,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   math: mathFunctions,
   misc: miscFunctions,
   predicate: predicateFunctions,
+  random: randomFunctions,
   string: stringFunctions,
   table: tableColumnFunctions,
   truth: truthTestFunctions,

@@ -44,6 +44,16 @@ const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => str
     "DATETIME_OVERFLOW",
     () => TIMESTAMP_OVERFLOW,
   ],
+  [
+    /^Invalid Input Error: More than one row returned by a subquery/,
+    "SCALAR_SUBQUERY_TOO_MANY_ROWS",
+    () => "A subquery that stands for a value gave more than one row. Aggregate it, or add LIMIT 1.",
+  ],
+  [
+    /^Invalid Input Error: Map keys must be unique/,
+    "DUPLICATED_MAP_KEY",
+    () => "A map would hold the same key twice. Make the keys distinct first.",
+  ],
   [/^IO Error: .*?"([^\n]*)": ([^\n"]+)/, "IO_ERROR", ([, path, reason]) => `Cannot use ${path}: ${reason}.`],
 ];
 

@@ -25,6 +25,9 @@ function extreme(name: "greatest" | "least"): FunctionDefinition {
     returns: ({ types }) => types[0],
     nullable: ({ args }) => args.every((arg) => arg.nullable),
     sql: (args, call) => {
+      // DuckDB compares FLOATs by a sort key, which forgets the sign of zero.
+      if (call.type.kind === "float")
+        return stored(`${name}(${args.map((arg) => stored(arg, T.double)).join(", ")})`, T.float);
       if (!isNested(call.type)) return `${name}(${args.join(", ")})`;
       const keyed = args.map(
         (arg) => `CASE WHEN ${arg} IS NOT NULL THEN ${structSql([orderKeySql(arg, call.type, call), arg])} END`,

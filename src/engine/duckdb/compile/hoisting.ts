@@ -1,5 +1,7 @@
 // Parts of an expression that DuckDB needs as columns of their own: a subquery, which cannot stand in a lambda and
 // must not be repeated, and pieces of a long chain such as `a + b + …`, which it plans in cubic time.
+import { asRowNumber } from "../../../functions/random/position.js";
+import { isVolatile } from "../../../functions/volatility.js";
 import { type Computed, type Resolved, reference } from "../../../plan/resolved-expression.js";
 import { childrenOf, contains, mapChildren } from "../../../plan/traversal.js";
 import type { Compiler } from "./select.js";
@@ -43,7 +45,15 @@ export class Hoisting {
       this.#known.set(part, column);
       return column;
     };
-    return contains(root, "subquery") ? visit(root) : root;
+    const numbered = this.#rowNumbers(root);
+    return contains(numbered, "subquery") ? visit(numbered) : numbered;
+  }
+
+  /** Random functions take the row's number, which is a window function to DuckDB. */
+  #rowNumbers(part: Resolved): Resolved {
+    if (part.kind === "lambda" || !isVolatile(part)) return part;
+    const number = asRowNumber(part);
+    return number ? this.column(number) : mapChildren(part, (child) => this.#rowNumbers(child));
   }
 
   /** Only first arguments are followed, since no function leaves its first unevaluated. */
