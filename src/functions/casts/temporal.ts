@@ -1,6 +1,7 @@
 /** Every cast to or from a date, a time stamp or an interval. Whether a cast is allowed is decided elsewhere. */
 
 import { literalSql } from "../../dialect/literal.js";
+import { scaledSql } from "../../dialect/numbers.js";
 import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
@@ -100,11 +101,17 @@ function betweenDatetimes({ value, from, to, mode, context }: Cast): string {
   return toInstantSql(converted, zoneFor(to, context), context);
 }
 
+function secondsAsDecimal(micros: string, to: DataType, mode: CastMode, context: SqlContext): string {
+  const exact = T.decimal(19, 6);
+  return context.cast(scaledSql(micros, exact), exact, to, mode);
+}
+
 function timestampToNumber(cast: Cast): string {
   const { value, to, mode, context } = cast;
   const micros = `epoch_us(${value})`;
   if (to.kind === "boolean") return `${micros} <> 0`;
   if (isIntegral(to)) return narrowed(cast, floorDivideSql(micros, MICROS_PER_SECOND), mode === "ansi");
+  if (to.kind === "decimal") return secondsAsDecimal(micros, to, mode, context);
   return context.cast(`(CAST(${micros} AS DOUBLE) / 1e6)`, T.double, to, mode);
 }
 
@@ -130,12 +137,7 @@ function fromInterval(cast: Cast, from: IntervalType): string {
   if (isIntegral(to)) return narrowed(cast, count, mode !== "try");
   const strict = mode === "try" ? mode : "ansi";
   if (from.end !== "second") return context.cast(count, T.bigint, to, strict);
-  return context.cast(
-    `CAST(CAST(${value} AS DECIMAL(19,0)) * 0.000001 AS DECIMAL(19,6))`,
-    T.decimal(19, 6),
-    to,
-    strict,
-  );
+  return secondsAsDecimal(value, to, strict, context);
 }
 
 function numberToInterval(cast: Cast, to: IntervalType): string {

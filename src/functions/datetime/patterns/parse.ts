@@ -115,7 +115,7 @@ function zoneStep({ letter, count }: FieldToken): Step {
     const byId = readZoneId(rest);
     const byName = letter === "z" ? readZoneName(state.lowerCase.slice(state.at), count === 4) : undefined;
     const found = byName && byName.length > (byId?.length ?? 0) ? byName : byId;
-    const [unknown] = (count === 4 ? /^[A-Z][A-Za-z -]+ Time/ : /^[A-Z]{2,4}T/).exec(rest) ?? [];
+    const [unknown] = (count === 4 ? /^[A-Z][A-Za-z -]+ Time/ : /^[A-Z]{1,4}T\b/).exec(rest) ?? [];
     if (!found && letter === "z" && unknown)
       throw unsupported(`the zone name ${unknown}`, "Use a region or an offset.");
     if (!found) return false;
