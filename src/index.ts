@@ -68,6 +68,8 @@ export {
   TimestampType,
   YearMonthIntervalType,
 } from "./api/types.js";
+export type { RowOf, ValueTypes } from "./api/typing/schemas.js";
+export type { UserDefinedFunction } from "./api/udf.js";
 export type { Row } from "./api/values/to-javascript.js";
 export { Window, type WindowSpec } from "./api/window.js";
 export type { DataFrameWriter } from "./api/writer.js";

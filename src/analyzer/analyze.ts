@@ -8,8 +8,10 @@ import { analyzeWith } from "./common-tables.js";
 import type { Context, Environment, Scope } from "./context.js";
 import { resolveExpression } from "./expressions.js";
 import { analyzeLateralView, analyzeTableFunction } from "./generators.js";
+import { analyzeHint } from "./hints.js";
 import { analyzeJoin } from "./joins.js";
 import { analyzeLeaf, analyzeTable } from "./leaves.js";
+import { analyzeRepartition } from "./partitioning.js";
 import { analyzePivot } from "./pivot.js";
 import {
   analyzeAlias,
@@ -68,6 +70,10 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeTable(relation, context);
     case "deferred":
       return relation.load().then((plan) => context.relation(plan));
+    case "hint":
+      return analyzeHint(relation, context);
+    case "repartition":
+      return analyzeRepartition(relation, context);
     case "bySchema":
       return analyzeBySchema(relation, context);
     case "withViews":

@@ -10,6 +10,7 @@ import { checkClauses, checkFilter, positionalArguments } from "./call-syntax.js
 import { foldConstant, isConstant } from "./constants.js";
 import { type Context, inTurn, type Names } from "./context.js";
 import { resolveLambda } from "./lambdas.js";
+import { partitionNumber } from "./partitioning.js";
 import { expandStar } from "./stars.js";
 
 interface Argument {
@@ -82,6 +83,8 @@ export async function resolveFunctionCall(
   }
   const entry = lookUpFunction(name);
   checkClauses(call, entry);
+  const partition = name === "spark_partition_id" && call.args.length === 0 && partitionNumber(names);
+  if (partition) return partition;
   const given = await resolveArguments(
     name,
     entry,

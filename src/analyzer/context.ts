@@ -47,6 +47,7 @@ export interface Regrouping {
 }
 
 export interface Layer extends Pick<Scope, "columns" | "hidden"> {
+  readonly relation?: ResolvedRelation;
   /** Holds the aliases that stand earlier in the same select list. */
   readonly lateral?: boolean;
 }

@@ -10,6 +10,7 @@ import { foldConstant } from "./constants.js";
 import { type Context, filtered, inTurn, type Names, NO_NAMES, namesThrough, type Scope } from "./context.js";
 import { asCondition } from "./expressions.js";
 import { columnsNamed } from "./names.js";
+import { partitionOrder } from "./partitioning.js";
 import { checkPlacement, checkSortable, rejectOuterColumns } from "./placement.js";
 
 /** The input with any aggregates that have just been added to it. */
@@ -41,7 +42,12 @@ export async function analyzeSort(node: RelationOf<"sort">, context: Context): P
     }),
   );
   const { relation } = regrouped(input);
-  return { ...input, relation: { kind: "sort", input: relation, order: order.flat(), output: relation.output } };
+  const { withinPartitions } = node;
+  const keys = [...(withinPartitions ? partitionOrder(relation) : []), ...order.flat()];
+  return {
+    ...input,
+    relation: { kind: "sort", input: relation, order: keys, withinPartitions, output: relation.output },
+  };
 }
 
 /** The columns that an ordinal or ALL stands for. */

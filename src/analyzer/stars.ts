@@ -17,7 +17,8 @@ interface Member {
 /** The columns that `*`, `t.*`, `struct.*` or `df.col("*")` stands for, each labelled with its name. */
 export function expandStar(star: ExpressionOf<"star">, names: Names, context: Context): Resolved[] {
   try {
-    const members = membersOf(star, names, context);
+    const pattern = new RegExp(`^(?:${star.pattern ?? "[^]*"})$`, context.settings.caseSensitive ? "" : "i");
+    const members = membersOf(star, names, context).filter(({ column }) => pattern.test(column.attribute.name));
     return star.except ? without(members, star.except, context) : members.map(labelled);
   } catch (error) {
     throw error instanceof MillraceError ? error.locate(star.origin) : error;

@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import { inspect } from "node:util";
 import { MillraceError } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
@@ -43,6 +44,27 @@ export function checkText(what: string, value: unknown): string {
 export function checkWhole(what: string, value: unknown, least = 0): number {
   if (Number.isSafeInteger(value) && (value as number) >= least) return value as number;
   throw wrongArgument(what, `a whole number, ${least} or more`, value);
+}
+
+/** One string or several, as a list. */
+export function textList(what: string, value: string | readonly string[]): readonly string[];
+export function textList(what: string, value: string | readonly string[] | undefined): readonly string[] | undefined;
+export function textList(what: string, value: unknown): readonly string[] | undefined {
+  const list = [value].flat();
+  if (list.every((item) => typeof item === "string")) return list;
+  if (value === undefined || value === null) return undefined;
+  throw wrongArgument(what, "names", value);
+}
+
+export function checkFraction(what: string, value: unknown, most = 1): number {
+  if (typeof value === "number" && value >= 0 && value <= most) return value;
+  throw wrongArgument(what, most === 1 ? "from 0 to 1" : "0 or more", value);
+}
+
+/** The user's seed, or a random one. */
+export function seedOf(seed: unknown = randomInt(2 ** 47)): bigint {
+  if (typeof seed === "bigint" || Number.isSafeInteger(seed)) return BigInt.asIntN(64, BigInt(seed as number));
+  throw wrongArgument("The seed", "a whole number", seed);
 }
 
 export function checkChoice<Choice extends string>(what: string, value: unknown, choices: readonly Choice[]): Choice {

@@ -252,6 +252,28 @@ export class Catalog {
     );
   }
 
+  /** Stores a table's or a view's rows the first time that they are read. */
+  async cacheTable(table: string): Promise<void> {
+    await this.#run({ kind: "cache", name: nameOf(table), lazy: true });
+  }
+
+  async uncacheTable(table: string): Promise<void> {
+    await this.#run({ kind: "uncache", name: nameOf(table), ifExists: false });
+  }
+
+  async isCached(table: string): Promise<boolean> {
+    return this.#session.engine.cache.has(this.#session.state.catalog.relation(nameOf(table)));
+  }
+
+  async clearCache(): Promise<void> {
+    await this.#run({ kind: "clearCache" });
+  }
+
+  /** Whatever was cached from the files under a path is computed again when it is next needed. */
+  refreshByPath(path: string): Promise<void> {
+    return this.#session.engine.cache.refresh(path);
+  }
+
   /** A table's files are listed afresh by every query, so only a cached table needs this. */
   async refreshTable(table: string): Promise<void> {
     await this.#run({ kind: "refresh", name: nameOf(table) });

@@ -1,10 +1,10 @@
 import { callOrigin } from "../errors/origin.js";
-import { T } from "../plan/data-type.js";
-import { alias, call, type Expression, literal, type SortOrder } from "../plan/expression.js";
+import { alias, call, type Expression, type SortOrder } from "../plan/expression.js";
 import type { Relation } from "../plan/relation.js";
 import { parseColumnName } from "../sql/parse.js";
 import { callError, checkText, type Listed, listed, wrongArgument } from "./arguments.js";
 import { type TypeLike, toType } from "./schema.js";
+import type { ValueOf } from "./typing/schemas.js";
 import { literalOf } from "./values/infer.js";
 import type { WindowSpec } from "./window.js";
 
@@ -15,11 +15,18 @@ export type Literal =
 /** A column, or a value. A string is a value here. */
 export type Operand = Column | Literal;
 
+type Condition = Column<string, boolean | null>;
+
 /** A column, or its name. */
 export type ColumnOrName = Column | string;
 
-/** An expression over a DataFrame's rows. Operators have the names that they have in Spark's Java API. */
-export class Column {
+/**
+ * An expression over a DataFrame's rows. Operators have the names that they have in Spark's Java API.
+ * `Name` and `Value` are what the compiler knows of its name and its values.
+ */
+export class Column<out Name extends string = string, out Value = unknown> {
+  /** For the compiler only. */
+  declare readonly "~types"?: { readonly name: Name; readonly value: Value };
   /** @internal */
   readonly expression: Expression;
 
@@ -28,32 +35,32 @@ export class Column {
     this.expression = expression.origin ? expression : { ...expression, origin: callOrigin() };
   }
 
-  equalTo(other: Operand): Column {
+  equalTo(other: Operand): Condition {
     return this.#call("=", other);
   }
 
-  notEqual(other: Operand): Column {
+  notEqual(other: Operand): Condition {
     return new Column(call("not", this.equalTo(other).expression));
   }
 
   /** Equality under which null equals null. */
-  eqNullSafe(other: Operand): Column {
+  eqNullSafe(other: Operand): Column<string, boolean> {
     return this.#call("<=>", other);
   }
 
-  lt(other: Operand): Column {
+  lt(other: Operand): Condition {
     return this.#call("<", other);
   }
 
-  leq(other: Operand): Column {
+  leq(other: Operand): Condition {
     return this.#call("<=", other);
   }
 
-  gt(other: Operand): Column {
+  gt(other: Operand): Condition {
     return this.#call(">", other);
   }
 
-  geq(other: Operand): Column {
+  geq(other: Operand): Condition {
     return this.#call(">=", other);
   }
 
@@ -78,11 +85,11 @@ export class Column {
     return this.#call("%", other);
   }
 
-  and(other: Operand): Column {
+  and(other: Operand): Condition {
     return this.#call("and", other);
   }
 
-  or(other: Operand): Column {
+  or(other: Operand): Condition {
     return this.#call("or", other);
   }
 
@@ -99,24 +106,24 @@ export class Column {
   }
 
   /** Both bounds are included. */
-  between(lowerBound: Operand, upperBound: Operand): Column {
+  between(lowerBound: Operand, upperBound: Operand): Condition {
     return this.geq(lowerBound).and(this.leq(upperBound));
   }
 
-  isNull(): Column {
+  isNull(): Column<string, boolean> {
     return this.#call("isnull");
   }
 
-  isNotNull(): Column {
+  isNotNull(): Column<string, boolean> {
     return this.#call("isnotnull");
   }
 
-  isNaN(): Column {
+  isNaN(): Column<string, boolean> {
     return this.#call("isnan");
   }
 
   /** Whether the value is among these, or among the rows of a DataFrame. */
-  isin(...values: Listed<Operand> | [ReadonlySet<Operand>] | [Subquery]): Column {
+  isin(...values: Listed<Operand> | [ReadonlySet<Operand>] | [Subquery]): Condition {
     const [first] = values;
     if (first instanceof Subquery) {
       const { expression } = this;
@@ -127,28 +134,28 @@ export class Column {
     return new Column({ ...call("in"), args: [this.expression, ...candidates.map(operand)] });
   }
 
-  contains(other: Operand): Column {
+  contains(other: Operand): Condition {
     return this.#call("contains", other);
   }
 
-  startswith(other: Operand): Column {
+  startswith(other: Operand): Condition {
     return this.#call("startswith", other);
   }
 
-  endswith(other: Operand): Column {
+  endswith(other: Operand): Condition {
     return this.#call("endswith", other);
   }
 
-  like(pattern: Operand): Column {
+  like(pattern: Operand): Condition {
     return this.#call("like", pattern);
   }
 
-  ilike(pattern: Operand): Column {
+  ilike(pattern: Operand): Condition {
     return this.#call("ilike", pattern);
   }
 
   /** The pattern is a Java regular expression. */
-  rlike(pattern: Operand): Column {
+  rlike(pattern: Operand): Condition {
     return this.#call("rlike", pattern);
   }
 
@@ -168,29 +175,31 @@ export class Column {
 
   /** The struct with a field added or replaced. A dotted name reaches into nested structs. */
   withField(fieldName: string, col: Column): Column {
-    return this.#call("with_field", checkText("A field's name", fieldName), col);
+    return this.#call("update_fields", checkText("A field's name", fieldName), col);
   }
 
   dropFields(...fieldNames: [string, ...string[]]): Column {
     return fieldNames.reduce(
-      (struct: Column, name) => struct.#call("drop_field", checkText("A field's name", name)),
+      (struct: Column, name) => struct.#call("update_fields", checkText("A field's name", name)),
       this,
     );
   }
 
   /** Names the column. A generator such as `posexplode` takes a name for each of its columns. */
-  alias(...names: [string, ...string[]]): Column {
+  alias<Alias extends string>(name: Alias): Column<Alias, Value>;
+  alias<Alias extends string>(...names: [Alias, Alias, ...Alias[]]): Column<Alias>;
+  alias(...names: string[]): Column {
     const child = this.expression.kind === "alias" ? this.expression.child : this.expression;
     if (names.length === 0) throw wrongArgument("An alias", "a string", undefined);
     return new Column(alias(child, ...names.map((name) => checkText("An alias", name))));
   }
 
-  cast(dataType: TypeLike): Column {
+  cast<const Type extends TypeLike>(dataType: Type): Column<string, ValueOf<Type> | null> {
     return new Column({ kind: "cast", child: this.expression, type: toType(dataType) });
   }
 
   /** A cast that gives null for a value that does not fit. */
-  try_cast(dataType: TypeLike): Column {
+  try_cast<const Type extends TypeLike>(dataType: Type): Column<string, ValueOf<Type> | null> {
     return new Column({ kind: "cast", child: this.expression, type: toType(dataType), try: true });
   }
 
@@ -227,13 +236,13 @@ export class Column {
     return new Column(call("when", ...this.#branches("otherwise"), operand(value)));
   }
 
-  over(window: WindowSpec): Column {
+  over(window: WindowSpec): Column<string, Value> {
     if (!window?.spec) throw wrongArgument("A window", "one such as Window.partitionBy(…)", window);
     return new Column({ kind: "window", child: this.expression, spec: window.spec });
   }
 
   /** Inside a subquery or a lateral join, marks the column as one of the outer query. */
-  outer(): Column {
+  outer(): this {
     return this;
   }
 
@@ -250,7 +259,7 @@ export class Column {
     );
   }
 
-  #call(name: string, ...others: Operand[]): Column {
+  #call<Result>(name: string, ...others: Operand[]): Column<string, Result> {
     return new Column(call(name, this.expression, ...others.map(operand)));
   }
 
@@ -277,16 +286,27 @@ export abstract class Subquery {
   }
 
   /** Whether the DataFrame has a row. */
-  exists(): Column {
+  exists(): Column<string, boolean> {
     return new Column({ kind: "subquery", form: "exists", query: this.plan, values: [] });
   }
 }
 
 /** @internal */
-export function namedColumn(name: string, of?: Relation): Column {
+export function namedColumn<Name extends string, Value>(name: string, of?: Relation): Column<Name, Value> {
   if (checkText("A column's name", name) === "*") return new Column({ kind: "star", of });
   if (name.endsWith(".*")) return new Column({ kind: "star", qualifier: parseColumnName(name.slice(0, -2)), of });
   return new Column({ kind: "column", path: parseColumnName(name), of });
+}
+
+/** @internal */
+export function regexColumns(name: string, of: Relation): Column {
+  const pattern = /^`(.+)`$/s.exec(checkText("A pattern", name))?.[1];
+  if (pattern === undefined) return namedColumn(name, of);
+  try {
+    return new Column({ kind: "star", pattern: new RegExp(pattern).source, of });
+  } catch {
+    throw wrongArgument("The pattern", "a JavaScript regular expression", pattern);
+  }
 }
 
 /** @internal */
@@ -311,9 +331,4 @@ export function columnOnly(what: string, value: unknown, wanted = "a Column"): E
 export function sortOrderOf(value: unknown): SortOrder {
   const child = columnOrName(value);
   return child.kind === "sortOrder" ? child : { child, descending: false, nullsFirst: true };
-}
-
-/** @internal */
-export function textLiteral(text: string): Expression {
-  return literal(text, T.string);
 }

@@ -1,4 +1,5 @@
-import { GLOBAL_TEMPORARY_DATABASE } from "../plan/command.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { EXPLAIN_MODES, type ExplainMode, GLOBAL_TEMPORARY_DATABASE } from "../plan/command.js";
 import { T } from "../plan/data-type.js";
 import { call, literal } from "../plan/expression.js";
 import type { Relation } from "../plan/relation.js";
@@ -6,11 +7,12 @@ import type { Settings } from "../plan/settings.js";
 import { showPlan } from "../plan/show-plan.js";
 import { renderTable } from "../plan/table-text.js";
 import { parseTableName } from "../sql/parse.js";
-import { checkText, checkWhole, type Keywords, keywords } from "./arguments.js";
+import { checkChoice, checkText, checkWhole, type Keywords, keywords } from "./arguments.js";
 import { Subquery } from "./column.js";
 import { readsStream } from "./reads-stream.js";
 import type { SessionHandle } from "./session-handle.js";
 import { publicSchema, type StructType } from "./types.js";
+import { checkFunction, runUserCode } from "./udf.js";
 import { type Row, rowToArray, rowToObject } from "./values/to-javascript.js";
 import { DataFrameWriter } from "./writer.js";
 
@@ -22,8 +24,15 @@ export interface ShowOptions {
   readonly vertical?: boolean;
 }
 
-/** The half of a DataFrame that runs its query or describes it. */
-export abstract class FrameActions extends Subquery {
+export interface ExplainOptions {
+  readonly extended?: boolean | ExplainMode;
+  readonly mode?: ExplainMode;
+}
+
+/** The part of a DataFrame that runs its query or describes it. */
+export abstract class FrameActions<R extends Row> extends Subquery {
+  /** For the compiler only. */
+  declare readonly "~row"?: R;
   /** @internal */
   readonly session: SessionHandle;
   /** @internal */
@@ -75,8 +84,31 @@ export abstract class FrameActions extends Subquery {
     console.log(renderTable(names, rows as readonly string[][], { numRows, truncate: longest, vertical }));
   }
 
+  /** Prints the physical plan. With `true` or "extended", the parsed, analyzed and optimized plans come first. */
+  async explain(...args: Keywords<ExplainOptions, ["extended", "mode"]>): Promise<void> {
+    const { extended, mode } = keywords<ExplainOptions>("explain", args, ["extended", "mode"]);
+    const named = mode ?? (typeof extended === "string" ? extended : extended ? "extended" : "simple");
+    console.log(await this.session.engine.explain(this.plan, checkChoice("The mode", named, EXPLAIN_MODES)));
+  }
+
+  /** Stores the rows when they are first computed, for this and any other query that contains this one. */
+  cache(): this {
+    this.session.engine.cache.add(this.plan);
+    return this;
+  }
+
+  /** The same as `cache`. There is one storage level: memory, and disk past `millrace.memoryLimit`. */
+  persist(): this {
+    return this.cache();
+  }
+
+  unpersist(): this {
+    void this.session.engine.cache.remove(this.plan);
+    return this;
+  }
+
   /** All the rows, as objects. */
-  collect(): Promise<Row[]> {
+  collect(): Promise<R[]> {
     return this.#objects(this.plan);
   }
 
@@ -92,19 +124,51 @@ export abstract class FrameActions extends Subquery {
     return Number(rows[0][0]);
   }
 
-  async take(num: number): Promise<Row[]> {
+  async take(num: number): Promise<R[]> {
     return this.#objects(this.#first(checkWhole("The number of rows", num)));
   }
 
   /** The first row, or null if there is none. */
-  async first(): Promise<Row | null> {
+  async first(): Promise<R | null> {
     return (await this.take(1))[0] ?? null;
   }
 
-  head(): Promise<Row | null>;
-  head(n: number): Promise<Row[]>;
-  head(n?: number): Promise<Row | Row[] | null> {
+  head(): Promise<R | null>;
+  head(n: number): Promise<R[]>;
+  head(n?: number): Promise<R | R[] | null> {
     return n === undefined ? this.first() : this.take(n);
+  }
+
+  /** The last rows. */
+  async tail(num: number): Promise<R[]> {
+    const wanted = checkWhole("The number of rows", num);
+    let last: R[] = [];
+    for await (const page of this.#pages())
+      last = last.concat(page).slice(Math.max(0, last.length + page.length - wanted));
+    return last;
+  }
+
+  /** The rows one by one, for `for await`. Only a few thousand are JavaScript objects at a time. */
+  async *toLocalIterator(): AsyncGenerator<R, void, undefined> {
+    for await (const page of this.#pages()) yield* page;
+  }
+
+  /** Calls a function with each row in turn, and waits for it if it returns a promise. */
+  async foreach(f: (row: R) => unknown): Promise<void> {
+    checkFunction("The argument of foreach()", f);
+    for await (const row of this.toLocalIterator()) await f(row);
+  }
+
+  /** Folds the rows into one, two at a time. */
+  async reduce<Self extends Row>(this: FrameActions<Self>, f: (a: Self, b: Self) => Self): Promise<Self> {
+    checkFunction("The argument of reduce()", f);
+    let folded: [Self] | undefined;
+    for await (const page of this.#pages()) {
+      const [start, rest] = folded ? [folded[0], page] : [page[0], page.slice(1)];
+      folded = [runUserCode("given to reduce()", () => rest.reduce((a, b) => f(a, b), start))];
+    }
+    if (folded) return folded[0];
+    throw new MillraceError("EMPTY_COLLECTION", "reduce() needs at least one row. Check with isEmpty() first.");
   }
 
   async isEmpty(): Promise<boolean> {
@@ -142,8 +206,14 @@ export abstract class FrameActions extends Subquery {
     return { kind: "limit", input: this.plan, count: literal(count, T.int) };
   }
 
-  async #objects(plan: Relation): Promise<Row[]> {
+  async *#pages(): AsyncGenerator<R[], void, undefined> {
+    for await (const { schema, rows } of this.session.engine.pages(this.plan)) {
+      yield rows.map(rowToObject(schema, this.#settings)) as R[];
+    }
+  }
+
+  async #objects(plan: Relation): Promise<R[]> {
     const { schema, rows } = await this.session.engine.collect(plan);
-    return rows.map(rowToObject(schema, this.#settings));
+    return rows.map(rowToObject(schema, this.#settings)) as R[];
   }
 }

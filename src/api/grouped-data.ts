@@ -2,25 +2,43 @@ import { MillraceError } from "../errors/millrace-error.js";
 import { isNumeric, T, typeSql } from "../plan/data-type.js";
 import { alias, call, column, type Expression, literal } from "../plan/expression.js";
 import type { Relation } from "../plan/relation.js";
-import { sameName } from "../plan/settings.js";
 import { callError, checkText, isPlainObject, type Listed, listed } from "./arguments.js";
 import { type Column, type ColumnOrName, columnOnly, columnOrName, type Literal, operand } from "./column.js";
 import type { DataFrame } from "./data-frame.js";
-
-/** @internal */
-export interface Grouping {
-  readonly groups: readonly Expression[];
-  readonly groupingSets?: readonly (readonly number[])[];
-  readonly pivot?: { readonly column: Expression; readonly values?: readonly Expression[] };
-}
+import { overColumns } from "./each-column.js";
+import type { Grouping } from "./grouping-sets.js";
+import type { CheckedList, Merged, Selected, ValueIn } from "./typing/columns.js";
+import type { Flat, Long } from "./typing/schemas.js";
+import type { Row } from "./values/to-javascript.js";
 
 /** Aggregates as Columns, or as one object from column names to function names. */
 export type Aggregates = Listed<Column> | readonly [Readonly<Record<string, string>>];
 
-const SHORT_NAMES: Readonly<Record<string, string>> = { average: "avg", mean: "avg", std: "stddev", size: "count" };
+export type Aggregated<R, Keys, List extends Aggregates> = Merged<
+  Keys,
+  List extends Listed<Column> ? Selected<R, List> : Row
+>;
 
-/** A DataFrame's rows in groups, waiting for aggregates. */
-export class GroupedData {
+/** Columns such as `sum(salary)`. Of a DECIMAL they are text, and of any other number a number. */
+type Numeric<R, Keys, Fn extends string, Names extends readonly string[]> = Names[number] extends keyof R
+  ? [Names[number]] extends [never]
+    ? Flat<Keys & Row>
+    : string extends Names[number] | keyof Keys
+      ? Flat<Keys & Row>
+      : Merged<
+          Keys,
+          { [Name in Names[number] as `${Fn}(${Name})`]: ValueIn<R, Name> | (Fn extends "sum" ? Long : never) | null }
+        >
+  : Flat<Keys & Row>;
+
+const SHORT_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries({ average: "avg", mean: "avg", std: "stddev", size: "count" }),
+);
+
+/** A DataFrame's rows in groups, waiting for aggregates. `Keys` has the grouping columns. */
+export class GroupedData<out R extends Row = Row, out Keys = Row> {
+  /** For the compiler only. */
+  declare readonly "~types"?: { readonly row: R; readonly keys: Keys };
   readonly #frame: DataFrame;
   readonly #grouping: Grouping;
 
@@ -30,42 +48,60 @@ export class GroupedData {
     this.#grouping = grouping;
   }
 
-  agg(...exprs: Aggregates): DataFrame {
+  agg<Self extends Row, By, const List extends Aggregates>(
+    this: GroupedData<Self, By>,
+    ...exprs: List
+  ): DataFrame<Aggregated<Self, By, List>> {
     const [first] = exprs;
     const aggregates = isPlainObject(first)
       ? Object.entries(first).map(([name, fn]) => namedAggregate(checkText("An aggregate's name", fn), name))
-      : listed(exprs as Listed<Column>).map((aggregate) => columnOnly("An aggregate", aggregate));
+      : listed<unknown>(exprs).map((aggregate) => columnOnly("An aggregate", aggregate));
     if (aggregates.length === 0) throw callError("CANNOT_BE_EMPTY", "agg() needs at least one aggregate.");
     return this.#frame.derive(this.#plan(aggregates));
   }
 
-  count(): DataFrame {
+  count<By>(this: GroupedData<Row, By>): DataFrame<Merged<By, { count: Long }>> {
     return this.#frame.derive(this.#plan([alias(call("count", literal(1, T.int)), "count")]));
   }
 
   /** With no names, this and its like take every numeric column. */
-  sum(...cols: string[]): DataFrame {
+  sum<Self extends Row, By, const Names extends readonly string[]>(
+    this: GroupedData<Self, By>,
+    ...cols: CheckedList<Self, Names>
+  ): DataFrame<Numeric<Self, By, "sum", Names>> {
     return this.#numeric("sum", cols);
   }
 
-  avg(...cols: string[]): DataFrame {
+  avg<Self extends Row, By, const Names extends readonly string[]>(
+    this: GroupedData<Self, By>,
+    ...cols: CheckedList<Self, Names>
+  ): DataFrame<Numeric<Self, By, "avg", Names>> {
     return this.#numeric("avg", cols);
   }
 
-  mean(...cols: string[]): DataFrame {
+  mean<Self extends Row, By, const Names extends readonly string[]>(
+    this: GroupedData<Self, By>,
+    ...cols: CheckedList<Self, Names>
+  ): DataFrame<Numeric<Self, By, "avg", Names>> {
     return this.#numeric("avg", cols);
   }
 
-  min(...cols: string[]): DataFrame {
+  min<Self extends Row, By, const Names extends readonly string[]>(
+    this: GroupedData<Self, By>,
+    ...cols: CheckedList<Self, Names>
+  ): DataFrame<Numeric<Self, By, "min", Names>> {
     return this.#numeric("min", cols);
   }
 
-  max(...cols: string[]): DataFrame {
+  max<Self extends Row, By, const Names extends readonly string[]>(
+    this: GroupedData<Self, By>,
+    ...cols: CheckedList<Self, Names>
+  ): DataFrame<Numeric<Self, By, "max", Names>> {
     return this.#numeric("max", cols);
   }
 
   /** Makes a column of each value. With no `values`, a query finds them first. */
-  pivot(pivotCol: ColumnOrName, values?: readonly Literal[]): GroupedData {
+  pivot(pivotCol: ColumnOrName, values?: readonly Literal[]): GroupedData<R> {
     const { groups, groupingSets, pivot } = this.#grouping;
     if (pivot) throw callError("REPEATED_CLAUSE", "A grouping takes only one pivot().");
     if (groupingSets) throw callError("UNSUPPORTED_FEATURE.PIVOT_AFTER_GROUP_BY", "pivot() must follow groupBy().");
@@ -82,23 +118,24 @@ export class GroupedData {
     return { kind: "aggregate", input, groups, groupingSets, columns: [...groups, ...aggregates] };
   }
 
-  #numeric(fn: string, names: readonly string[]): DataFrame {
-    const named = listed(names).map((name) => call(fn, columnOrName(name)));
-    return this.#frame.bySchema((fields, settings) => {
-      const wrong = fields.find(
-        ({ name, type }) => !isNumeric(type) && names.some((given) => sameName(given, name, settings)),
-      );
+  #numeric<Next extends Row>(fn: string, cols: readonly string[]): DataFrame<Next> {
+    const names = listed(cols);
+    const given = names.map((name) => call(fn, columnOrName(name)));
+    const plan = overColumns(this.#frame.plan, ({ all, matching }) => {
+      const wrong = names.flatMap(matching).find(({ type }) => !isNumeric(type));
       if (wrong) {
-        const message = `${fn}() takes numeric columns, but \`${wrong.name}\` is ${typeSql(wrong.type)}. Use agg(F.${fn}(…)).`;
+        const found = `\`${wrong.name}\` is ${typeSql(wrong.type)}`;
+        const message = `${fn}() takes numeric columns, but ${found}. Use agg(F.${fn}(…)).`;
         throw new MillraceError("DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE", message);
       }
-      const numeric = fields.filter(({ type }) => isNumeric(type));
-      return this.#plan(named.length > 0 ? named : numeric.map(({ name }) => call(fn, column(name))));
+      const numeric = all.filter(({ type }) => isNumeric(type));
+      return this.#plan(given.length > 0 ? given : numeric.map(({ name }) => call(fn, column(name))));
     });
+    return this.#frame.derive(plan);
   }
 }
 
 function namedAggregate(given: string, name: string): Expression {
   const fn = given.toLowerCase();
-  return call(Object.hasOwn(SHORT_NAMES, fn) ? SHORT_NAMES[fn] : fn, columnOrName(name));
+  return call(SHORT_NAMES.get(fn) ?? fn, columnOrName(name));
 }

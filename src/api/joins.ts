@@ -11,12 +11,15 @@ export type JoinHow =
   | "semi"
   | "anti"
   | `${"full" | "left" | "right"}${"" | "outer" | "_outer"}`
-  | `left${"" | "_"}${"semi" | "anti"}`;
+  | `left${"" | "_"}${"semi" | "anti"}`
+  | (string & {});
 
-export interface JoinOptions {
-  /** The names of columns that both sides have, or conditions that must all hold. */
-  readonly on?: string | Column | readonly string[] | readonly Column[];
-  readonly how?: JoinHow | (string & {});
+/** The names of columns that both sides have, or conditions that must all hold. */
+export type JoinKeys = string | Column | readonly string[] | readonly Column[];
+
+export interface JoinOptions<How = JoinHow> {
+  readonly on?: JoinKeys;
+  readonly how?: How;
 }
 
 const JOIN_TYPES: ReadonlyMap<string, JoinType> = new Map([
@@ -28,7 +31,11 @@ const JOIN_TYPES: ReadonlyMap<string, JoinType> = new Map([
 ]);
 
 /** @internal */
-export function joinClause(args: readonly unknown[]): Pick<RelationOf<"join">, "type" | "using" | "condition"> {
+export function joinClause(
+  keysGiven: unknown,
+  howGiven: unknown,
+): Pick<RelationOf<"join">, "type" | "using" | "condition"> {
+  const args = howGiven === undefined ? [keysGiven] : [keysGiven, howGiven];
   const { on, how = "inner" } = keywords<JoinOptions>("join", args, ["on", "how"]);
   const type = JOIN_TYPES.get(checkText("A join's type", how).toLowerCase().replaceAll("_", ""));
   if (!type) throw callError("UNSUPPORTED_JOIN_TYPE", `There is no join \`${how}\`.${suggest(how, JOIN_TYPES.keys())}`);

@@ -1,13 +1,14 @@
 import type { SortOrder } from "../plan/expression.js";
-import { callError, checkOptions, isPlainObject, type Listed, listed } from "./arguments.js";
-import { type ColumnOrName, sortOrderOf } from "./column.js";
+import { callError, checkOptions, isPlainObject, listed } from "./arguments.js";
+import { sortOrderOf } from "./column.js";
+import type { ColumnList } from "./typing/columns.js";
 
 export interface SortOptions {
   /** One direction for all the columns, or one for each. */
   readonly ascending?: boolean | readonly boolean[];
 }
 
-export type SortArguments<Key = ColumnOrName> = Listed<Key> | readonly [...Listed<Key>, SortOptions];
+export type SortList = readonly (ColumnList[number] | SortOptions)[];
 
 /** @internal */
 export function sortOrders(args: readonly unknown[]): SortOrder[] {

@@ -1,5 +1,6 @@
 import type { SessionCatalog } from "../engine/catalog/session-catalog.js";
 import type { Relation, TemporaryViews } from "../plan/relation.js";
+import { writtenInputsOf } from "../plan/traversal.js";
 
 /** Whether a plan reads a stream. It needs no analysis, so it answers at once. */
 export function readsStream(root: Relation, catalog: SessionCatalog): boolean {
@@ -16,10 +17,7 @@ export function readsStream(root: Relation, catalog: SessionCatalog): boolean {
 }
 
 function inputsOf(plan: Relation, views: TemporaryViews, catalog: SessionCatalog): Relation[] {
-  if (plan.kind === "with") return [plan.input, ...plan.tables.map(({ query }) => query)];
-  if ("input" in plan) return [plan.input];
-  if ("left" in plan) return [plan.left, plan.right];
-  if (plan.kind !== "table") return [];
+  if (plan.kind !== "table") return writtenInputsOf(plan);
   const view = views.get(plan.name.join(".").toLowerCase()) ?? catalog.temporaryView(plan.name)?.plan;
   return view ? [view] : [];
 }

@@ -10,12 +10,15 @@ import { DataFrame } from "./data-frame.js";
 import { localData, type RangeOptions, rangeData } from "./local-data.js";
 import { DataFrameReader } from "./reader.js";
 import { RuntimeConfig } from "./runtime-config.js";
-import type { TypeLike } from "./schema.js";
+import type { Schema, TypeLike } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
 import { type SqlArguments, sqlParameters } from "./statements/parameters.js";
 import { queryPlan, runStatement } from "./statements/run.js";
 import { currentBatchCall } from "./streaming/inside-batch.js";
 import { DataStreamReader } from "./streaming/stream-reader.js";
+import type { InferredRow } from "./typing/columns.js";
+import type { Long, RowOf } from "./typing/schemas.js";
+import { UDFRegistration } from "./udf.js";
 
 export interface SessionOptions {
   readonly appName?: string;
@@ -42,9 +45,11 @@ export class Session {
   readonly catalog: Catalog;
 
   readonly conf: RuntimeConfig;
+  readonly udf: UDFRegistration;
 
   private constructor(state: SessionState) {
     this.handle = { state, engine: Session.createEngine(state) };
+    this.udf = new UDFRegistration(state);
     this.conf = new RuntimeConfig(state.configuration);
     this.catalog = new Catalog(this.handle);
   }
@@ -89,12 +94,25 @@ export class Session {
   }
 
   /** A DataFrame of objects, arrays or plain values. With no schema, or only names, the types are inferred. */
+  createDataFrame<Item>(data: Iterable<Item>): DataFrame<InferredRow<Item>>;
+  createDataFrame<Name extends string>(
+    data: Iterable<unknown>,
+    names: readonly Name[],
+  ): DataFrame<Record<Name, unknown>>;
+  createDataFrame<const Given extends TypeLike>(data: Iterable<unknown>, schema: Given): DataFrame<RowOf<Given>>;
   createDataFrame(data: Iterable<unknown>, schema?: TypeLike | readonly string[]): DataFrame {
     return new DataFrame(this.handle, localData(data, schema, this.handle.state.configuration.snapshot()));
   }
 
+  emptyDataFrame<const Given extends Schema>(schema: Given): DataFrame<RowOf<Given>> {
+    return this.createDataFrame([], schema);
+  }
+
   /** One BIGINT column, `id`, from `start` up to but not including `end`. With no `end`, from 0 up to `start`. */
-  range(start: number | bigint, ...args: Keywords<RangeOptions, ["end", "step", "numPartitions"]>): DataFrame {
+  range(
+    start: number | bigint,
+    ...args: Keywords<RangeOptions, ["end", "step", "numPartitions"]>
+  ): DataFrame<{ id: Long }> {
     return new DataFrame(this.handle, rangeData(start, args));
   }
 

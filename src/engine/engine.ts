@@ -1,4 +1,4 @@
-import type { WriteFiles, WriteStream } from "../plan/command.js";
+import type { ExplainMode, WriteFiles, WriteStream } from "../plan/command.js";
 import type { Field } from "../plan/data-type.js";
 import type { RawOptions, Relation } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
@@ -14,10 +14,25 @@ export interface TableOptions {
   readonly writeOptions: RawOptions;
 }
 
+/** Plans whose rows are stored when they are first needed. Changes take effect in order, before any later query. */
+export interface Cache {
+  add(plan: Relation): void;
+  /** It never fails, so there is no need to wait for it. */
+  remove(plan: Relation): Promise<void>;
+  clear(): Promise<void>;
+  has(plan: Relation): Promise<boolean>;
+  /** Lets go of the rows that came from files at or under a path. Their plans stay cached. */
+  refresh(path: string): Promise<void>;
+}
+
 /** What runs a session's plans. Plans arrive unanalyzed, and every failure is a MillraceError. */
 export interface Engine {
+  readonly cache: Cache;
   schema(plan: Relation): Promise<readonly Field[]>;
   collect(plan: Relation): Promise<Result>;
+  /** The rows in order, a few thousand at a time. No page is empty. */
+  pages(plan: Relation): AsyncIterable<Result>;
+  explain(plan: Relation, mode: ExplainMode): Promise<string>;
   write(command: WriteFiles): Promise<void>;
   /** Resolves once the query is running. Whatever can be known to be wrong with it is an error here. */
   startStream(request: WriteStream): Promise<RunningQuery>;

@@ -31,6 +31,8 @@ export interface Script {
   readonly parameters: readonly DataType[];
   readonly returns: DataType;
   readonly volatile?: boolean;
+  /** What `explain` calls it. */
+  readonly name?: string;
   /** Scripts with the same key are registered once. With no key, the object's identity is the key. */
   readonly key?: string;
   /** May throw a MillraceError, which reaches the user as it is. */

@@ -16,6 +16,7 @@ import { predicateFunctions } from "./predicates.js";
 import { prettyString } from "./pretty-string.js";
 import { randomFunctions } from "./random/index.js";
 import { refusalOf } from "./refused.js";
+import { rowPositionFunctions } from "./row-positions.js";
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
 import { truthTestFunctions } from "./truth-tests.js";
@@ -35,6 +36,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   hash: hashFunctions,
   math: mathFunctions,
   misc: miscFunctions,
+  position: rowPositionFunctions,
   predicate: predicateFunctions,
   random: randomFunctions,
   string: stringFunctions,

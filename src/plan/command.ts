@@ -4,6 +4,8 @@ import type { Expression } from "./expression.js";
 import type { RawOptions, Relation } from "./relation.js";
 
 export type SaveMode = "errorifexists" | "append" | "overwrite" | "ignore";
+export const EXPLAIN_MODES = ["simple", "extended", "codegen", "cost", "formatted"] as const;
+export type ExplainMode = (typeof EXPLAIN_MODES)[number];
 export type OutputMode = "append" | "update" | "complete";
 
 export type Trigger =
@@ -73,7 +75,7 @@ export type Inspection =
   | { readonly kind: "column"; readonly table: Name; readonly column: Name }
   | { readonly kind: "database"; readonly database: Name; readonly extended: boolean }
   | { readonly kind: "query"; readonly query: Relation }
-  | { readonly kind: "explain"; readonly query: Relation; readonly mode: string }
+  | { readonly kind: "explain"; readonly query: Relation; readonly mode: ExplainMode }
   | { readonly kind: "settings"; readonly key?: string };
 
 /** One parsed SQL statement. Only "query" and "inspect" are free of effects. */

@@ -1,6 +1,7 @@
 import type { Origin } from "../errors/origin.js";
-import type { DataType } from "./data-type.js";
+import type { DataType, Field } from "./data-type.js";
 import type { Relation } from "./relation.js";
+import type { Settings } from "./settings.js";
 import type { Value } from "./value.js";
 
 /** An expression as the user wrote it, with names not yet looked up. */
@@ -11,6 +12,8 @@ export type Expression = { readonly origin?: Origin } & (
   | {
       readonly kind: "star";
       readonly qualifier?: readonly string[];
+      /** Set by `df.colRegex`: only the columns whose whole names match. */
+      readonly pattern?: string;
       readonly except?: readonly (readonly string[])[];
       readonly of?: Relation;
     }
@@ -70,8 +73,8 @@ export interface UserFunction {
   readonly name: string;
   readonly returns: DataType;
   readonly deterministic: boolean;
-  /** Specialises the function to the argument types of one call. */
-  bind(types: readonly DataType[]): (args: readonly Value[]) => Value;
+  /** Specialises the function to the arguments of one call, each under its column name. */
+  bind(parameters: readonly Field[], settings: Settings): (args: readonly Value[]) => Value;
 }
 
 export function literal(value: Value, type: DataType): Expression {

@@ -1,4 +1,6 @@
 import type { Field } from "./data-type.js";
+import type { JoinStrategy } from "./hints.js";
+import type { Placement } from "./placement.js";
 import type { HeldTable, JoinType, RawOptions, ReadRequest } from "./relation.js";
 import type { Attribute, Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ValueRow } from "./value.js";
@@ -23,7 +25,13 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
   | { readonly kind: "values"; readonly rows: readonly (readonly Resolved[])[] }
   | { readonly kind: "range"; readonly start: bigint; readonly end: bigint; readonly step: bigint }
   /** Adds the `computed` columns. With none, it only chooses, renames or reorders. */
-  | { readonly kind: "project"; readonly input: ResolvedRelation; readonly computed: readonly Computed[] }
+  | {
+      readonly kind: "project";
+      readonly input: ResolvedRelation;
+      readonly computed: readonly Computed[];
+      readonly placement?: Placement;
+      readonly hint?: JoinStrategy;
+    }
   | {
       readonly kind: "window";
       readonly input: ResolvedRelation;
@@ -62,7 +70,12 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
     }
   /** Keeps the first row of each key. */
   | { readonly kind: "deduplicate"; readonly input: ResolvedRelation; readonly keys: readonly Attribute[] }
-  | { readonly kind: "sort"; readonly input: ResolvedRelation; readonly order: readonly ResolvedOrder[] }
+  | {
+      readonly kind: "sort";
+      readonly input: ResolvedRelation;
+      readonly order: readonly ResolvedOrder[];
+      readonly withinPartitions?: boolean;
+    }
   | { readonly kind: "limit"; readonly input: ResolvedRelation; readonly count?: number; readonly offset: number }
   /** One use of a common table. All its uses have the same object as `input`, whose output lines up with this one's. */
   | { readonly kind: "shared"; readonly input: ResolvedRelation; readonly name: string; readonly serial: number }

@@ -1,3 +1,4 @@
+import type { Relation } from "./relation.js";
 import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ResolvedRelation } from "./resolved-relation.js";
 
@@ -110,6 +111,13 @@ export function mapInputs(
   if ("left" in relation) return { ...relation, left: change(relation.left), right: change(relation.right) };
   if ("inputs" in relation) return { ...relation, inputs: relation.inputs.map((input) => change(input)) };
   return relation;
+}
+
+/** The inputs of a plan that has not been analyzed. */
+export function writtenInputsOf(plan: Relation): Relation[] {
+  if (plan.kind === "with") return [...plan.tables.map(({ query }) => query), plan.input];
+  if ("input" in plan) return [plan.input];
+  return "left" in plan ? [plan.left, plan.right] : [];
 }
 
 export function inputsOf(relation: ResolvedRelation): readonly ResolvedRelation[] {

@@ -1,11 +1,9 @@
 import type { Expression } from "../plan/expression.js";
+import { MAX_GROUPING_SETS, product, rollup, type GroupingSets as Sets } from "../plan/grouping-sets.js";
 import type { RelationOf } from "../plan/relation.js";
 import type { Parser } from "./parser.js";
 
 type Grouping = Pick<RelationOf<"aggregate">, "groups" | "groupingSets">;
-type Sets = readonly (readonly number[])[];
-
-const MAX_GROUPING_SETS = 4096;
 
 /** What follows GROUP BY, with ROLLUP and CUBE expanded. */
 export function groupingClause(parser: Parser): Grouping {
@@ -88,10 +86,6 @@ class GroupingReader {
     if (left.length * right.length > MAX_GROUPING_SETS) {
       throw this.#parser.refuse(`more than ${MAX_GROUPING_SETS} grouping sets`, undefined, this.#parser.peek(-1));
     }
-    return left.flatMap((a) => right.map((b) => [...a, ...b]));
+    return product(left, right);
   }
-}
-
-function rollup(sets: Sets): Sets {
-  return Array.from({ length: sets.length + 1 }, (_, dropped) => sets.slice(0, sets.length - dropped).flat());
 }

@@ -40,9 +40,23 @@ type ParametersOf<List> = List extends [infer Word, ...infer Rest]
       : [value: KindOf<Word>, ...ParametersOf<Rest>]
   : [];
 
-export type FunctionsOf<Table> = {
-  readonly [Name in keyof Table]: (...args: ParametersOf<Words<Table[Name]>>) => Column;
-};
+export type FunctionOf<Text, Value = unknown> = (...args: ParametersOf<Words<Text>>) => Column<string, Value>;
+
+type Ranking = "row_number" | "rank" | "dense_rank" | "ntile" | "percent_rank" | "cume_dist";
+type NumberResult =
+  "length" | "size" | "sqrt" | "stddev" | "variance" | "corr" | "year" | "month" | "day" | "hour" | "datediff";
+type TextResult = "lower" | "upper" | "concat_ws" | "regexp_replace" | "regexp_extract" | "date_format" | "to_date";
+
+/** The values of the common functions whose type does not depend on their arguments. */
+type ResultOf<Name> = Name extends Ranking
+  ? number
+  : Name extends NumberResult
+    ? number | null
+    : Name extends TextResult
+      ? string | null
+      : unknown;
+
+export type FunctionsOf<Table> = { readonly [Name in keyof Table]: FunctionOf<Table[Name], ResultOf<Name>> };
 
 let nextLambda = 0;
 
@@ -89,10 +103,16 @@ export function argumentsOf(name: string, signature: Signature, args: readonly u
 }
 
 /** @internal */
+export function sqlFunction<Text extends Signature, Value = unknown>(
+  name: string,
+  signature: Text,
+  distinct?: true,
+): FunctionOf<Text, Value> {
+  return (...args) => new Column({ ...call(name), args: argumentsOf(name, signature, args), distinct });
+}
+
+/** @internal */
 export function functionsOf<Table extends Readonly<Record<string, Signature>>>(table: Table): FunctionsOf<Table> {
-  const entries = Object.entries(table).map(([name, signature]) => [
-    name,
-    (...args: unknown[]): Column => new Column({ ...call(name), args: argumentsOf(name, signature, args) }),
-  ]);
+  const entries = Object.entries(table).map(([name, signature]) => [name, sqlFunction(name, signature)]);
   return Object.fromEntries(entries);
 }

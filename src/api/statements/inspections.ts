@@ -75,7 +75,7 @@ export async function inspectionRows(session: SessionHandle, inspection: Inspect
     case "query":
       return (await session.engine.schema(inspection.query)).map(columnRow);
     case "explain":
-      throw unsupported("EXPLAIN");
+      return [[await session.engine.explain(inspection.query, inspection.mode)]];
     case "settings":
       return settingRows(session, inspection.key);
     default:

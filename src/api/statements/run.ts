@@ -2,6 +2,7 @@ import { locating, MillraceError, unsupported } from "../../errors/millrace-erro
 import type { Statement } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
+import { cacheTable, refreshTable, uncacheTable } from "./caching.js";
 import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
 import { insert } from "./insert.js";
 import { inspectionPlan } from "./inspections.js";
@@ -50,7 +51,13 @@ async function runEffect(
     case "truncate":
       return truncate(session, statement.name);
     case "refresh":
-      return catalog.get(statement.name);
+      return refreshTable(session, statement.name);
+    case "cache":
+      return cacheTable(session, statement);
+    case "uncache":
+      return uncacheTable(session, statement.name, statement.ifExists);
+    case "clearCache":
+      return session.engine.cache.clear();
     case "createDatabase":
       return createDatabase(session, statement);
     case "dropDatabase":

@@ -7,6 +7,7 @@ import type { SaveMode, StatementOf, TableColumn, TableDefinition } from "../../
 import { asNullable, field } from "../../plan/data-type.js";
 import { type Relation, splitPath } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
+import { refreshTable, uncacheTable } from "./caching.js";
 import { alreadyExists, checkDistinctNames, columnNamed, notATable } from "./checks.js";
 import { defaultValue, storedValue } from "./stored-values.js";
 
@@ -141,6 +142,8 @@ export async function drop(
   if (found?.kind === "table" && viewOnly) {
     throw new MillraceError("WRONG_COMMAND_FOR_OBJECT_TYPE", `${shown(name)} is a table. Use DROP TABLE.`);
   }
+  if (found?.kind === "table") await refreshTable(session, name);
+  if (found) await uncacheTable(session, name, true);
   if (found?.kind === "temporary") catalog.dropTemporaryView(name);
   else if (found) await catalog.warehouse.drop(found.name, found.entry);
 }

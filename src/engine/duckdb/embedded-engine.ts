@@ -3,7 +3,7 @@ import type { Environment } from "../../analyzer/context.js";
 import type { Connectors } from "../../contracts/connectors.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { publicFunctionNames } from "../../functions/registry.js";
-import type { WriteFiles, WriteStream } from "../../plan/command.js";
+import type { ExplainMode, WriteFiles, WriteStream } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
 import type { RawOptions, Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
@@ -17,9 +17,16 @@ import { Execution, type Runtime } from "./execution.js";
 import { readSchema } from "./files/read-schema.js";
 import { ActiveQueries, type StreamStarter } from "./stream-host.js";
 import { streamSchema } from "./stream-schema.js";
+import { holdRows, pageOf, releaseRows } from "./held-rows.js";
+import { PlanCache } from "./plan-cache.js";
 
 /** Runs plans in this process, on DuckDB. */
 export class EmbeddedEngine implements Engine {
+  readonly cache = new PlanCache({
+    settings: () => this.#state.configuration.snapshot(),
+    analyze: (plan, settings) => this.#analyze(plan, settings),
+    execute: (settings, work) => this.#execute(settings, work),
+  });
   readonly #state: SessionState;
   readonly #connectors: Connectors;
   readonly #startQuery: StreamStarter;
@@ -44,14 +51,43 @@ export class EmbeddedEngine implements Engine {
   async collect(plan: Relation): Promise<Result> {
     const settings = this.#state.configuration.snapshot();
     const resolved = await this.#analyze(plan, settings);
-    return { schema: resolved.output, rows: await this.#execute(settings, (execution) => execution.rows(resolved)) };
+    const rows = await this.cache.run(resolved, settings, (running, execution) => execution.rows(running));
+    return { schema: resolved.output, rows };
+  }
+
+  async *pages(plan: Relation): AsyncIterable<Result> {
+    const settings = this.#state.configuration.snapshot();
+    const resolved = await this.#analyze(plan, settings);
+    const schema = resolved.output;
+    const held = await this.cache.run(resolved, settings, (running, execution) =>
+      holdRows(running, "result", execution),
+    );
+    try {
+      for (let start = 0; start < held.count; ) {
+        const rows = await this.#execute(settings, (execution) => pageOf(held, schema, start, execution));
+        start += rows.length;
+        yield { schema, rows };
+      }
+    } finally {
+      if (!this.#closed) await this.#execute(settings, (execution) => releaseRows(held, execution));
+    }
+  }
+
+  async explain(parsed: Relation, mode: ExplainMode): Promise<string> {
+    const settings = this.#state.configuration.snapshot();
+    const analyzed = await this.#analyze(parsed, settings);
+    const { explain } = await import("./explain.js");
+    return this.cache.run(analyzed, settings, (running, execution) =>
+      explain({ parsed, analyzed, running }, mode, execution),
+    );
   }
 
   async write(command: WriteFiles): Promise<void> {
     const settings = this.#state.configuration.snapshot();
     const resolved = await this.#analyze(command.query, settings);
     const { writeFiles } = await import("./files/write-files.js");
-    await this.#execute(settings, (execution) => writeFiles(command, resolved, execution));
+    await this.cache.run(resolved, settings, (running, execution) => writeFiles(command, running, execution));
+    await this.cache.refresh(command.path);
   }
 
   startStream(request: WriteStream): Promise<RunningQuery> {

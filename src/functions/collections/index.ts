@@ -5,6 +5,7 @@ import { arrayFunctions } from "./arrays.js";
 import { higherOrderFunctions } from "./higher-order.js";
 import { mapFunctions } from "./maps.js";
 import { sequence } from "./sequence.js";
+import { structUpdate } from "./struct-updates.js";
 import { structFunctions } from "./structs.js";
 
 export const collectionFunctions: readonly FunctionDefinition[] = [
@@ -15,4 +16,5 @@ export const collectionFunctions: readonly FunctionDefinition[] = [
   ...mapFunctions,
   ...structFunctions,
   sequence,
+  structUpdate,
 ];

@@ -1,4 +1,4 @@
-import type { Statement } from "../../plan/command.js";
+import type { ExplainMode, Statement } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import { words } from "../keywords.js";
 import { qualifiedName } from "../names.js";
@@ -98,5 +98,5 @@ function explain(parser: Parser): Statement {
   const first = parser.peek();
   const explained = parser.nested(() => statement(parser));
   if (explained.kind !== "query") throw parser.refuse("EXPLAIN of anything but a query", undefined, first);
-  return { kind: "inspect", inspection: { kind: "explain", query: explained.query, mode } };
+  return { kind: "inspect", inspection: { kind: "explain", query: explained.query, mode: mode as ExplainMode } };
 }

@@ -19,8 +19,10 @@ import { builderFor, defaultCastMode, describeCall } from "../../../functions/re
 import { isVolatile } from "../../../functions/volatility.js";
 import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "../../../plan/resolved-expression.js";
 import type { Settings } from "../../../plan/settings.js";
+import { contains } from "../../../plan/traversal.js";
 import { scriptName } from "../scripts.js";
 import { fillSlots, SEED_SLOT, START_TIME_SLOT, slot } from "./slots.js";
+import { userScript } from "./user-scripts.js";
 
 /** SQL up to this long is repeated, which is faster to run. Longer SQL is bound once, so that size stays linear. */
 const LONGEST_REPEATED = 400;
@@ -94,6 +96,11 @@ export class ExpressionCompiler {
         return this.aggregate(expression);
       case "lambda":
         return "";
+      case "udf":
+        return this.context.script(
+          userScript(expression, this.context.settings),
+          ...expression.args.map((arg) => this.sql(arg)),
+        );
       case "subquery":
         throw unsupported("a subquery in this place", "Select it first, and use its column.");
       default:
@@ -147,7 +154,8 @@ export class ExpressionCompiler {
   }
 
   #argument(expression: Resolved): Argument {
-    return { sql: this.sql(expression), volatile: isVolatile(expression) };
+    // A user's function is slow, so it is not repeated even if it may be.
+    return { sql: this.sql(expression), volatile: isVolatile(expression) || contains(expression, "udf") };
   }
 
   #call(expression: ResolvedOf<"call" | "aggregate" | "generator">): SqlCall {

@@ -1,8 +1,10 @@
 import { unsupported } from "../../../errors/millrace-error.js";
+import { joinHint } from "../../../plan/hints.js";
 import type { Computed, Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { expressionsOf, relationsIn, replaceIn, usesAny } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
+import { hintedCondition, hintedSide } from "./join-hints.js";
 import { extend } from "./projections.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
 
@@ -45,9 +47,10 @@ export function compileJoin(plan: ResolvedRelationOf<"join">, wanted: Wanted, co
     (isRight ? onRight : onLeft).push(part);
     needed.add(part.attribute.id);
   }
-  const left = extend(first, onLeft, needed, compiler);
-  const right = extend(second, onRight, needed, compiler);
-  const on = condition ? compiler.expressions.sql(condition) : "true";
+  const hint = parameters ? undefined : joinHint(plan);
+  const left = hintedSide("left", extend(first, onLeft, needed, compiler), hint);
+  const right = hintedSide("right", extend(second, onRight, needed, compiler), hint);
+  const on = condition ? hintedCondition(compiler.expressions.sql(condition), hint) : "true";
   if (type !== "semi" && type !== "anti") {
     return selecting(
       [...left.ids, ...right.ids],

@@ -8,6 +8,7 @@ import { localPath } from "../../../contracts/local-path.js";
 import { checkOptions, readOptions } from "../../../contracts/options.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import type { SaveMode, WriteFiles } from "../../../plan/command.js";
+import { withPartitionNumber } from "../../../plan/placement.js";
 import type { ResolvedRelation } from "../../../plan/resolved-relation.js";
 import type { Execution } from "../execution.js";
 import { type Part, PartWriter } from "./part-writer.js";
@@ -33,12 +34,13 @@ export async function writeFiles(
     maxRecordsPerFile = Number(settings.get("spark.sql.files.maxRecordsPerFile")),
     partitionOverwriteMode = settings.get("spark.sql.sources.partitionOverwriteMode"),
   } = readOptions(WRITING_OPTIONS, options);
+  const numbered = withPartitionNumber(plan);
   const writer = new PartWriter(
     format,
-    { schema: plan.output, options, partitionBy, maxRecordsPerFile, numbered: false },
+    { schema: plan.output, options, partitionBy, maxRecordsPerFile, numbered: numbered !== undefined },
     execution,
   );
-  const query = execution.compiler.query(plan);
+  const query = execution.compiler.query(numbered ?? plan);
   const stage: Stage = async (staging) => {
     await fs.mkdir(staging, { recursive: true });
     const parts = await writer.write(query, (index) => path.join(staging, `.${index}`), execution.run.bind(execution));

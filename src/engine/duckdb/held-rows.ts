@@ -1,0 +1,37 @@
+import type { Field } from "../../plan/data-type.js";
+import type { HeldTable } from "../../plan/relation.js";
+import type { ResolvedRelation } from "../../plan/resolved-relation.js";
+import type { ValueRow } from "../../plan/value.js";
+import type { Execution } from "./execution.js";
+
+/** A query's rows in a table, which spills like any other. Its columns are `o0`, `o1` and so on. */
+export interface HeldRows extends HeldTable {
+  readonly count: number;
+}
+
+export async function holdRows(plan: ResolvedRelation, purpose: string, execution: Execution): Promise<HeldRows> {
+  const name = execution.runtime.database.newTableName(purpose);
+  const create = (sql: string): Promise<{ getRows(): Promise<unknown[][]> }> =>
+    execution.connection.run(`CREATE TABLE ${name} AS ${sql}`);
+  const [[count]] = await (await execution.run(execution.compiler.query(plan), create)).getRows();
+  return { name: () => name, count: Number(count) };
+}
+
+const PAGE_ROWS = 16_384;
+
+export function pageOf(
+  rows: HeldRows,
+  schema: readonly Field[],
+  start: number,
+  { connection }: Execution,
+): Promise<ValueRow[]> {
+  const sql = `FROM ${rows.name()} WHERE rowid >= ${start} AND rowid < ${start + PAGE_ROWS}`;
+  return connection.rows(
+    sql,
+    schema.map(({ type }) => type),
+  );
+}
+
+export async function releaseRows(rows: HeldRows, { connection }: Execution): Promise<void> {
+  await connection.run(`DROP TABLE ${rows.name()}`);
+}
