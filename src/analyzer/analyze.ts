@@ -1,4 +1,4 @@
-import { locating, unsupported } from "../errors/millrace-error.js";
+import { locating } from "../errors/millrace-error.js";
 import { builderFor } from "../functions/resolve-call.js";
 import type { Relation } from "../plan/relation.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
@@ -117,7 +117,5 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeSample(relation, context);
     case "unpivot":
       return analyzeUnpivot(relation, context);
-    default:
-      throw unsupported(`the ${relation.kind} operator`);
   }
 }

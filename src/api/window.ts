@@ -37,7 +37,7 @@ function bound(offset: number): FrameBound {
   if (offset >= Number.MAX_SAFE_INTEGER) return { kind: "unboundedFollowing" };
   if (!Number.isInteger(offset)) throw wrongArgument("A frame's bound", "a whole number", offset);
   if (offset === 0) return { kind: "currentRow" };
-  return { kind: "offset", direction: offset < 0 ? "preceding" : "following", value: literalOf(Math.abs(offset)) };
+  return { kind: "offset", direction: "following", value: literalOf(offset) };
 }
 
 class WholeWindow extends WindowSpec {

@@ -1,10 +1,10 @@
 import { afterAll, expect, test } from "vitest";
-import { DataFrame, functions as F, MillraceError, Session, Window } from "../../src/index.js";
+import { DataFrame, DataType, functions as F, MillraceError, Session, Window } from "../../src/index.js";
 import { recorded } from "../support/answers.js";
 import { inAnyOrder, printedBy } from "../support/printing.js";
 
 const spark = Session.create();
-const names = { spark, F, Window };
+const names = { spark, F, Window, DataType };
 afterAll(() => spark.stop());
 
 function evaluate(call) {

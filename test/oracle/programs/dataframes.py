@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, Window, functions as F
+from pyspark.sql.types import DataType
 
 JAVA_NAMES = {
     "equalTo": "__eq__", "notEqual": "__ne__", "lt": "__lt__", "leq": "__le__", "gt": "__gt__", "geq": "__ge__",
@@ -32,7 +33,8 @@ def answer(call, names):
 
 
 def record(spark):
-    names = {"spark": spark, "F": F, "Window": Window, "null": None, "true": True, "false": False, "NaN": float("nan")}
+    names = {"spark": spark, "F": F, "Window": Window, "DataType": DataType}
+    names.update(null=None, true=True, false=False, NaN=float("nan"))
     steps = []
     for line in Path(__file__).with_suffix(".txt").read_text("utf-8").split("\n"):
         definition = re.fullmatch(r"(\w+) = (.*)", line)
