@@ -2,7 +2,6 @@ import { callOrigin } from "../errors/origin.js";
 import { alias, call } from "../plan/expression.js";
 import type { Relation } from "../plan/relation.js";
 import { parseExpression } from "../sql/parse.js";
-import { DataStreamWriter } from "./streaming/stream-writer.js";
 import { checkText, type Keywords, keywords, type Listed, listed, textList } from "./arguments.js";
 import { flatMapPlan, mapPlan } from "./closures.js";
 import { type Column, type ColumnOrName, columnOnly, columnOrName, namedColumn, regexColumns } from "./column.js";
@@ -14,6 +13,7 @@ import { type JoinHow, type JoinKeys, type JoinOptions, joinClause } from "./joi
 import { conformedPlan, transposePlan, unpivotPlan } from "./reshaping.js";
 import { type Schema, type TypeLike, toFields, toType } from "./schema.js";
 import { DataFrameStatFunctions, type Fractions } from "./stat.js";
+import { DataStreamWriter } from "./streaming/stream-writer.js";
 import { summaryPlan } from "./summary.js";
 import type {
   Checked,

@@ -1,11 +1,13 @@
+import type { Schema } from "./schema.js";
+import type { Row } from "./values/to-javascript.js";
 import { callOrigin } from "../errors/origin.js";
 import { DataFrame } from "./data-frame.js";
 import type { Paths } from "./option-builder.js";
-import { ReadBuilder, type ReadOptions } from "./read-builder.js";
+import { ReadBuilder, type ReadOptions, type ReadRow } from "./read-builder.js";
 import type { SessionHandle } from "./session-handle.js";
 
 /** `spark.read`. A path is a file, a folder or a glob. Nothing is opened until the DataFrame is used. */
-export class DataFrameReader extends ReadBuilder {
+export class DataFrameReader<R extends Row = Row> extends ReadBuilder {
   readonly #session: SessionHandle;
 
   /** @internal */
@@ -14,23 +16,30 @@ export class DataFrameReader extends ReadBuilder {
     this.#session = session;
   }
 
-  load(path?: Paths, options: ReadOptions = {}): DataFrame {
+  /** Gives the columns, as in "name string, age int", so that they need not be inferred. */
+  schema<const Given extends Schema>(schema: Given): DataFrameReader<ReadRow<Given>>;
+  schema(schema: Schema): DataFrameReader {
+    this.setSchema(schema);
+    return this;
+  }
+
+  load<const Given extends Schema = never>(path?: Paths, options: ReadOptions<Given> = {}): DataFrame<ReadRow<Given, R>> {
     return new DataFrame(this.#session, this.readPlan(path, options, false));
   }
 
-  csv(path: Paths, options?: ReadOptions): DataFrame {
+  csv<const Given extends Schema = never>(path: Paths, options?: ReadOptions<Given>): DataFrame<ReadRow<Given, R>> {
     return this.format("csv").load(path, options);
   }
 
-  json(path: Paths, options?: ReadOptions): DataFrame {
+  json<const Given extends Schema = never>(path: Paths, options?: ReadOptions<Given>): DataFrame<ReadRow<Given, R>> {
     return this.format("json").load(path, options);
   }
 
   /** As in PySpark, several paths may also be given one after another. */
-  parquet(...args: [Paths, ...string[]] | [Paths, ...string[], ReadOptions | undefined]): DataFrame {
+  parquet(...args: [Paths, ...string[]] | [Paths, ...string[], ReadOptions<never> | undefined]): DataFrame<R> {
     const paths = args.flatMap((arg) => (isPaths(arg) ? arg : []));
     const last = args.at(-1);
-    return this.format("parquet").load(paths, isPaths(last) ? {} : last);
+    return this.format("parquet").load<never>(paths, isPaths(last) ? {} : last);
   }
 
   /** A row for each line, in the column `value`. */

@@ -108,7 +108,7 @@ test.each([
   [(df) => df.select(F.udf((n) => n)("id")), /is STRING, which takes a string, but got 0/],
   [(df) => df.select(F.udf(async () => Promise.reject(new Error("late")))("id")), /must be synchronous/],
   [(df) => df.map(({ id }) => ({ year: `${id}` }), "year int"), /map\(\), in the field `year`, is INT/],
-  [(df) => df.map(() => {}, "year int"), /got undefined/],
+  [(df) => df.map((row) => row.missing, "year int"), /got undefined/],
   [(df) => df.flatMap(() => "abc", "string"), /must return an array/],
 ])("the result of %s is a clear error", async (query, message) => {
   await expect(query(testSession().range(2)).collect()).rejects.toThrow(message);

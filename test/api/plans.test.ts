@@ -49,7 +49,7 @@ describe("cache", () => {
     frame.cache();
     await frame.schema();
     expect(seen.rows).toBe(0);
-    await Promise.all([frame.collect(), frame.alias("a").join(frame.alias("b"), "id").collect()]);
+    await Promise.all([frame.collect(), frame.alias("a").join(frame.alias("b"), "id").collectArrays()]);
     await frame.where(F.col("n").isin(frame.select("id"))).collect();
     expect(seen.rows).toBe(10);
     expect(await planOf(frame.groupBy("n").count(), true)).toMatch(/InMemoryRelation.*InMemoryTableScan/s);

@@ -139,7 +139,7 @@ test.each([
   [(df) => df.select(1), /a Column or a name/],
   [(df) => df.withColumn("a", 1), /must be a Column/],
   [(df) => df.filter(df.col("id") > 1), /operators do not work on a Column/],
-  [(df) => df.filter(df.col("id").gt(df.count())), /await/],
+  [(df) => df.filter(df.col("id").gt(Promise.resolve(1))), /await/],
   [(df) => df.union([]), /a DataFrame/],
   [(df) => df.union(testSession().range(1)), /different sessions/],
   [(df) => df.explain("all"), /one of simple, extended/],

@@ -1,9 +1,11 @@
+import type { Schema } from "../schema.js";
+import type { Row } from "../values/to-javascript.js";
 import { DataFrame } from "../data-frame.js";
-import { ReadBuilder, type ReadOptions } from "../read-builder.js";
+import { ReadBuilder, type ReadOptions, type ReadRow } from "../read-builder.js";
 import type { SessionHandle } from "../session-handle.js";
 
 /** `spark.readStream`. A path is a folder into which files are dropped. Nothing is opened until a query starts. */
-export class DataStreamReader extends ReadBuilder {
+export class DataStreamReader<R extends Row = Row> extends ReadBuilder {
   readonly #session: SessionHandle;
 
   /** @internal */
@@ -12,19 +14,26 @@ export class DataStreamReader extends ReadBuilder {
     this.#session = session;
   }
 
-  load(path?: string, options: ReadOptions = {}): DataFrame {
+  /** Gives the columns, as in "name string, age int", so that they need not be inferred. */
+  schema<const Given extends Schema>(schema: Given): DataStreamReader<ReadRow<Given>>;
+  schema(schema: Schema): DataStreamReader {
+    this.setSchema(schema);
+    return this;
+  }
+
+  load<const Given extends Schema = never>(path?: string, options: ReadOptions<Given> = {}): DataFrame<ReadRow<Given, R>> {
     return new DataFrame(this.#session, this.readPlan(path, options, true));
   }
 
-  csv(path: string, options?: ReadOptions): DataFrame {
+  csv<const Given extends Schema = never>(path: string, options?: ReadOptions<Given>): DataFrame<ReadRow<Given, R>> {
     return this.format("csv").load(path, options);
   }
 
-  json(path: string, options?: ReadOptions): DataFrame {
+  json<const Given extends Schema = never>(path: string, options?: ReadOptions<Given>): DataFrame<ReadRow<Given, R>> {
     return this.format("json").load(path, options);
   }
 
-  parquet(path: string, options?: ReadOptions): DataFrame {
+  parquet<const Given extends Schema = never>(path: string, options?: ReadOptions<Given>): DataFrame<ReadRow<Given, R>> {
     return this.format("parquet").load(path, options);
   }
 

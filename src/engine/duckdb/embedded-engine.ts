@@ -15,10 +15,10 @@ import type { SessionState } from "../session-state.js";
 import { Database } from "./database.js";
 import { Execution, type Runtime } from "./execution.js";
 import { readSchema } from "./files/read-schema.js";
-import { ActiveQueries, type StreamStarter } from "./stream-host.js";
-import { streamSchema } from "./stream-schema.js";
 import { holdRows, pageOf, releaseRows } from "./held-rows.js";
 import { PlanCache } from "./plan-cache.js";
+import { ActiveQueries, type StreamStarter } from "./stream-host.js";
+import { streamSchema } from "./stream-schema.js";
 
 /** Runs plans in this process, on DuckDB. */
 export class EmbeddedEngine implements Engine {
