@@ -1,6 +1,3 @@
-import type { WithNulls } from "./typing/columns.js";
-import type { RowOf } from "./typing/schemas.js";
-import type { Row } from "./values/to-javascript.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import type { Field } from "../plan/data-type.js";
@@ -8,6 +5,9 @@ import type { Relation } from "../plan/relation.js";
 import { parseTableName } from "../sql/parse.js";
 import { OptionBuilder, type Options, type OptionValue, type Paths } from "./option-builder.js";
 import { type Schema, toFields } from "./schema.js";
+import type { WithNulls } from "./typing/columns.js";
+import type { RowOf } from "./typing/schemas.js";
+import type { Row } from "./values/to-javascript.js";
 
 /** A format's options. As with PySpark's keyword arguments, `schema` and `format` stand for the methods. */
 export interface ReadOptions<Given extends Schema = Schema> {

@@ -1,10 +1,10 @@
-import type { Schema } from "./schema.js";
-import type { Row } from "./values/to-javascript.js";
 import { callOrigin } from "../errors/origin.js";
 import { DataFrame } from "./data-frame.js";
 import type { Paths } from "./option-builder.js";
 import { ReadBuilder, type ReadOptions, type ReadRow } from "./read-builder.js";
+import type { Schema } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
+import type { Row } from "./values/to-javascript.js";
 
 /** `spark.read`. A path is a file, a folder or a glob. Nothing is opened until the DataFrame is used. */
 export class DataFrameReader<R extends Row = Row> extends ReadBuilder {
@@ -23,7 +23,10 @@ export class DataFrameReader<R extends Row = Row> extends ReadBuilder {
     return this;
   }
 
-  load<const Given extends Schema = never>(path?: Paths, options: ReadOptions<Given> = {}): DataFrame<ReadRow<Given, R>> {
+  load<const Given extends Schema = never>(
+    path?: Paths,
+    options: ReadOptions<Given> = {},
+  ): DataFrame<ReadRow<Given, R>> {
     return new DataFrame(this.#session, this.readPlan(path, options, false));
   }
 

@@ -118,6 +118,7 @@ export async function replaceRows(
   await (entry.location
     ? write(entry.location)
     : session.state.catalog.warehouse.saveWithRows(name, entry, entry, write));
+  await refreshTable(session, [name.database, name.name]);
 }
 
 export async function truncate(session: SessionHandle, name: readonly string[]): Promise<void> {

@@ -1,8 +1,8 @@
-import type { Schema } from "../schema.js";
-import type { Row } from "../values/to-javascript.js";
 import { DataFrame } from "../data-frame.js";
 import { ReadBuilder, type ReadOptions, type ReadRow } from "../read-builder.js";
+import type { Schema } from "../schema.js";
 import type { SessionHandle } from "../session-handle.js";
+import type { Row } from "../values/to-javascript.js";
 
 /** `spark.readStream`. A path is a folder into which files are dropped. Nothing is opened until a query starts. */
 export class DataStreamReader<R extends Row = Row> extends ReadBuilder {
@@ -21,7 +21,10 @@ export class DataStreamReader<R extends Row = Row> extends ReadBuilder {
     return this;
   }
 
-  load<const Given extends Schema = never>(path?: string, options: ReadOptions<Given> = {}): DataFrame<ReadRow<Given, R>> {
+  load<const Given extends Schema = never>(
+    path?: string,
+    options: ReadOptions<Given> = {},
+  ): DataFrame<ReadRow<Given, R>> {
     return new DataFrame(this.#session, this.readPlan(path, options, true));
   }
 
@@ -33,7 +36,10 @@ export class DataStreamReader<R extends Row = Row> extends ReadBuilder {
     return this.format("json").load(path, options);
   }
 
-  parquet<const Given extends Schema = never>(path: string, options?: ReadOptions<Given>): DataFrame<ReadRow<Given, R>> {
+  parquet<const Given extends Schema = never>(
+    path: string,
+    options?: ReadOptions<Given>,
+  ): DataFrame<ReadRow<Given, R>> {
     return this.format("parquet").load(path, options);
   }
 

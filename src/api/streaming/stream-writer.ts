@@ -36,7 +36,7 @@ export class DataStreamWriter<Frame> extends WriteBuilder {
   #outputMode: OutputMode = "append";
   #trigger: Trigger = { kind: "onArrival" };
   #name: string | undefined;
-  #foreachBatch: ((batch: Frame, batchId: number) => unknown) | undefined;
+  #foreachBatch: ((batch: Relation, batchId: number) => unknown) | undefined;
 
   /** @internal */
   constructor(session: SessionHandle, plan: Relation, frameOf: (plan: Relation) => Frame) {
@@ -76,7 +76,7 @@ export class DataStreamWriter<Frame> extends WriteBuilder {
    */
   foreachBatch(func: (batch: Frame, batchId: number) => unknown): this {
     if (typeof func !== "function") throw wrongArgument("The argument of foreachBatch", "a function", func);
-    this.#foreachBatch = func;
+    this.#foreachBatch = (batch, id) => func(this.#frameOf(batch), id);
     return this.format("foreachBatch");
   }
 
@@ -103,8 +103,7 @@ export class DataStreamWriter<Frame> extends WriteBuilder {
       trigger: DataStreamWriter.forcedTrigger ?? this.#trigger,
       name: this.#name,
       partitionBy: this.chosenPartitions(),
-      foreachBatch:
-        func && ((batch, id) => asBatchCall({ engine, query: () => running }, () => func(this.#frameOf(batch), id))),
+      foreachBatch: func && ((batch, id) => asBatchCall({ engine, query: () => running }, () => func(batch, id))),
     };
     running = await locating(origin, () => engine.startStream(request));
     return new StreamingQuery(running);
