@@ -14,12 +14,19 @@ import { mathFunctions } from "./math/index.js";
 import { miscFunctions } from "./misc/index.js";
 import { predicateFunctions } from "./predicates.js";
 import { prettyString } from "./pretty-string.js";
+
 import { randomFunctions } from "./random/index.js";
+
+import { csvFunctions } from "./records/csv/index.js";
+import { jsonFunctions } from "./records/json/index.js";
+
 import { refusalOf } from "./refused.js";
 import { rowPositionFunctions } from "./row-positions.js";
+
 import { stringFunctions } from "./strings/index.js";
 import { tableColumnFunctions } from "./table-columns.js";
 import { truthTestFunctions } from "./truth-tests.js";
+import { urlFunctions } from "./url/index.js";
 import { windowFunctions } from "./windows.js";
 
 /** Every built-in function, by family. */
@@ -30,6 +37,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   collection: collectionFunctions,
   conditional: conditionalFunctions,
   conversion: conversionFunctions,
+  csv: csvFunctions,
   datetime: datetimeFunctions,
   display: [prettyString],
   generator: generatorFunctions,
@@ -37,11 +45,13 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   math: mathFunctions,
   misc: miscFunctions,
   position: rowPositionFunctions,
+  json: jsonFunctions,
   predicate: predicateFunctions,
   random: randomFunctions,
   string: stringFunctions,
   table: tableColumnFunctions,
   truth: truthTestFunctions,
+  url: urlFunctions,
   window: windowFunctions,
 };
 

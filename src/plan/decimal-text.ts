@@ -7,8 +7,13 @@ export interface ExactDecimal {
 
 /** Reads digits with an optional sign, point and exponent. */
 export function parseExactDecimal(text: string): ExactDecimal | undefined {
-  const [, sign, whole, fraction = "", exponent = "0"] = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,9}))?$/.exec(text) ?? [];
+  const [, sign, whole, fraction = "", exponent = "0"] =
+    /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,9}))?$/.exec(text) ?? [];
   if (!whole && !fraction) return undefined;
   const digits = BigInt(whole + fraction);
-  return { unscaled: sign === "-" ? -digits : digits, scale: fraction.length - Number(exponent), precision: String(digits).length };
+  return {
+    unscaled: sign === "-" ? -digits : digits,
+    scale: fraction.length - Number(exponent),
+    precision: String(digits).length,
+  };
 }

@@ -35,11 +35,14 @@ export function inferJsonType(json: Json, options: JsonInference): DataType {
   if (json === null) return T.void;
   if (typeof json === "string") return inferText(json, options);
   if (typeof json === "boolean") return options.primitivesAsString ? T.string : T.boolean;
-  if (json.kind === "object") return structOf(json.entries.map(([key, value]) => field(key, inferJsonType(value, options))));
-  if (json.kind === "array") return T.array(json.items.map((item) => inferJsonType(item, options)).reduce(mergeJsonTypes, T.void));
+  if (json.kind === "object")
+    return structOf(json.entries.map(([key, value]) => field(key, inferJsonType(value, options))));
+  if (json.kind === "array")
+    return T.array(json.items.map((item) => inferJsonType(item, options)).reduce(mergeJsonTypes, T.void));
   if (options.primitivesAsString) return T.string;
   if (json.kind === "real" && !options.prefersDecimal) return T.double;
-  const fitsBigint = json.kind === "integer" && (json.text.length < 19 || BigInt.asIntN(64, BigInt(json.text)) === BigInt(json.text));
+  const fitsBigint =
+    json.kind === "integer" && (json.text.length < 19 || BigInt.asIntN(64, BigInt(json.text)) === BigInt(json.text));
   return fitsBigint ? T.bigint : (decimalTypeOf(json.text) ?? T.double);
 }
 
@@ -56,7 +59,8 @@ export function mergeJsonTypes(a: DataType, b: DataType): DataType {
   if (a.kind === "array" && b.kind === "array") return T.array(mergeJsonTypes(a.element, b.element));
   if (a.kind === "struct" && b.kind === "struct") {
     const types = new Map<string, DataType>();
-    for (const { name, type } of [...a.fields, ...b.fields]) types.set(name, mergeJsonTypes(types.get(name) ?? T.void, type));
+    for (const { name, type } of [...a.fields, ...b.fields])
+      types.set(name, mergeJsonTypes(types.get(name) ?? T.void, type));
     return structOf([...types].map(([name, type]) => field(name, type)));
   }
   if (a.kind === b.kind && a.kind !== "decimal") return a;

@@ -21,7 +21,16 @@ export type JsonDialect = Readonly<typeof JSON_DIALECT>;
 
 const DEEPEST_NESTING = 1000;
 const LONGEST_NUMBER = 1000;
-const ESCAPES: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", '"': '"', "\\": "\\", "/": "/" };
+const ESCAPES: Readonly<Record<string, string>> = {
+  b: "\b",
+  f: "\f",
+  n: "\n",
+  r: "\r",
+  t: "\t",
+  '"': '"',
+  "\\": "\\",
+  "/": "/",
+};
 const NUMBER = /-?\d+(\.\d+)?([eE][+-]?\d+)?(?![\d.eE])/y;
 const WORD = /(?:true|false|null)(?![\w\p{L}])/uy;
 const NON_NUMERIC = /NaN|[+-]?Infinity|[+-]INF/y;
@@ -87,7 +96,8 @@ class JsonReader {
       return word ? { kind: "real", text: word[0] } : undefined;
     }
     const [text, fraction, exponent] = match;
-    if (text.length > LONGEST_NUMBER || (!this.#dialect.allowNumericLeadingZeros && /^-?0\d/.test(text))) return undefined;
+    if (text.length > LONGEST_NUMBER || (!this.#dialect.allowNumericLeadingZeros && /^-?0\d/.test(text)))
+      return undefined;
     if (depth === 0 && /[^ \t\r\n]/.test(this.#text.charAt(this.#at))) return undefined;
     return { kind: fraction || exponent ? "real" : "integer", text };
   }
@@ -113,7 +123,8 @@ class JsonReader {
     const unit = this.#take(CODE_UNIT);
     if (unit) return String.fromCharCode(Number.parseInt(unit[0].slice(1), 16));
     const character = this.#text.charAt(this.#at++);
-    const standsForItself = this.#isQuote(character) || (this.#dialect.allowBackslashEscapingAnyCharacter && character !== "u");
+    const standsForItself =
+      this.#isQuote(character) || (this.#dialect.allowBackslashEscapingAnyCharacter && character !== "u");
     return ESCAPES[character] ?? (standsForItself ? character : undefined);
   }
 
@@ -155,6 +166,9 @@ export function isBlankJson(text: string, dialect: JsonDialect): boolean {
 }
 
 /** The value if it is of the given kind. */
-export function jsonOfKind<K extends "array" | "object">(json: Json | undefined, kind: K): Extract<Json, { kind: K }> | undefined {
+export function jsonOfKind<K extends "array" | "object">(
+  json: Json | undefined,
+  kind: K,
+): Extract<Json, { kind: K }> | undefined {
   return typeof json === "object" && json?.kind === kind ? (json as Extract<Json, { kind: K }>) : undefined;
 }

@@ -1,4 +1,5 @@
 import { T } from "../../plan/data-type.js";
+import { mapList } from "../collections/lists.js";
 import { type FunctionDefinition, type Script, type SqlContext, scalar } from "../definition.js";
 import { strictScript } from "./text-script.js";
 import { isAsciiSql } from "./text-sql.js";
@@ -19,7 +20,37 @@ export function letterCaseSql(to: "upper" | "lower", text: string, context: SqlC
   return `CASE WHEN ${special} THEN ${context.script(SCRIPTS[to], text)} ELSE ${to}(${text}) END`;
 }
 
+const IOTA_SUBSCRIPT = "\u0345";
+
+/** Unicode's title case, which JavaScript lacks. It is the upper case, but for digraphs, ligatures and Georgian. */
+function titleCase(character: string): string {
+  const upper = character.toUpperCase();
+  const digraph = [..."ǅǈǋǲ"].find((each) => each.toUpperCase() === upper);
+  if (digraph || /[\u10d0-\u10ff]/.test(character)) return digraph ?? character;
+  if (upper.length > 1 && character.normalize("NFD").endsWith(IOTA_SUBSCRIPT)) {
+    const letter = upper.slice(0, -1);
+    return /[\u1f80-\u1fafᾳῃῳᾼῌῼ]/.test(character) ? (letter + IOTA_SUBSCRIPT).normalize() : letter + IOTA_SUBSCRIPT;
+  }
+  return upper.replace(/(?<=\p{Lu}).+/u, (rest) => rest.toLowerCase());
+}
+
+const INITCAP = strictScript("initcap", [T.string], T.string, (text) =>
+  text.replace(
+    /([^ ])[^ ]*/gu,
+    (word, initial: string) => titleCase(initial) + word.toLowerCase().slice(initial.toLowerCase().length),
+  ),
+);
+
 export const letterCaseFunctions: readonly FunctionDefinition[] = [
+  scalar({
+    name: "initcap",
+    parameters: [T.string],
+    returns: T.string,
+    sql: ([text], call) => {
+      const words = mapList(`string_split(lower(${text}), ' ')`, call, (word) => `upper(${word}[1]) || ${word}[2:]`);
+      return `CASE WHEN ${isAsciiSql(text)} THEN array_to_string(${words}, ' ') ELSE ${call.script(INITCAP, text)} END`;
+    },
+  }),
   scalar({
     name: "upper",
     aliases: ["ucase"],

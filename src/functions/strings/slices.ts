@@ -1,4 +1,6 @@
-import { type DataType, T } from "../../plan/data-type.js";
+import { wrapSql } from "../../dialect/numbers.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import { type DataType, T, typeSql } from "../../plan/data-type.js";
 import { type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { optional } from "../parameters.js";
 import { atLeastSql, lengthSql, MAX_INT, STRING_OR_BINARY, sliceSql } from "./text-sql.js";
@@ -14,6 +16,16 @@ function substring([value, position, count]: readonly string[], call: SqlCall): 
   if (typeof from !== "number" || typeof length !== "number" || from < 0)
     return substringSql(value, call.type, position, count);
   return sliceSql(value, call.type, `${Math.max(from, 1)}`, `${Math.max(length, 0)}`);
+}
+
+function overlay([value, replacement, position, count]: readonly string[], call: SqlCall): string {
+  const { type } = call;
+  const before = sliceSql(value, type, "1", atLeastSql(0, `(CAST(${position} AS BIGINT) - 1)`));
+  const covered = `CASE WHEN ${count} < 0 THEN ${lengthSql(replacement, type)} ELSE ${count} END`;
+  const after = call.bind(wrapSql(`${position} + ${covered}`, 32), (from) =>
+    substringSql(value, type, from, `${MAX_INT}`),
+  );
+  return `${before} || ${replacement} || ${after}`;
 }
 
 function measure(
@@ -66,6 +78,16 @@ export const sliceFunctions: readonly FunctionDefinition[] = [
     parameters: [T.string, T.int],
     returns: T.string,
     sql: ([text, count]) => `right(${text}, ${atLeastSql(0, count)})`,
+  }),
+  scalar({
+    name: "overlay",
+    parameters: [STRING_OR_BINARY, STRING_OR_BINARY, T.int, optional(T.int, -1)],
+    returns: ({ types: [input, replacement] }) => {
+      if (input.kind === replacement.kind) return input;
+      const message = `\`overlay\` cannot put ${typeSql(replacement)} into ${typeSql(input)}. Cast one of them.`;
+      throw new MillraceError("DATATYPE_MISMATCH.DATA_DIFF_TYPES", message);
+    },
+    sql: overlay,
   }),
   trim("trim", "BOTH"),
   trim("ltrim", "LEADING"),

@@ -1,6 +1,6 @@
 import type { DataType } from "../../plan/data-type.js";
 import type { Value } from "../../plan/value.js";
-import type { Script } from "../definition.js";
+import { type FunctionDefinition, type Script, scalar } from "../definition.js";
 
 interface Forms {
   string: string;
@@ -31,16 +31,13 @@ export function wellFormed(text: string): string {
   return text.replace(/\p{Surrogate}/gu, "?");
 }
 
-const MOST_REMEMBERED = 256;
-
-/** Keeps the recent results of parsing patterns or formats, which a column seldom has many of. */
-export function remembered<Parsed>(parse: (text: string) => Parsed): (text: string) => Parsed {
-  const known = new Map<string, Parsed>();
-  return (text) => {
-    if (!known.has(text)) {
-      if (known.size >= MOST_REMEMBERED) known.clear();
-      known.set(text, parse(text));
-    }
-    return known.get(text) as Parsed;
-  };
+/** A function that runs wholly in JavaScript, and gives null if any argument is null. */
+export function scriptedFunction<const P extends readonly DataType[]>(
+  name: string,
+  parameters: P,
+  returns: DataType,
+  run: (...args: Arguments<P>) => Value,
+): FunctionDefinition {
+  const script = strictScript(name, parameters, returns, run);
+  return scalar({ name, parameters, returns, sql: (args, call) => call.script(script, ...args) });
 }

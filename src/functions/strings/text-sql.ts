@@ -1,9 +1,12 @@
+import { quoteString } from "../../dialect/quote.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import type { Builder } from "../definition.js";
-import { oneOf } from "../parameters.js";
+import { oneOf, typeClass } from "../parameters.js";
 
 export const STRING_OR_BINARY = oneOf(T.string, T.binary);
+/** For the few parameters that Spark casts nothing to. Pair it with `nullsAsStrings`. */
+export const ONLY_STRING = typeClass("STRING", ({ kind }) => kind === "string" || kind === "void");
 export const MAX_INT = 2 ** 31 - 1;
 
 export function isAsciiSql(text: string): string {
@@ -29,4 +32,18 @@ export function sliceSql(value: string, type: DataType, from: string, count: str
 /** Arguments stay binary if all of them are, and otherwise become strings. */
 export function toStringsUnlessBinary(args: readonly Resolved[], build: Builder): readonly Resolved[] {
   return args.every(({ type }) => type.kind === "binary") ? args : args.map((arg) => build.cast(arg, T.string));
+}
+
+export function nullsAsStrings(args: readonly Resolved[], build: Builder): readonly Resolved[] {
+  return args.map((arg) => (arg.type.kind === "void" ? build.cast(arg, T.string) : arg));
+}
+
+/** Whether the whole of a text matches an RE2 pattern. */
+export function matchesSql(text: string, pattern: string): string {
+  return `regexp_full_match(${text}, ${quoteString(pattern)})`;
+}
+
+/** Whether any part of a text matches an RE2 pattern. */
+export function findsSql(text: string, pattern: string): string {
+  return `regexp_matches(${text}, ${quoteString(pattern)})`;
 }

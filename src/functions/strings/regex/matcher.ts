@@ -1,5 +1,5 @@
 import { MillraceError } from "../../../errors/millrace-error.js";
-import { remembered } from "../text-script.js";
+import { remembering } from "../../datetime/remembering.js";
 import { foldCase, membership } from "./char-set.js";
 import { LINE_TERMINATORS } from "./named-classes.js";
 import { parseRegex } from "./parse.js";
@@ -244,4 +244,4 @@ export class Matcher {
   }
 }
 
-export const matcherFor = remembered((pattern) => new Matcher(parseRegex(pattern)));
+export const matcherFor = remembering((pattern: string) => new Matcher(parseRegex(pattern)));

@@ -29,6 +29,11 @@ function characterRe2(code: number): string {
   return /\w/.test(character) ? character : `\\x{${code.toString(16)}}`;
 }
 
+/** The RE2 pattern of a plain text. */
+export function literalRe2(text: string): string {
+  return [...text].map((character) => characterRe2(character.codePointAt(0) as number)).join("");
+}
+
 function joined(parts: readonly (string | undefined)[], separator: string): string | undefined {
   return parts.includes(undefined) ? undefined : parts.join(separator);
 }
