@@ -1,11 +1,15 @@
-/** JSON as Spark's parser reads it. Unlike `JSON.parse`, it keeps a number's digits, and repeated keys in their order. */
+/** JSON as Spark's parser reads it. Unlike `JSON.parse`, it keeps a value's source text, and repeated keys in their order. */
 export type Json =
   | null
   | boolean
   | string
   | { readonly kind: "integer" | "real"; readonly text: string }
-  | { readonly kind: "array"; readonly items: readonly Json[] }
-  | { readonly kind: "object"; readonly entries: readonly (readonly [key: string, value: Json])[] };
+  | { readonly kind: "array"; readonly items: readonly Json[]; readonly text: string }
+  | {
+      readonly kind: "object";
+      readonly entries: readonly (readonly [key: string, value: Json])[];
+      readonly text: string;
+    };
 
 /** What is accepted beyond the standard, under the names of Spark's options, with their defaults. */
 export const JSON_DIALECT = {
@@ -129,13 +133,14 @@ class JsonReader {
   }
 
   #array(depth: number): Json | undefined {
+    const start = this.#at - 1;
     const items: Json[] = [];
     while (!this.#accept("]")) {
       const item = items.length === 0 || this.#accept(",") ? this.value(depth) : undefined;
       if (item === undefined) return undefined;
       items.push(item);
     }
-    return { kind: "array", items };
+    return { kind: "array", items, text: this.#text.slice(start, this.#at) };
   }
 
   #key(): string | undefined {
@@ -144,6 +149,7 @@ class JsonReader {
   }
 
   #object(depth: number): Json | undefined {
+    const start = this.#at - 1;
     const entries: [string, Json][] = [];
     while (!this.#accept("}")) {
       const key = entries.length === 0 || this.#accept(",") ? this.#key() : undefined;
@@ -151,7 +157,7 @@ class JsonReader {
       if (key === undefined || value === undefined) return undefined;
       entries.push([key, value]);
     }
-    return { kind: "object", entries };
+    return { kind: "object", entries, text: this.#text.slice(start, this.#at) };
   }
 }
 

@@ -77,7 +77,7 @@ export function fromCsvSql(
       const members = types.map((_, index) => fieldSql(struct, index));
       const lost = members.map((member, index) => `${member} IS NULL AND ${texts[index]} IS NOT NULL`);
       const malformed = [`len(${fields}) IS DISTINCT FROM ${types.length}`, ...lost].join(" OR ");
-      const kept = `CASE WHEN ${malformed} THEN rtrim(${record}, '\r\n') END`;
+      const kept = `CASE WHEN ${malformed} THEN regexp_replace(${record}, '\r?\n$', '') END`;
       const whole = corruptField < 0 ? struct : structSql(members.toSpliced(corruptField, 0, kept));
       return fails
         ? `CASE WHEN ${malformed} THEN ${raise(type, MALFORMED_RECORD, MALFORMED_ADVICE, { sql: text })} ELSE ${whole} END`

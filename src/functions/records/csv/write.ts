@@ -11,6 +11,11 @@ import type { CsvOptions } from "./options.js";
 
 const BLANKS = quoteString(String.fromCharCode(...Array(0x21).keys()));
 
+/** Trimming is slow, so it is done only where the end is blank. */
+function trimmedSql(trim: "ltrim" | "rtrim", text: string): string {
+  return `(CASE WHEN ${text}[${trim === "ltrim" ? 1 : -1}] <= ' ' THEN ${trim}(${text}, ${BLANKS}) ELSE ${text} END)`;
+}
+
 function nestedSql(
   value: string,
   type: TypeOf<"array" | "map" | "struct">,
@@ -45,7 +50,9 @@ function textSql(value: string, type: DataType, options: CsvOptions, context: Sq
   return context.cast(value, type, T.string, "legacy");
 }
 
-function quotedSql(text: string, isFirst: boolean, options: CsvOptions): string {
+/** Blanks that are trimmed from the end still count when deciding on quotes. */
+function quotedSql(untrimmed: string, isFirst: boolean, options: CsvOptions): string {
+  const text = options.ignoreTrailingWhiteSpace ? trimmedSql("rtrim", untrimmed) : untrimmed;
   const { sep, quote, escape: escaping, comment, escapeQuotes, quoteAll, emptyValue } = options;
   const replaced = (sql: string, character: string): string =>
     `replace(${sql}, ${quoteString(character)}, ${quoteString(escaping + character)})`;
@@ -53,7 +60,7 @@ function quotedSql(text: string, isFirst: boolean, options: CsvOptions): string 
   const triggers = [literalRe2(sep), String.raw`[\r\n]`, (escapeQuotes ? "" : "^") + literalRe2(quote)];
   if (isFirst && comment) triggers.push(`^${literalRe2(comment)}`);
   const empty = quoteAll && !emptyValue.startsWith(quote) ? quote + emptyValue + quote : emptyValue;
-  return `CASE WHEN ${text} = '' THEN ${quoteString(empty)} WHEN ${quoteAll || findsSql(text, triggers.join("|"))} THEN ${quoted} ELSE ${text} END`;
+  return `CASE WHEN ${text} = '' THEN ${quoteString(empty)} WHEN ${quoteAll || findsSql(untrimmed, triggers.join("|"))} THEN ${quoted} ELSE ${text} END`;
 }
 
 export function toCsvSql(
@@ -64,9 +71,8 @@ export function toCsvSql(
 ): string {
   const { nullValue, quote, quoteAll } = options;
   const cells = fields.map(({ type }, index) => {
-    let text = textSql(fieldSql(struct, index), type, options, context);
-    if (type.kind === "string" && options.ignoreLeadingWhiteSpace) text = `ltrim(${text}, ${BLANKS})`;
-    if (type.kind === "string" && options.ignoreTrailingWhiteSpace) text = `rtrim(${text}, ${BLANKS})`;
+    const whole = textSql(fieldSql(struct, index), type, options, context);
+    const text = type.kind === "string" && options.ignoreLeadingWhiteSpace ? trimmedSql("ltrim", whole) : whole;
     const cell = once(text, context, (each) => quotedSql(each, index === 0, options));
     return `coalesce(${cell}, ${quoteString(quoteAll ? quote + nullValue + quote : nullValue)})`;
   });

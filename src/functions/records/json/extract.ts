@@ -3,6 +3,7 @@ import { quoteString } from "../../../dialect/quote.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { field, T, typeSql } from "../../../plan/data-type.js";
 import { JSON_DIALECT, type Json, jsonOfKind, parseJson } from "../../../plan/json-text.js";
+import { once } from "../../collections/lists.js";
 import { type FunctionDefinition, generator, type SqlCall, scalar } from "../../definition.js";
 import { ANY, rest } from "../../parameters.js";
 import { strictScript, wellFormed } from "../../strings/text-script.js";
@@ -51,6 +52,16 @@ function nativePath(steps: readonly PathStep[]): string | undefined {
   return parts.includes(undefined) ? undefined : quoteString(`$${parts.join("")}`);
 }
 
+/** Spark escapes the characters beyond U+FFFF in an array or an object that it copies, and DuckDB does not. */
+function extractSql(text: string, path: string, careful: string, call: SqlCall): string {
+  const needsEscapes = (found: string): string => findsSql(found, String.raw`^[\[{].*[\x{10000}-\x{10ffff}]`);
+  return once(
+    `json_extract_string(${text}, ${path})`,
+    call,
+    (found) => `CASE WHEN ${found}[1] IN ('[', '{') AND ${needsEscapes(found)} THEN ${careful} ELSE ${found} END`,
+  );
+}
+
 function repeated(name: string): string {
   return `${keyPattern(name)}(?s:.*)${keyPattern(name)}`;
 }
@@ -62,7 +73,7 @@ function getJsonObject([text, path]: readonly string[], call: SqlCall): string {
   const native = steps && nativePath(steps);
   if (!native) return careful;
   const clean = isCleanSql(text, ORDINARY);
-  const found = `json_extract_string(${text}, ${native})`;
+  const found = extractSql(text, native, careful, call);
   // A null that is not a key's value is the text `null`.
   const value =
     typeof steps.at(-1) === "string" ? found : `coalesce(${found}, CAST(json_extract(${text}, ${native}) AS VARCHAR))`;
@@ -78,7 +89,7 @@ function jsonTuple([record, ...names]: readonly string[], call: SqlCall): string
       const careful = call.script(MEMBER, text, nameSql);
       const native = typeof name === "string" ? nativePath([name]) : undefined;
       if (!native) return careful;
-      return `CASE WHEN ${isCleanSql(text, ORDINARY, repeated(name as string))} THEN json_extract_string(${text}, ${native}) ELSE ${careful} END`;
+      return `CASE WHEN ${isCleanSql(text, ORDINARY, repeated(name as string))} THEN ${extractSql(text, native, careful, call)} ELSE ${careful} END`;
     });
     return `[${member}]`;
   });

@@ -7,6 +7,8 @@ export const JSON_OPTIONS = {
   ...JSON_DIALECT,
   ...DATETIME_OPTIONS,
   ...MALFORMED_OPTIONS,
+  /** Whether a STRING field keeps the source text of a number, an array or an object, as it does when Spark reads files. */
+  exactStringParsing: false,
   primitivesAsString: false,
   prefersDecimal: false,
   inferTimestamp: false,

@@ -13,13 +13,20 @@ export function printJsonString(text: string): string {
   );
 }
 
-/** JSON as Spark copies it: with no spaces, and with each fraction read and written as a double. */
+function copyString(text: string): string {
+  return printJsonString(text).replace(
+    /[\ud800-\udfff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** JSON as Spark copies it: with no spaces, each fraction read and written as a double, and surrogates escaped. */
 export function printJson(json: Json): string {
-  if (typeof json === "string") return printJsonString(json);
+  if (typeof json === "string") return copyString(json);
   if (json === null || typeof json === "boolean") return String(json);
   if (json.kind === "array") return `[${json.items.map(printJson)}]`;
   if (json.kind === "object")
-    return `{${json.entries.map(([key, value]) => `${printJsonString(key)}:${printJson(value)}`)}}`;
+    return `{${json.entries.map(([key, value]) => `${copyString(key)}:${printJson(value)}`)}}`;
   if (json.kind === "integer") return String(BigInt(json.text));
   const number = doubleOf(json.text);
   return Number.isFinite(number) ? javaFloatText(number, T.double) : `"${number}"`;

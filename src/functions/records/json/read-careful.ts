@@ -27,6 +27,10 @@ function within(least: number, most: number): (text: string) => number | undefin
 
 const readInt = within(-(2 ** 31), 2 ** 31 - 1);
 
+function readBigint(text: string): bigint | undefined {
+  return BigInt.asIntN(64, BigInt(text)) === BigInt(text) ? BigInt(text) : undefined;
+}
+
 function intervalReaders(parse: Read<string>): PlainReaders {
   return { string: (text) => nullUnless(false, () => parse(text)) ?? undefined };
 }
@@ -51,7 +55,7 @@ function plainReaders(type: DataType, options: JsonOptions, call: Call): PlainRe
     case "int":
       return { integer: readInt };
     case "bigint":
-      return { integer: (text) => (BigInt.asIntN(64, BigInt(text)) === BigInt(text) ? BigInt(text) : undefined) };
+      return { integer: readBigint };
     case "float":
       return floatReaders(Math.fround, options);
     case "double":
@@ -69,7 +73,10 @@ function plainReaders(type: DataType, options: JsonOptions, call: Call): PlainRe
       return { string: (text) => read(text) ?? asDays(text) };
     }
     case "timestamp": {
-      const integer: Read<string> = (text) => [BigInt(text) * MICROS_PER_SECOND].find(isStorable);
+      const integer: Read<string> = (text) => {
+        const seconds = readBigint(text);
+        return seconds === undefined ? undefined : [BigInt.asIntN(64, seconds * MICROS_PER_SECOND)].find(isStorable);
+      };
       return { string: datetimeReader(type, options, call), integer };
     }
     case "timestamp_ntz":
@@ -103,12 +110,15 @@ class RecordReader {
   }
 
   #plain(type: DataType): Read<NonNullable<Json>> {
-    if (type.kind === "string") return textOfJson;
+    if (type.kind === "string")
+      return (json) => (this.#options.exactStringParsing && typeof json === "object" ? json.text : textOfJson(json));
     if (type.kind === "boolean") return (json) => (typeof json === "boolean" ? json : undefined);
     const readers = plainReaders(type, this.#options, this.#call);
     return (json) => {
       if (typeof json === "string") return readers.string?.(json);
-      return typeof json === "object" && "text" in json ? readers[json.kind]?.(json.text) : undefined;
+      return typeof json === "object" && (json.kind === "integer" || json.kind === "real")
+        ? readers[json.kind]?.(json.text)
+        : undefined;
     };
   }
 
@@ -162,7 +172,7 @@ export function carefulJsonReader(
     if (json === undefined && isBlankJson(text, options)) return null;
     reader.incomplete = false;
     const root: Json | undefined =
-      takesLoneObject && jsonOfKind(json, "object") ? { kind: "array", items: [json as Json] } : json;
+      takesLoneObject && jsonOfKind(json, "object") ? { kind: "array", items: [json as Json], text } : json;
     const value = root === undefined || root === null ? undefined : read(root);
     if (value !== undefined && !reader.incomplete) return value;
     if (policy.fails) throw new MillraceError(MALFORMED_RECORD, MALFORMED_ADVICE + text);

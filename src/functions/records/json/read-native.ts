@@ -38,7 +38,7 @@ const PLAIN_PATTERNS: Partial<Record<DataType["kind"], string>> = {
   bigint: String.raw`-?[1-8]?\d{1,18}`,
   float: String.raw`-?\d{1,15}(?:\.\d+)?`,
   double: String.raw`-?\d{1,18}(?:\.\d+)?(?:[eE][-+]?\d\d?)?`,
-  string: String.raw`${STRING}|true|false|-?\d{1,18}`,
+  string: String.raw`${STRING}|true|false|0|-?[1-9]\d{0,17}`,
 };
 
 /** The rest of any key with no escapes, after its opening quote, other than those given. */

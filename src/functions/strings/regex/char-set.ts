@@ -67,6 +67,13 @@ export function onlyMember(set: CharSet): number | undefined {
   return first === last ? first : undefined;
 }
 
+/** Whether the set is sure to hold only characters of one UTF-16 unit. */
+export function isNarrow(set: CharSet): boolean {
+  return (
+    set.kind === "ranges" && set.ranges.every(([first, last]) => last < 0xd800 || (first > 0xdfff && last <= 0xffff))
+  );
+}
+
 function mapCase(code: number, method: "toUpperCase" | "toLowerCase"): number {
   const [mapped, more] = String.fromCodePoint(code)[method]();
   return more === undefined ? (mapped.codePointAt(0) as number) : code;

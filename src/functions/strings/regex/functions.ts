@@ -76,12 +76,10 @@ const COUNT = strictScript(
   T.int,
   (text, pattern) => matcherFor(pattern).find(text).length,
 );
-const POSITION = strictScript(
-  "regexp_instr",
-  TEXT_PATTERN_NUMBER,
-  T.int,
-  (text, pattern) => (matcherFor(pattern).find(text, 1)[0]?.start ?? -1) + 1,
-);
+const POSITION = strictScript("regexp_instr", TEXT_PATTERN_NUMBER, T.int, (text, pattern) => {
+  const [match] = matcherFor(pattern).find(text, 1);
+  return match ? [...text.slice(0, match.start)].length + 1 : 0;
+});
 
 type Lowering = (args: readonly string[], call: SqlCall) => string;
 

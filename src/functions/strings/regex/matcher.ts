@@ -1,9 +1,9 @@
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { remembering } from "../../datetime/remembering.js";
-import { foldCase, membership } from "./char-set.js";
+import { foldCase, isNarrow, membership } from "./char-set.js";
 import { LINE_TERMINATORS } from "./named-classes.js";
 import { parseRegex } from "./parse.js";
-import { type Anchor, lengthBounds, type Regex, type RegexNode } from "./syntax.js";
+import { type Anchor, lengthBounds, nodesOf, type Regex, type RegexNode } from "./syntax.js";
 
 /** Whether the rest of the pattern matches from a position. */
 type Step = (at: number) => boolean;
@@ -31,6 +31,7 @@ function stepBack(text: string, at: number): number {
 }
 
 function isBoundary(text: string, at: number, unicode: boolean): boolean {
+  if (widthOf(text.codePointAt(at - 1) ?? 0) === 2) return false;
   const [before, after] = unicode ? [UNICODE_WORD_BEFORE, UNICODE_WORD_AFTER] : [WORD_BEFORE, WORD_AFTER];
   before.lastIndex = at;
   after.lastIndex = at;
@@ -59,11 +60,14 @@ export class Matcher {
   readonly #first: Step;
   /** The start and end of each group. */
   readonly #bounds: number[];
+  /** Java tries a match between the halves of a surrogate pair, unless the pattern could match such a pair. */
+  readonly #stepsByUnit: boolean;
   #text = "";
   #lastMatchEnd = 0;
 
   constructor(regex: Regex) {
     this.regex = regex;
+    this.#stepsByUnit = nodesOf(regex.root).every((node) => node.kind !== "set" || isNarrow(node.set));
     this.#bounds = new Array<number>(2 * regex.groupCount + 2);
     this.#first = this.#compile({ kind: "capture", group: 0, body: regex.root }, () => true);
   }
@@ -80,7 +84,7 @@ export class Matcher {
           const match = this.#takeMatch();
           matches.push(match);
           at = Math.max(match.end, at + 1);
-        } else at += widthOf(text.codePointAt(at) ?? 0);
+        } else at += this.#stepsByUnit ? 1 : widthOf(text.codePointAt(at) ?? 0);
       }
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
