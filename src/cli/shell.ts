@@ -10,9 +10,15 @@ export async function shell(args: string[]): Promise<void> {
   const spark = millrace.Session.create();
   console.log("`spark` is a session and `F` the functions. Actions need `await`, as in: await spark.range(3).show()");
   // In a context of its own, the arrays and dates that are typed in would not be instances of this realm's classes.
-  const server = repl.start({ prompt: "millrace> ", useGlobal: true, ignoreUndefined: true });
+  const server = repl.start({ prompt: "millrace> ", useGlobal: true, ignoreUndefined: true, writer });
   Object.assign(server.context, millrace, { spark, F: millrace.functions });
   if (server.terminal) server.setupHistory(historyFile("shell"), () => {});
   await once(server, "exit");
   await spark.stop();
+}
+
+/** An error in a query says where it is, so Millrace's own stack would only bury the message. */
+function writer(value: unknown): string {
+  const expected = value instanceof millrace.MillraceError && !value.code.startsWith("INTERNAL");
+  return expected ? `${value.name}: ${value.message}` : repl.writer(value);
 }
