@@ -1,27 +1,9 @@
 import { raise } from "../dialect/raise.js";
 import { MillraceError } from "../errors/millrace-error.js";
-import { type DataType, isNested, isNumeric, T, typeSql } from "../plan/data-type.js";
+import { T, typeSql } from "../plan/data-type.js";
+import { canStore } from "./casts/cast-rules.js";
 import { type FunctionDefinition, macro, scalar } from "./definition.js";
 import { ANY } from "./parameters.js";
-
-function isDateTime({ kind }: DataType): boolean {
-  return kind === "date" || kind === "timestamp" || kind === "timestamp_ntz";
-}
-
-/** Spark's ANSI store assignment: a number may become another number, and anything simple a string, but not the reverse. */
-function canStore(from: DataType, to: DataType): boolean {
-  if (from.kind === "void") return true;
-  if (from.kind === "array" && to.kind === "array") return canStore(from.element, to.element);
-  if (from.kind === "map" && to.kind === "map") return canStore(from.key, to.key) && canStore(from.value, to.value);
-  if (from.kind === "struct" && to.kind === "struct") {
-    const { length } = to.fields;
-    return (
-      from.fields.length === length && from.fields.every(({ type }, index) => canStore(type, to.fields[index].type))
-    );
-  }
-  if (from.kind === to.kind || (to.kind === "string" && !isNested(from))) return true;
-  return (isNumeric(from) && isNumeric(to)) || (isDateTime(from) && isDateTime(to));
-}
 
 /** What INSERT does to a value on its way into a column. */
 export const tableColumnFunctions: readonly FunctionDefinition[] = [

@@ -1,12 +1,13 @@
 import { CATALOG_NAME, type Found, shown } from "../../engine/catalog/session-catalog.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { PartitionValue, StatementOf, TableColumn } from "../../plan/command.js";
-import { call, column, type Expression } from "../../plan/expression.js";
+import { T } from "../../plan/data-type.js";
+import { call, column, type Expression, literal } from "../../plan/expression.js";
 import type { Relation } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
 import { checkDistinctNames, columnNamed, notATable } from "./checks.js";
 import { defaultValue, storedValue } from "./stored-values.js";
-import { replaceRows, writeRows } from "./tables.js";
+import { writeRows } from "./tables.js";
 
 type Insert = Omit<StatementOf<"insert">, "kind">;
 type Table = Extract<Found, { kind: "table" }>;
@@ -23,15 +24,27 @@ export async function insert(
   const { name, entry } = table;
   const fixed = fixedPartitionValues(table, statement.partition);
   const query = await tableRows(session, statement, entry.columns, fixed, bind);
-  if (!statement.overwrite)
-    return writeRows(session, entry, await catalog.warehouse.folder(name, entry), query, "append");
+  const folder = await catalog.warehouse.folder(name, entry);
+  if (!statement.overwrite) return writeRows(session, entry, folder, query, "append");
+  if (await replacesOnlyItsPartitions(session, table, fixed.size, query)) {
+    return writeRows(session, entry, folder, query, "overwritePartitions");
+  }
   const kept = keptRows(table, fixed);
-  await replaceRows(
-    session,
-    name,
-    entry,
-    kept ? { kind: "setOperation", operator: "union", left: kept, right: query, all: true } : query,
-  );
+  const rows: Relation = kept ? { kind: "setOperation", operator: "union", left: kept, right: query, all: true } : query;
+  await writeRows(session, entry, folder, rows, "overwrite");
+}
+
+/** Whether an overwrite can leave alone the files of every partition that the query has no rows for. */
+async function replacesOnlyItsPartitions(session: SessionHandle, { entry }: Table, fixed: number, query: Relation): Promise<boolean> {
+  if (entry.partitionBy.length === 0) return false;
+  if (fixed === entry.partitionBy.length) {
+    // The one partition that is named must be emptied even if there are no rows.
+    const { rows } = await session.engine.collect({ kind: "limit", input: query, count: literal(1, T.int) });
+    return rows.length > 0;
+  }
+  const option = Object.entries(entry.writeOptions).find(([key]) => key.toLowerCase() === "partitionoverwritemode");
+  const mode = option?.[1] ?? session.state.configuration.snapshot().get("spark.sql.sources.partitionOverwriteMode");
+  return mode.toLowerCase() === "dynamic";
 }
 
 /** The values of `PARTITION (a = 1)`, cast as freely as CAST allows, since they are often written as strings. */

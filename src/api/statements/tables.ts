@@ -1,7 +1,7 @@
 import { localPath } from "../../contracts/local-path.js";
 import type { TableEntry } from "../../engine/catalog/entries.js";
 import { shown } from "../../engine/catalog/session-catalog.js";
-import { checkName, type TableName } from "../../engine/catalog/warehouse.js";
+import { checkName } from "../../engine/catalog/warehouse.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { SaveMode, StatementOf, TableColumn, TableDefinition } from "../../plan/command.js";
 import { asNullable, field } from "../../plan/data-type.js";
@@ -97,28 +97,17 @@ async function checkDefaults({ engine }: SessionHandle, all: readonly TableColum
   if (columns.length > 0) await engine.collect({ kind: "project", input: { kind: "oneRow" }, columns });
 }
 
+/** "overwritePartitions" replaces only the partitions that the query has rows for. A write that fails changes nothing. */
 export function writeRows(
   { engine }: SessionHandle,
-  { format, writeOptions, partitionBy }: Pick<TableEntry, "format" | "writeOptions" | "partitionBy">,
+  { format, writeOptions, partitionBy }: TableEntry,
   path: string,
   query: Relation,
-  mode: SaveMode,
+  mode: SaveMode | "overwritePartitions",
 ): Promise<void> {
-  return engine.write({ query, format, path, options: writeOptions, mode, partitionBy });
-}
-
-/** Replaces all of a table's rows. If it fails, the old ones are still there. */
-export async function replaceRows(
-  session: SessionHandle,
-  name: TableName,
-  entry: TableEntry,
-  query: Relation,
-): Promise<void> {
-  const write = (folder: string): Promise<void> => writeRows(session, entry, folder, query, "overwrite");
-  await (entry.location
-    ? write(entry.location)
-    : session.state.catalog.warehouse.saveWithRows(name, entry, entry, write));
-  await refreshTable(session, [name.database, name.name]);
+  const dynamic = mode === "overwritePartitions";
+  const options = { ...writeOptions, partitionOverwriteMode: dynamic ? "dynamic" : "static" };
+  return engine.write({ query, format, path, options, mode: dynamic ? "overwrite" : mode, partitionBy });
 }
 
 export async function truncate(session: SessionHandle, name: readonly string[]): Promise<void> {
@@ -128,7 +117,8 @@ export async function truncate(session: SessionHandle, name: readonly string[]):
     const message = `${shown(name)} is an external table, whose files TRUNCATE does not remove. Use INSERT OVERWRITE.`;
     throw new MillraceError("UNSUPPORTED_FEATURE.TABLE_OPERATION", message);
   }
-  await replaceRows(session, found.name, found.entry, { kind: "local", schema: found.entry.columns, rows: [] });
+  const folder = await session.state.catalog.warehouse.folder(found.name, found.entry);
+  await writeRows(session, found.entry, folder, { kind: "local", schema: found.entry.columns, rows: [] }, "overwrite");
 }
 
 /** As in Spark, DROP TABLE takes a view too, but DROP VIEW takes no table. */

@@ -88,7 +88,7 @@ export class SessionCatalog {
     return { database: this.currentDatabase, views: new Set(this.#views.keys()) };
   }
 
-  /** Fixes what each one-part name in a parsed query means, so that later statements do not change a DataFrame. */
+  /** Fixes what each view and each one-part name in a parsed query means, so that later statements do not change a DataFrame. */
   bind(query: Relation, lookup: Lookup = { database: this.currentDatabase, views: this.#views }): Relation {
     return this.#bind(query, lookup, new Map());
   }
@@ -96,13 +96,10 @@ export class SessionCatalog {
   #bind(query: Relation, lookup: Lookup, bound: Map<TemporaryView, Relation>): Relation {
     const views = new Map<string, Relation>();
     for (const { name } of tableReferences(query)) {
-      if (name.length > 1) continue;
-      const key = lastPart(name);
-      const view = lookup.views.has(key) ? this.#views.get(key) : undefined;
-      views.set(
-        key,
-        view ? this.#viewPlan(view, bound) : { kind: "table", name: [CATALOG_NAME, lookup.database, key] },
-      );
+      const key = name.join(".").toLowerCase();
+      const view = name.length > 1 || lookup.views.has(key) ? this.temporaryView(name) : undefined;
+      if (view) views.set(key, this.#viewPlan(view, bound));
+      else if (name.length === 1) views.set(key, { kind: "table", name: [CATALOG_NAME, lookup.database, key] });
     }
     return { kind: "withViews", input: query, views };
   }

@@ -1,6 +1,7 @@
 import fs from "node:fs/promises";
 import path from "node:path";
 import { syncPath } from "../../contracts/disk.js";
+import { parsePartitionFolder } from "../../contracts/partition-folders.js";
 import { MillraceError, messageOf } from "../../errors/millrace-error.js";
 import {
   type DatabaseEntry,
@@ -102,7 +103,7 @@ export class Warehouse {
       const deeper: string[] = [];
       for (const parent of found) {
         const names = await this.#list(path.join(folder, parent));
-        const own = names.filter((name) => name.toLowerCase().startsWith(`${column.toLowerCase()}=`));
+        const own = names.filter((name) => parsePartitionFolder(name)?.[0].toLowerCase() === column.toLowerCase());
         deeper.push(...own.map((name) => path.posix.join(parent, name)));
       }
       found = deeper;

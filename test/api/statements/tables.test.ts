@@ -30,6 +30,22 @@ test("save modes", async () => {
   expect(await spark.table("t").collect()).toEqual([{ total: "9" }]);
 });
 
+test("an overwrite replaces the partitions that it names, or in dynamic mode those that it has rows for", async () => {
+  const spark = testSession();
+  const after = async (script) => {
+    await spark.execute(script);
+    return (await rowsOf(spark, "t")).map((row) => row.join("")).join(" ");
+  };
+  await spark.execute("CREATE TABLE t (n INT, p STRING, q STRING) PARTITIONED BY (p, q)");
+  await spark.execute("INSERT INTO t VALUES (1, 'a', 'x'), (2, 'a', 'y'), (3, 'b', 'x'), (4, 'c', 'x')");
+  expect(await after("INSERT OVERWRITE t PARTITION (p = 'a', q = 'x') VALUES (5)")).toBe("2ay 3bx 4cx 5ax");
+  expect(await after("INSERT OVERWRITE t PARTITION (p = 'c', q = 'x') SELECT 0 WHERE false")).toBe("2ay 3bx 5ax");
+  expect(await after("INSERT OVERWRITE t PARTITION (p = 'a', q) VALUES (6, 'z')")).toBe("3bx 6az");
+  await spark.execute("SET spark.sql.sources.partitionOverwriteMode = dynamic");
+  expect(await after("INSERT OVERWRITE t VALUES (7, 'b', 'x')")).toBe("6az 7bx");
+  expect(await after("TRUNCATE TABLE t")).toBe("");
+});
+
 test("a write that fails leaves the table, and the warehouse, as they were", async () => {
   const warehouse = tempFolder();
   const spark = sessionIn(warehouse);

@@ -62,7 +62,7 @@ test.each([
   if (committed) editNotes((text) => text.replace("{", '{"staged": "notes.1.staged",'));
   progress(path.join(root, "notes"), staged);
   await spark.execute("INSERT INTO notes VALUES (2, 'added')");
-  await spark.execute("INSERT OVERWRITE notes SELECT * FROM notes");
+  await spark.table("notes").write.mode("overwrite").saveAsTable("notes");
   expect((await spark.table("notes").collectArrays()).sort()).toEqual([
     [1, expected],
     [2, "added"],
