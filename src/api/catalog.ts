@@ -1,7 +1,7 @@
-import { CATALOG_NAME, type Found } from "../engine/catalog/session-catalog.js";
+import type { Found } from "../engine/catalog/session-catalog.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
-import { GLOBAL_TEMPORARY_DATABASE, type Inspection, type Statement } from "../plan/command.js";
+import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE, type Inspection, type Statement } from "../plan/command.js";
 import { simpleString } from "../plan/data-type.js";
 import { parseTableName } from "../sql/parse.js";
 import { checkOptions, checkText, type Keywords, keywords } from "./arguments.js";

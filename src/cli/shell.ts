@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import repl from "node:repl";
+import { inspect } from "node:util";
 import * as millrace from "../index.js";
 import { parseArguments } from "./arguments.js";
 import { historyFile } from "./history.js";
@@ -20,5 +21,5 @@ export async function shell(args: string[]): Promise<void> {
 /** An error in a query says where it is, so Millrace's own stack would only bury the message. */
 function writer(value: unknown): string {
   const expected = value instanceof millrace.MillraceError && !value.code.startsWith("INTERNAL");
-  return expected ? `${value.name}: ${value.message}` : repl.writer(value);
+  return expected ? `${value.name}: ${value.message}` : inspect(value, repl.writer.options);
 }

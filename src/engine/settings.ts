@@ -3,6 +3,7 @@ import { type Option, option, parseOption } from "../contracts/options.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import { zoneNamed } from "../functions/datetime/zones.js";
+import { DEFAULT_DATABASE } from "../plan/command.js";
 import type { Settings } from "../plan/settings.js";
 
 function halfOfMemory(): number {
@@ -68,6 +69,8 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
 
 /** A session's settings. Keys outside `millrace.` that it does not know are kept, since a cluster may want them. */
 export class Configuration {
+  /** What USE sets. */
+  currentDatabase = DEFAULT_DATABASE;
   #values: ReadonlyMap<string, string> = new Map();
   #initial = this.#values;
 
@@ -118,6 +121,7 @@ export class Configuration {
       ansi: get("spark.sql.ansi.enabled") === "true",
       caseSensitive: get("spark.sql.caseSensitive") === "true",
       timeZone: /^(Z|(Etc\/)?(UTC|GMT|UT)|(UTC|GMT)?[+-]00?(:?00)?)$/.test(zone) ? "UTC" : zone,
+      currentDatabase: this.currentDatabase,
       get,
     };
   }

@@ -137,4 +137,6 @@ export type Statement = { readonly origin?: Origin } & (
 
 export type StatementOf<K extends Statement["kind"]> = Extract<Statement, { kind: K }>;
 
+export const CATALOG_NAME = "spark_catalog";
+export const DEFAULT_DATABASE = "default";
 export const GLOBAL_TEMPORARY_DATABASE = "global_temp";

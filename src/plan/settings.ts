@@ -4,6 +4,7 @@ export interface Settings {
   readonly caseSensitive: boolean;
   /** A region or an offset. Every spelling of UTC is "UTC" here. */
   readonly timeZone: string;
+  readonly currentDatabase: string;
   /** Any declared setting by its key, as text, with its default if it was not set. */
   get(key: string): string;
 }

@@ -100,8 +100,7 @@ function callClauses(parser: Parser, head: Call): Call {
     parser.expect(")");
   }
   if (parser.accept("IGNORE", "NULLS")) return { ...result, ignoreNulls: true };
-  parser.accept("RESPECT", "NULLS");
-  return result;
+  return parser.accept("RESPECT", "NULLS") ? { ...result, ignoreNulls: false } : result;
 }
 
 /** Reads what stands between a call's parentheses, or takes nothing and gives undefined if it is a plain call. */

@@ -32,7 +32,11 @@ test("tables, views and their columns", async () => {
   ]);
   expect([catalog.dropTempView("BRIEF"), catalog.dropTempView("brief")]).toEqual([true, false]);
   await catalog.dropTable("t");
-  expect(await Promise.all(["t", "v", "no.such"].map((name) => catalog.tableExists(name)))).toEqual([false, true, false]);
+  expect(await Promise.all(["t", "v", "no.such"].map((name) => catalog.tableExists(name)))).toEqual([
+    false,
+    true,
+    false,
+  ]);
   await expect(catalog.dropTable("t", { ifExist: true })).rejects.toThrow("Did you mean `ifExists`?");
 });
 

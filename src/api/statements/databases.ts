@@ -1,7 +1,5 @@
-import { CATALOG_NAME } from "../../engine/catalog/session-catalog.js";
-import { DEFAULT_DATABASE } from "../../engine/catalog/warehouse.js";
 import { MillraceError } from "../../errors/millrace-error.js";
-import { GLOBAL_TEMPORARY_DATABASE, type StatementOf } from "../../plan/command.js";
+import { CATALOG_NAME, DEFAULT_DATABASE, GLOBAL_TEMPORARY_DATABASE, type StatementOf } from "../../plan/command.js";
 import type { SessionHandle } from "../session-handle.js";
 import { drop } from "./tables.js";
 
@@ -50,9 +48,12 @@ export async function dropDatabase(session: SessionHandle, statement: StatementO
   await warehouse.dropDatabase(name);
 }
 
-export async function useDatabase({ state: { catalog } }: SessionHandle, name: readonly string[]): Promise<void> {
+export async function useDatabase(
+  { state: { catalog, configuration } }: SessionHandle,
+  name: readonly string[],
+): Promise<void> {
   const database = catalog.databaseName(name);
   if (name.length === 1 && database === CATALOG_NAME) return;
   await catalog.database(database);
-  catalog.currentDatabase = database;
+  configuration.currentDatabase = database;
 }

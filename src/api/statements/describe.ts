@@ -1,7 +1,8 @@
 import type { TableEntry, ViewEntry } from "../../engine/catalog/entries.js";
-import { CATALOG_NAME, type Found } from "../../engine/catalog/session-catalog.js";
+import type { Found } from "../../engine/catalog/session-catalog.js";
 import type { TableName } from "../../engine/catalog/warehouse.js";
 import type { TableColumn } from "../../plan/command.js";
+import { CATALOG_NAME } from "../../plan/command.js";
 import { simpleString } from "../../plan/data-type.js";
 import type { RawOptions } from "../../plan/relation.js";
 import { nameText, stringLiteralText, typeText } from "../../sql/print.js";

@@ -1,6 +1,7 @@
-import { CATALOG_NAME, type Found, shown } from "../../engine/catalog/session-catalog.js";
+import { type Found, shown } from "../../engine/catalog/session-catalog.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { PartitionValue, StatementOf, TableColumn } from "../../plan/command.js";
+import { CATALOG_NAME } from "../../plan/command.js";
 import { T } from "../../plan/data-type.js";
 import { call, column, type Expression, literal } from "../../plan/expression.js";
 import type { Relation } from "../../plan/relation.js";
@@ -30,12 +31,19 @@ export async function insert(
     return writeRows(session, entry, folder, query, "overwritePartitions");
   }
   const kept = keptRows(table, fixed);
-  const rows: Relation = kept ? { kind: "setOperation", operator: "union", left: kept, right: query, all: true } : query;
+  const rows: Relation = kept
+    ? { kind: "setOperation", operator: "union", left: kept, right: query, all: true }
+    : query;
   await writeRows(session, entry, folder, rows, "overwrite");
 }
 
 /** Whether an overwrite can leave alone the files of every partition that the query has no rows for. */
-async function replacesOnlyItsPartitions(session: SessionHandle, { entry }: Table, fixed: number, query: Relation): Promise<boolean> {
+async function replacesOnlyItsPartitions(
+  session: SessionHandle,
+  { entry }: Table,
+  fixed: number,
+  query: Relation,
+): Promise<boolean> {
   if (entry.partitionBy.length === 0) return false;
   if (fixed === entry.partitionBy.length) {
     // The one partition that is named must be emptied even if there are no rows.

@@ -1,7 +1,8 @@
-import { CATALOG_NAME, shown } from "../../engine/catalog/session-catalog.js";
+import { shown } from "../../engine/catalog/session-catalog.js";
 import { SETTINGS } from "../../engine/settings.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
 import type { Inspection } from "../../plan/command.js";
+import { CATALOG_NAME } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import type { ValueRow } from "../../plan/value.js";
 import { parseSchema } from "../../sql/parse.js";

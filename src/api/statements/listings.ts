@@ -1,5 +1,5 @@
-import { CATALOG_NAME, type Found } from "../../engine/catalog/session-catalog.js";
-import { GLOBAL_TEMPORARY_DATABASE, type TableColumn } from "../../plan/command.js";
+import type { Found } from "../../engine/catalog/session-catalog.js";
+import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE, type TableColumn } from "../../plan/command.js";
 import type { SessionHandle } from "../session-handle.js";
 
 /** Spark's name patterns: `*` is any text, `|` divides choices, and letter case does not matter. */

@@ -1,6 +1,7 @@
-import { CATALOG_NAME, shown } from "../../engine/catalog/session-catalog.js";
+import { shown } from "../../engine/catalog/session-catalog.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { WriteFiles } from "../../plan/command.js";
+import { CATALOG_NAME } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import { parseTableName } from "../../sql/parse.js";
 import type { SessionHandle } from "../session-handle.js";

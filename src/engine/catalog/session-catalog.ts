@@ -1,7 +1,7 @@
 import { localPath } from "../../contracts/local-path.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
 import { suggest } from "../../errors/suggest.js";
-import { GLOBAL_TEMPORARY_DATABASE } from "../../plan/command.js";
+import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE } from "../../plan/command.js";
 import { field } from "../../plan/data-type.js";
 import { alias, column } from "../../plan/expression.js";
 import type { Relation } from "../../plan/relation.js";
@@ -9,9 +9,7 @@ import { tableReferences } from "../../plan/table-references.js";
 import { parseStatement } from "../../sql/parse.js";
 import type { Configuration } from "../settings.js";
 import type { DatabaseEntry, TableEntry, ViewEntry } from "./entries.js";
-import { DEFAULT_DATABASE, type TableName, Warehouse } from "./warehouse.js";
-
-export const CATALOG_NAME = "spark_catalog";
+import { type TableName, Warehouse } from "./warehouse.js";
 
 type Name = readonly string[];
 
@@ -38,13 +36,16 @@ export type Found =
 
 /** A session's temporary views and current database, in front of the warehouse. */
 export class SessionCatalog {
-  currentDatabase = DEFAULT_DATABASE;
   readonly #configuration: Configuration;
   readonly #views = new Map<string, TemporaryView>();
   readonly #globalViews = new Map<string, TemporaryView>();
 
   constructor(configuration: Configuration) {
     this.#configuration = configuration;
+  }
+
+  get currentDatabase(): string {
+    return this.#configuration.currentDatabase;
   }
 
   get warehouse(): Warehouse {

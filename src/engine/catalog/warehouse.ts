@@ -3,6 +3,7 @@ import path from "node:path";
 import { syncPath } from "../../contracts/disk.js";
 import { parsePartitionFolder } from "../../contracts/partition-folders.js";
 import { MillraceError, messageOf } from "../../errors/millrace-error.js";
+import { DEFAULT_DATABASE } from "../../plan/command.js";
 import {
   type DatabaseEntry,
   decodeEntry,
@@ -11,8 +12,6 @@ import {
   type TableEntry,
   type ViewEntry,
 } from "./entries.js";
-
-export const DEFAULT_DATABASE = "default";
 
 /** No table or database can have this name, since it has a hyphen. */
 const CATALOG_FOLDER = "millrace-catalog";

@@ -2,7 +2,9 @@ import os from "node:os";
 import { stored } from "../../dialect/numbers.js";
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
+import { CATALOG_NAME } from "../../plan/command.js";
 import { simpleString, T } from "../../plan/data-type.js";
+import type { Settings } from "../../plan/settings.js";
 import { type FunctionDefinition, macro, scalar } from "../definition.js";
 import { ANY, optional, typeClass } from "../parameters.js";
 import { cipherFunctions } from "./ciphers.js";
@@ -11,8 +13,12 @@ const BITMAP_BITS = 32768;
 /** The version of Spark whose answers Millrace gives, and in place of a revision, its own name. */
 const VERSION = "4.3.0 millrace";
 
-function fixedText(name: string, text: () => string, aliases?: readonly string[]): FunctionDefinition {
-  return macro({ name, aliases, parameters: [], expand: (_, build) => build.literal(text(), T.string) });
+function fixedText(
+  name: string,
+  text: (settings: Settings) => string,
+  aliases?: readonly string[],
+): FunctionDefinition {
+  return macro({ name, aliases, parameters: [], expand: (_, build) => build.literal(text(build.settings), T.string) });
 }
 
 function userName(): string {
@@ -27,6 +33,15 @@ function userName(): string {
 export const miscFunctions: readonly FunctionDefinition[] = [
   ...cipherFunctions,
   fixedText("version", () => VERSION),
+  fixedText("current_catalog", () => CATALOG_NAME),
+  {
+    ...fixedText("current_schema", ({ currentDatabase }) => currentDatabase, ["current_database"]),
+    label: () => "current_schema()",
+  },
+  fixedText(
+    "current_path",
+    ({ currentDatabase }) => `system.builtin,system.session,${CATALOG_NAME}.${currentDatabase}`,
+  ),
   fixedText("current_user", userName, ["user", "session_user"]),
   scalar({
     name: "typeof",

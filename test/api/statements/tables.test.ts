@@ -25,7 +25,11 @@ test("save modes", async () => {
   await save("SELECT 4 AS b, 3 AS a", "append");
   await spark.sql("SELECT 5 AS b, 6 AS a").write.insertInto("t");
   await expect(save("SELECT 9 AS a", "append")).rejects.toThrow("number of columns");
-  expect(await rowsOf(spark, "t")).toEqual([[1, 2], [3, 4], [5, 6]]);
+  expect(await rowsOf(spark, "t")).toEqual([
+    [1, 2],
+    [3, 4],
+    [5, 6],
+  ]);
   await save("SELECT CAST(sum(a) AS STRING) AS total FROM t", "overwrite");
   expect(await spark.table("t").collect()).toEqual([{ total: "9" }]);
 });
@@ -42,7 +46,7 @@ test("an overwrite replaces the partitions that it names, or in dynamic mode tho
   expect(await after("INSERT OVERWRITE t PARTITION (p = 'c', q = 'x') SELECT 0 WHERE false")).toBe("2ay 3bx 5ax");
   expect(await after("INSERT OVERWRITE t PARTITION (p = 'a', q) VALUES (6, 'z')")).toBe("3bx 6az");
   await spark.execute("SET spark.sql.sources.partitionOverwriteMode = dynamic");
-  expect(await after("INSERT OVERWRITE t VALUES (7, 'b', 'x')")).toBe("6az 7bx");
+  expect(await after("WITH c AS (SELECT 7, 'b', 'x') INSERT OVERWRITE t TABLE c")).toBe("6az 7bx");
   expect(await after("TRUNCATE TABLE t")).toBe("");
 });
 
@@ -77,7 +81,9 @@ test("a new table does not take over a folder that holds files", async () => {
 
 test("of two sessions that create one table at once, one wins whole", async () => {
   const warehouse = tempFolder();
-  const outcomes = await Promise.allSettled([0, 1].map((n) => sessionIn(warehouse).execute(`CREATE TABLE t AS SELECT ${n} AS n`)));
+  const outcomes = await Promise.allSettled(
+    [0, 1].map((n) => sessionIn(warehouse).execute(`CREATE TABLE t AS SELECT ${n} AS n`)),
+  );
   const winners = outcomes.flatMap(({ status }, n) => (status === "fulfilled" ? [[n]] : []));
   expect(await rowsOf(sessionIn(warehouse), "t")).toEqual(winners);
 });

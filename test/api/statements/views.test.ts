@@ -53,7 +53,9 @@ test.each([
 test.each(["TEMP", ""])("a %s view cannot come to read itself", async (kind) => {
   const spark = testSession();
   await spark.execute(`CREATE ${kind} VIEW a AS SELECT 1 AS n; CREATE ${kind} VIEW b AS SELECT * FROM a`);
-  await expect(spark.execute(`CREATE OR REPLACE ${kind} VIEW a AS SELECT (SELECT n FROM b) AS n`)).rejects.toThrow("RECURSIVE_VIEW");
+  await expect(spark.execute(`CREATE OR REPLACE ${kind} VIEW a AS SELECT (SELECT n FROM b) AS n`)).rejects.toThrow(
+    "RECURSIVE_VIEW",
+  );
   await spark.execute(`CREATE OR REPLACE ${kind} VIEW a AS WITH b AS (SELECT 2 AS n) SELECT * FROM b`);
   expect(await values(spark.table("b"))).toEqual([2]);
 });
@@ -76,7 +78,9 @@ test("files are tables, by their path or through a view", async () => {
   const folder = tempFolder({ "stocks.csv": "SYMBOL,UPDATE\nABC,5\n" });
   const spark = testSession();
   expect(await values(spark.sql(`SELECT _c1 FROM csv.\`${folder}/stocks.csv\``))).toEqual(["UPDATE", "5"]);
-  await spark.execute("CREATE TEMP VIEW s (SYMBOL STRING, UPDATE INT) USING csv OPTIONS (PATH ?, header true)", [folder]);
+  await spark.execute("CREATE TEMP VIEW s (SYMBOL STRING, UPDATE INT) USING csv OPTIONS (PATH ?, header true)", [
+    folder,
+  ]);
   expect(await spark.table("s").collect()).toEqual([{ SYMBOL: "ABC", UPDATE: 5 }]);
 });
 

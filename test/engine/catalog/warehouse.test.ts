@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { tempFolder } from "../../support/folders.js";
 import { testSession } from "../../support/sessions.js";
 
-// Written by the first release of format version 1. Never write it again: every later release must read it as it is.
+// Never write this folder again: every later release must read it as it is.
 const FIXTURE = path.resolve(import.meta.dirname, "../../fixtures/warehouse-v1");
 
 function openFixture() {
@@ -34,7 +34,11 @@ test.each([
   ["half of its text", (text) => text.slice(0, 50), "CATALOG_ENTRY_DAMAGED"],
   ["an unknown type", (text) => text.replace('"INT"', '"TIN"'), "CATALOG_ENTRY_DAMAGED"],
   ["no format", (text) => text.replace('"format"', '"other"'), '"format" is missing'],
-  ["a staged folder outside", (text) => text.replace("{", '{"staged": "../x.1.staged",'), '"staged" is missing or not valid'],
+  [
+    "a staged folder outside",
+    (text) => text.replace("{", '{"staged": "../x.1.staged",'),
+    '"staged" is missing or not valid',
+  ],
 ])("an entry with %s is refused", async (_, change, message) => {
   const { spark, editNotes } = openFixture();
   editNotes(change);
