@@ -36,7 +36,7 @@ const INTERVAL_FIELDS = ["YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND"] as 
 export function dataType(cursor: Cursor): DataType {
   const first = cursor.peek();
   if (!atName(cursor)) throw cursor.unexpected("a data type");
-  const key = cursor.next().value.toUpperCase();
+  const { key } = cursor.next();
   if (key === "ARRAY" || key === "MAP" || key === "STRUCT") return cursor.nested(() => nestedType(cursor, key, first));
   if (key === "INTERVAL") return intervalFields(cursor, first);
   if (REFUSED_TYPES.has(key)) throw cursor.refuse(`the ${key} type`, undefined, first);
@@ -50,7 +50,7 @@ export function dataType(cursor: Cursor): DataType {
     if (sizes.length === 1) return T.string;
     throw cursor.error("DATATYPE_MISSING_SIZE", `${key} needs a length, as in ${key}(10). Or use STRING.`, first);
   }
-  const advice = suggest(key, [...Object.keys(PLAIN_TYPES), "DECIMAL", "VARCHAR"]);
+  const advice = suggest(first.value, [...Object.keys(PLAIN_TYPES), "DECIMAL", "VARCHAR"]);
   throw cursor.error("UNSUPPORTED_DATATYPE", `There is no data type ${cursor.textFrom(first)}.${advice}`, first);
 }
 

@@ -31,13 +31,7 @@ class GroupingReader {
     if (hasSets) return this.#withSets(items.reduce((left, right) => this.#product(left, right)));
     if (parser.accept("WITH", "ROLLUP")) return this.#withSets(rollup(items.flat()));
     if (parser.accept("WITH", "CUBE")) return this.#withSets(this.#cube(items.flat()));
-    if (parser.at("GROUPING", "SETS")) {
-      const listed = this.#groups.length;
-      const sets = this.#optionalSets() ?? [];
-      if (this.#groups.length === listed) return this.#withSets(sets);
-      const message = "Every expression in GROUPING SETS must also be in the GROUP BY list before it.";
-      throw parser.error("_LEGACY_ERROR_TEMP_1013", message, first);
-    }
+    if (parser.at("GROUPING", "SETS")) return this.#withSets(this.#optionalSets() ?? []);
     return { groups: first.key === "ALL" && parser.peek(-1) === first ? "all" : this.#groups };
   }
 

@@ -104,7 +104,7 @@ function predicate(parser: Parser, left: Expression, first: Token): Expression {
 
 /** An operator's word with nothing to work on is an alias, as in `SELECT 5 div 2 div FROM t`. */
 function atAliasEnd(parser: Parser): boolean {
-  return parser.peek().kind === "word" && [",", "FROM"].includes(parser.peek(1).key);
+  return parser.peek().kind === "word" && ([",", ")", "FROM"].includes(parser.peek(1).key) || parser.atStatementEnd(1));
 }
 
 function escapeClause(parser: Parser): Expression[] {
@@ -122,6 +122,7 @@ export function rowValues(row: Expression): readonly Expression[] {
 }
 
 function inPredicate(parser: Parser, left: Expression): Expression {
+  if (parser.at("(", ")")) throw parser.error("INVALID_SQL_SYNTAX.EMPTY_IN_PREDICATE", "IN needs at least one value.");
   if (!atSubquery(parser))
     return { kind: "call", name: "in", args: [left, ...parser.tuple(() => parser.expression())] };
   return { kind: "subquery", form: "in", query: parser.parenthesized(() => parser.query()), values: rowValues(left) };

@@ -61,7 +61,10 @@ function star(parser: Parser, qualifier?: readonly string[]): Expression {
 }
 
 function parenthesized(parser: Parser): Expression {
-  if (parser.peek(parser.pastParentheses(0)).key === "->") return lambda(parser, nameList(parser));
+  if (parser.peek(parser.pastParentheses(0)).key === "->") {
+    if (parser.peek(2).key !== ")") return lambda(parser, nameList(parser));
+    throw parser.error("PARSE_SYNTAX_ERROR", "Syntax error: write a lambda's only parameter without parentheses.");
+  }
   if (atSubquery(parser)) {
     return { kind: "subquery", form: "scalar", query: parser.parenthesized(() => parser.query()), values: [] };
   }

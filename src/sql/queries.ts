@@ -43,6 +43,11 @@ export function queryBody(parser: Parser): Relation {
     setOperations(parser, ["INTERSECT"], () => queryPrimary(parser)),
   );
   const sorted = ordering(parser, terms);
+  if (parser.peek(1).key === "BY" && ["ORDER", "SORT", "CLUSTER", "DISTRIBUTE"].includes(parser.peek().key)) {
+    const message =
+      "Of ORDER BY, SORT BY, CLUSTER BY and DISTRIBUTE BY, only DISTRIBUTE BY and then SORT BY go together.";
+    throw parser.error("UNSUPPORTED_FEATURE.COMBINATION_QUERY_RESULT_CLAUSES", message);
+  }
   windowClause(parser, firstReference);
   checkWindowsDefined(parser, firstReference);
   const result = limits(parser, sorted);
