@@ -2,7 +2,6 @@ import type { Engine } from "../engine/engine.js";
 import { SessionState } from "../engine/session-state.js";
 import { unsupported } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
-import type { Relation } from "../plan/relation.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
 import { checkOptions, checkText, type Keywords } from "./arguments.js";
 import { Catalog } from "./catalog.js";
@@ -16,6 +15,7 @@ import { type SqlArguments, sqlParameters } from "./statements/parameters.js";
 import { queryPlan, runStatement } from "./statements/run.js";
 import { currentBatchCall } from "./streaming/inside-batch.js";
 import { DataStreamReader } from "./streaming/stream-reader.js";
+import type { StreamingQuery } from "./streaming/streaming-query.js";
 import type { InferredRow } from "./typing/columns.js";
 import type { Long, RowOf } from "./typing/schemas.js";
 import { UDFRegistration } from "./udf.js";
@@ -85,12 +85,14 @@ export class Session {
     return new DataFrame(this.handle, queryPlan(this.handle, statement));
   }
 
-  /** Runs statements that have effects, in order. If the last one is a query, its DataFrame is the result. */
-  async execute(script: string, args?: SqlArguments): Promise<DataFrame | undefined> {
-    const statements = parseStatements(checkText("The script", script), sqlParameters(args));
-    let last: Relation | undefined;
-    for (const statement of statements) last = await runStatement(this.handle, statement);
-    return last && new DataFrame(this.handle, last);
+  /** Runs statements that have effects, in order, and gives the queries that CREATE STREAMING TABLE started. */
+  async execute(script: string, args?: SqlArguments): Promise<StreamingQuery[]> {
+    const started: StreamingQuery[] = [];
+    for (const statement of parseStatements(checkText("The script", script), sqlParameters(args))) {
+      const query = await runStatement(this.handle, statement);
+      if (query) started.push(query);
+    }
+    return started;
   }
 
   /** A DataFrame of objects, arrays or plain values. With no schema, or only names, the types are inferred. */

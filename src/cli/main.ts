@@ -11,7 +11,7 @@ interface Command {
 const COMMANDS: Readonly<Record<string, Command>> = {
   run: {
     usage: "run JOB [--available-now] [-- ARGS]",
-    summary: "Runs a .ts or .js job. Ctrl-C or SIGTERM stops its queries cleanly.",
+    summary: "Runs a .sql, .ts or .js job. Ctrl-C or SIGTERM stops its queries cleanly.",
     load: async () => (await import("./run.js")).run,
   },
   sql: {

@@ -14,24 +14,31 @@ export interface Output {
   readonly mostRows?: number;
 }
 
-type TextRows = readonly (readonly (string | null)[])[];
-
-const LINES_PER_WRITE = 4096;
+type TextRow = readonly (string | null)[];
 
 export async function printLines(lines: readonly string[]): Promise<void> {
-  for (let from = 0; from < lines.length; from += LINES_PER_WRITE) {
-    const flushed = process.stdout.write(`${lines.slice(from, from + LINES_PER_WRITE).join("\n")}\n`);
-    if (!flushed) await once(process.stdout, "drain");
-  }
+  if (lines.length > 0 && !process.stdout.write(`${lines.join("\n")}\n`)) await once(process.stdout, "drain");
 }
 
 export async function printResult({ engine }: SessionHandle, plan: Relation, output: Output): Promise<void> {
-  const texts = async (query: Relation): Promise<TextRows> => (await engine.collect(query)).rows as TextRows;
-  if (output.format === "json") return printLines((await texts(jsonPlan(plan))).map(([line]) => String(line)));
+  const printPages = async (
+    query: Relation,
+    line: (row: TextRow) => string,
+    header: readonly string[] = [],
+  ): Promise<void> => {
+    // The header waits for the first rows, so that a query that fails prints nothing.
+    let waiting = header;
+    for await (const { rows } of engine.pages(query)) {
+      await printLines([...waiting, ...(rows as readonly TextRow[]).map(line)]);
+      waiting = [];
+    }
+    await printLines(waiting);
+  };
+  if (output.format === "json") return printPages(jsonPlan(plan), ([text]) => String(text));
   const names = (await engine.schema(plan)).map(({ name }) => name);
-  if (output.format === "csv") return printLines([names, ...(await texts(textPlan(plan, names.length)))].map(csvLine));
+  if (output.format === "csv") return printPages(textPlan(plan, names.length), csvLine, [csvLine(names)]);
   const { mostRows: numRows = Number.POSITIVE_INFINITY } = output;
-  const rows = (await texts(showPlan(plan, names.length, numRows))) as readonly string[][];
+  const rows = (await engine.collect(showPlan(plan, names.length, numRows))).rows as readonly string[][];
   return printLines([renderTable(names, rows, { numRows, truncate: 0 }).trimEnd()]);
 }
 
@@ -47,7 +54,7 @@ function textPlan(input: Relation, width: number): Relation {
 }
 
 /** RFC 4180. A null is an empty field, so an empty string is quoted. */
-function csvLine(cells: readonly (string | null)[]): string {
+function csvLine(cells: TextRow): string {
   const field = (cell: string): string => (/^$|[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
   return cells.map((cell) => (cell === null ? "" : field(cell))).join(",");
 }

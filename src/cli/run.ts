@@ -18,10 +18,12 @@ export async function run(args: string[]): Promise<void> {
   const file = path.resolve(positionals[0]);
   if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile())
     throw new MillraceError("PATH_NOT_FOUND", `There is no job at ${file}.`);
-  if (!/\.m?[jt]s$/.test(file)) throw usageError("A job is a .ts or .js file.");
+  if (!/\.(m?[jt]s|sql)$/.test(file)) throw usageError("A job is a .sql, .ts or .js file.");
+  const isSql = file.endsWith(".sql");
+  if (isSql && split < args.length - 1) throw usageError("A SQL job takes no arguments.");
   if (values["available-now"]) DataStreamWriter.forcedTrigger = { kind: "availableNow" };
   process.argv = [process.argv[0], file, ...args.slice(split + 1)];
-  await superviseJob(() => runModule(file));
+  await superviseJob(async () => (isSql ? (await import("./sql-job.js")).runSqlJob(file) : runModule(file)));
 }
 
 async function runModule(file: string): Promise<void> {

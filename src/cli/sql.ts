@@ -1,8 +1,8 @@
 import { Session } from "../index.js";
-import { parseStatements } from "../sql/parse.js";
 import { parseArguments, usageError } from "./arguments.js";
 import { FORMATS } from "./print-result.js";
-import { exitWhenOutputCloses, runAndPrint } from "./sql-script.js";
+import { runScript } from "./sql-script.js";
+import { superviseJob } from "./supervise-job.js";
 
 /** `millrace sql`. */
 export async function sql(args: string[]): Promise<void> {
@@ -14,7 +14,6 @@ export async function sql(args: string[]): Promise<void> {
   const format = FORMATS.find((name) => name === values.format);
   if (!format) throw usageError(`--format is \`${values.format}\`, but must be one of ${FORMATS.join(", ")}.`);
   if (positionals.length > 1) throw usageError("Put the whole query in quotes, so that it is one argument.");
-  exitWhenOutputCloses();
   const spark = Session.create();
   try {
     if (positionals.length === 0 && process.stdin.isTTY) {
@@ -22,7 +21,7 @@ export async function sql(args: string[]): Promise<void> {
       return;
     }
     const script = positionals[0] ?? (await (await import("node:stream/consumers")).text(process.stdin));
-    for (const statement of parseStatements(script)) await runAndPrint(spark.handle, statement, { format });
+    await superviseJob(() => runScript(spark.handle, script, { format }));
   } finally {
     await spark.stop();
   }

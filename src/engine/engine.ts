@@ -38,6 +38,7 @@ export interface Engine {
   startStream(request: WriteStream): Promise<RunningQuery>;
   /** Checks a new table's format and options, and sorts the options by when they apply. */
   tableOptions(format: string, options: RawOptions): Promise<TableOptions>;
+  fileFormats(): string[];
   /** The built-in functions. */
   functionNames(): string[];
   /** Makes the batch queries that are running fail. The session can go on. */

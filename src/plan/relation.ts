@@ -9,11 +9,11 @@ export type JoinType = "inner" | "cross" | "left" | "right" | "full" | "semi" | 
 /** Options as the user spelt them. A connector checks them against the ones it declares. */
 export type RawOptions = Readonly<Record<string, string>>;
 
-/** Takes `path`, in any letter case, out of the options. */
-export function splitPath(all: RawOptions): { path: string | undefined; options: RawOptions } {
+/** One option's value, whatever the letter case of its key, and the other options. */
+export function splitOption(all: RawOptions, name: string): [value: string | undefined, others: RawOptions] {
   const entries = Object.entries(all);
-  const path = entries.find(([key]) => key.toLowerCase() === "path");
-  return { path: path?.[1], options: Object.fromEntries(entries.filter((entry) => entry !== path)) };
+  const others = entries.filter(([key]) => key.toLowerCase() !== name.toLowerCase());
+  return [entries.findLast((entry) => !others.includes(entry))?.[1], Object.fromEntries(others)];
 }
 
 /** What `spark.read` or `spark.readStream` was asked for. */

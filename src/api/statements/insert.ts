@@ -4,7 +4,7 @@ import type { PartitionValue, StatementOf, TableColumn } from "../../plan/comman
 import { CATALOG_NAME } from "../../plan/command.js";
 import { T } from "../../plan/data-type.js";
 import { call, column, type Expression, literal } from "../../plan/expression.js";
-import type { Relation } from "../../plan/relation.js";
+import { type Relation, splitOption } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
 import { checkDistinctNames, columnNamed, notATable } from "./checks.js";
 import { defaultValue, storedValue } from "./stored-values.js";
@@ -50,8 +50,8 @@ async function replacesOnlyItsPartitions(
     const { rows } = await session.engine.collect({ kind: "limit", input: query, count: literal(1, T.int) });
     return rows.length > 0;
   }
-  const option = Object.entries(entry.writeOptions).find(([key]) => key.toLowerCase() === "partitionoverwritemode");
-  const mode = option?.[1] ?? session.state.configuration.snapshot().get("spark.sql.sources.partitionOverwriteMode");
+  const [option] = splitOption(entry.writeOptions, "partitionOverwriteMode");
+  const mode = option ?? session.state.configuration.snapshot().get("spark.sql.sources.partitionOverwriteMode");
   return mode.toLowerCase() === "dynamic";
 }
 

@@ -1,11 +1,13 @@
-import { locating, MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { locating, MillraceError } from "../../errors/millrace-error.js";
 import type { Statement } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
+import type { StreamingQuery } from "../streaming/streaming-query.js";
 import { cacheTable, refreshTable, uncacheTable } from "./caching.js";
 import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
 import { insert } from "./insert.js";
 import { inspectionPlan } from "./inspections.js";
+import { createStreamingTable } from "./streaming-tables.js";
 import { createTable, drop, truncate } from "./tables.js";
 import { createView } from "./views.js";
 
@@ -18,22 +20,20 @@ export function queryPlan(session: SessionHandle, statement: Statement): Relatio
   throw new MillraceError("STATEMENT_HAS_EFFECTS", message, { origin });
 }
 
-/** Carries out a statement. A query is only checked, and its plan is the result. */
-export function runStatement(session: SessionHandle, statement: Statement): Promise<Relation | undefined> {
+/** Carries out a statement, and gives the streaming query if it started one. A query is checked, but not run. */
+export function runStatement(session: SessionHandle, statement: Statement): Promise<StreamingQuery | undefined> {
   return locating(statement.origin, async () => {
-    if (statement.kind !== "query" && statement.kind !== "inspect") {
-      await runEffect(session, statement);
-      return undefined;
-    }
-    const plan = queryPlan(session, statement);
-    await session.engine.schema(plan);
-    return plan;
+    if (statement.kind === "createStreamingTable") return createStreamingTable(session, statement);
+    if (statement.kind === "query" || statement.kind === "inspect")
+      await session.engine.schema(queryPlan(session, statement));
+    else await runEffect(session, statement);
+    return undefined;
   });
 }
 
 async function runEffect(
   session: SessionHandle,
-  statement: Exclude<Statement, { kind: "query" | "inspect" }>,
+  statement: Exclude<Statement, { kind: "query" | "inspect" | "createStreamingTable" }>,
 ): Promise<unknown> {
   const { catalog, configuration } = session.state;
   switch (statement.kind) {
@@ -68,7 +68,5 @@ async function runEffect(
       return configuration.set(statement.key, statement.value);
     case "reset":
       return configuration.reset(statement.key);
-    default:
-      throw unsupported(`the ${statement.kind} statement`);
   }
 }

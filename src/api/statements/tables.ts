@@ -5,13 +5,13 @@ import { checkName } from "../../engine/catalog/warehouse.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { SaveMode, StatementOf, TableColumn, TableDefinition } from "../../plan/command.js";
 import { asNullable, field } from "../../plan/data-type.js";
-import { type Relation, splitPath } from "../../plan/relation.js";
+import { type Relation, splitOption } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
 import { refreshTable, uncacheTable } from "./caching.js";
 import { alreadyExists, checkDistinctNames, columnNamed, notATable } from "./checks.js";
 import { defaultValue, storedValue } from "./stored-values.js";
 
-const DEFAULT_FORMAT = "parquet";
+export const DEFAULT_FORMAT = "parquet";
 
 /** The `query`, if there is one, has been bound. */
 export async function createTable(
@@ -38,6 +38,7 @@ export async function createTable(
       ? await warehouse.saveWithRows(name, entry, previous, write)
       : await warehouse.saveDefinition(name, entry, previous);
   if (!saved && whenExists !== "ignore") throw alreadyExists(name);
+  if (previous) await session.engine.cache.refresh(await warehouse.folder(name, previous));
 }
 
 /** Checks a definition, and completes it from the query or from the files that are there. */
@@ -47,7 +48,7 @@ export async function tableEntry(
   query?: Relation,
 ): Promise<TableEntry> {
   const { format = DEFAULT_FORMAT, comment, properties } = definition;
-  const { path, options } = splitPath(definition.options);
+  const [path, options] = splitOption(definition.options, "path");
   const location = path === undefined ? undefined : localPath(path);
   const sorted = await session.engine.tableOptions(format, options);
   if (!definition.columns && !query && !location) {

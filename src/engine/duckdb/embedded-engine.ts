@@ -108,6 +108,10 @@ export class EmbeddedEngine implements Engine {
     return tableOptions(this.#connectors, format, options);
   }
 
+  fileFormats(): string[] {
+    return Object.keys(this.#connectors.formats);
+  }
+
   functionNames(): string[] {
     return publicFunctionNames();
   }
@@ -153,7 +157,7 @@ export class EmbeddedEngine implements Engine {
   #analyze(plan: Relation, settings: Settings): Promise<ResolvedRelation> {
     const environment: Environment = {
       settings,
-      table: (name, streaming) => this.#state.catalog.planOf(name, streaming, Object.keys(this.#connectors.formats)),
+      table: (name, streaming) => this.#state.catalog.planOf(name, streaming, this.fileFormats()),
       schemaOf: (read) => this.#schemaOf(read, settings),
       userFunction: (name) => this.#state.functions.get(name),
       run: (resolved) => this.#execute(settings, (execution) => execution.rows(resolved)),

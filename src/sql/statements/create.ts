@@ -1,6 +1,6 @@
 import { GLOBAL_TEMPORARY_DATABASE, type Statement, type WhenExists } from "../../plan/command.js";
 import { field } from "../../plan/data-type.js";
-import { type RawOptions, type Relation, splitPath } from "../../plan/relation.js";
+import { type RawOptions, type Relation, splitOption } from "../../plan/relation.js";
 import { atSubquery } from "../lookahead.js";
 import { name, qualifiedName } from "../names.js";
 import type { Parser } from "../parser.js";
@@ -81,7 +81,7 @@ function files(parser: Parser): Relation {
   const columns = parser.at("(") ? parser.tuple(() => tableColumn(parser)) : undefined;
   parser.expect("USING");
   const format = formatName(parser);
-  const { path, options } = splitPath(parser.accept("OPTIONS") ? properties(parser) : {});
+  const [path, options] = splitOption(parser.accept("OPTIONS") ? properties(parser) : {}, "path");
   const schema = columns?.map((column) => field(column.name, column.type, column.nullable));
   const paths = path === undefined ? [] : [path];
   return { kind: "read", format, paths, options, schema, streaming: false, origin: parser.originFrom(first) };

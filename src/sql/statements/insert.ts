@@ -1,5 +1,5 @@
 import type { PartitionValue, Statement } from "../../plan/command.js";
-import { type Relation, splitPath } from "../../plan/relation.js";
+import { type Relation, splitOption } from "../../plan/relation.js";
 import { stringText } from "../literals.js";
 import { atQuery } from "../lookahead.js";
 import { name, nameList, qualifiedName } from "../names.js";
@@ -31,14 +31,14 @@ function insertDirectory(parser: Parser, withTables: (query: Relation) => Relati
   const written = parser.at("USING") ? undefined : stringText(parser);
   parser.expect("USING");
   const format = formatName(parser);
-  const given = splitPath(parser.accept("OPTIONS") ? properties(parser) : {});
-  const path = written ?? given.path;
-  if (path === undefined || (written !== undefined && given.path !== undefined)) {
+  const [given, options] = splitOption(parser.accept("OPTIONS") ? properties(parser) : {}, "path");
+  const path = written ?? given;
+  if (path === undefined || (written !== undefined && given !== undefined)) {
     throw parser.error("PARSE_SYNTAX_ERROR", "Give the folder once: after DIRECTORY, or as the option path.", first);
   }
   const query = withTables(parser.query());
   return {
     kind: "writeFiles",
-    command: { query, format, path, options: given.options, mode: "overwrite", partitionBy: [] },
+    command: { query, format, path, options, mode: "overwrite", partitionBy: [] },
   };
 }

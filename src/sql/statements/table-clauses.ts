@@ -1,5 +1,5 @@
 import type { TableColumn, TableDefinition } from "../../plan/command.js";
-import { type RawOptions, splitPath } from "../../plan/relation.js";
+import { type RawOptions, splitOption } from "../../plan/relation.js";
 import { dataType, SIZED_STRING_NAMES } from "../data-types.js";
 import { stringText } from "../literals.js";
 import { atName, name, qualifiedName } from "../names.js";
@@ -95,7 +95,7 @@ function optionalClause(parser: Parser, sofar: TableDefinition): Partial<TableDe
   const first = parser.peek();
   if (!parser.acceptOneOf("OPTIONS", "LOCATION")) return undefined;
   const options = first.key === "OPTIONS" ? properties(parser) : { path: stringText(parser) };
-  if (splitPath(options).path !== undefined && splitPath(sofar.options).path !== undefined) {
+  if (splitOption(options, "path")[0] !== undefined && splitOption(sofar.options, "path")[0] !== undefined) {
     throw parser.error("DUPLICATE_CLAUSES", "LOCATION and the option path say the same thing. Remove one.", first);
   }
   return { options: { ...sofar.options, ...options } };

@@ -7,7 +7,7 @@ import { testSession } from "../../support/sessions.js";
 const rowsOf = async (spark, table) => (await spark.table(table).collectArrays()).sort();
 const sessionIn = (warehouse) => testSession({ "spark.sql.warehouse.dir": warehouse });
 
-test.each(["parquet", "csv", "json"])("a %s table is read by a later session", async (format) => {
+test.each(["parquet", "csv"])("a %s table is read by a later session", async (format) => {
   const warehouse = tempFolder();
   const first = sessionIn(warehouse);
   await first.sql("SELECT 1 AS id, DATE '2024-02-29' AS day, 1.50 AS price").write.format(format).saveAsTable("Sales");
@@ -63,12 +63,12 @@ test("a write that fails leaves the table, and the warehouse, as they were", asy
 });
 
 test("DROP removes a managed table's files, and never an external table's", async () => {
-  const [warehouse, outside] = [tempFolder(), tempFolder({ "a.json": '{"n": 1}\n' })];
+  const [warehouse, outside] = [tempFolder(), tempFolder({ "a.csv": "1\n" })];
   const spark = sessionIn(warehouse);
-  await spark.execute("CREATE TABLE kept USING json LOCATION ?; CREATE TABLE copy AS TABLE kept", [outside]);
+  await spark.execute("CREATE TABLE kept (n INT) USING csv LOCATION ?; CREATE TABLE copy AS TABLE kept", [outside]);
   expect(await rowsOf(spark, "copy")).toEqual([[1]]);
   await spark.execute("DROP TABLE kept; DROP TABLE copy");
-  expect(fs.readdirSync(outside)).toEqual(["a.json"]);
+  expect(fs.readdirSync(outside)).toEqual(["a.csv"]);
   expect(fs.readdirSync(warehouse)).toEqual(["millrace-catalog"]);
 });
 

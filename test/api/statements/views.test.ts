@@ -5,11 +5,11 @@ import { testSession } from "../../support/sessions.js";
 
 const values = async (frame) => (await frame.collectArrays()).flat();
 
-test("sql() refuses a statement with effects, and execute() gives the last query", async () => {
+test("sql() refuses a statement with effects, which execute() runs", async () => {
   const spark = testSession();
   expect(() => spark.sql("DROP VIEW v")).toThrow("spark.execute");
-  const last = await spark.execute("CREATE TEMP VIEW v AS SELECT :n AS n; SELECT n + :n FROM v;", { n: 2 });
-  expect(await values(last)).toEqual([4]);
+  await spark.execute("CREATE TEMP VIEW u AS SELECT :n AS n; CREATE TEMP VIEW v AS SELECT n + :n FROM u;", { n: 2 });
+  expect(await values(spark.table("v"))).toEqual([4]);
 });
 
 test("arguments are values or columns, and may name a table", async () => {
