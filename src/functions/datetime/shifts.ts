@@ -27,7 +27,8 @@ export function addDaysSql(timestamp: string, days: string, zone: Zone, context:
 /** Whole days follow the clocks, so one may last 23 or 25 hours. The rest is elapsed time. */
 export function addDayTimeSql(timestamp: string, micros: string, zone: Zone, context: SqlContext): string {
   if (zone.fixed !== undefined) return `(${timestamp} + to_microseconds(${micros}))`;
-  const shifted = addDaysSql(timestamp, `${micros} // ${MICROS_PER_DAY}`, zone, context);
+  const days = `${micros} // ${MICROS_PER_DAY}`;
+  const shifted = `CASE WHEN ${days} = 0 THEN ${timestamp} ELSE ${addDaysSql(timestamp, days, zone, context)} END`;
   return `(${shifted} + to_microseconds(${micros} % ${MICROS_PER_DAY}))`;
 }
 

@@ -3,7 +3,7 @@ import { type DataType, T } from "../../plan/data-type.js";
 import type { SqlContext } from "../definition.js";
 import { formatDate, formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
 import { scripted } from "./scripted.js";
-import { hasPlainYear, sessionZone, toInstantSql, toLocalSql, zoneFor } from "./time-sql.js";
+import { hasPlainYear, toInstantSql, withLocalSql, zoneFor } from "./time-sql.js";
 import { UTC } from "./zones.js";
 
 const DAY = String.raw`\d{4}-\d\d-\d\d`;
@@ -62,8 +62,7 @@ export function textToTimestampSql(text: string, type: DataType, context: SqlCon
 
 export function datetimeToTextSql(value: string, type: DataType, context: SqlContext): string {
   const isDate = type.kind === "date";
-  const local = type.kind === "timestamp" ? toLocalSql(value, sessionZone(context)) : value;
-  return context.bind(local, (shown) => {
+  return withLocalSql(value, zoneFor(type, context), context, (shown) => {
     const careful = isDate
       ? scripted(context, "cast", [[shown, type]], T.string, formatDate)
       : scripted(context, "cast", [[shown, type]], T.string, (micros: bigint) => formatTimestamp(micros, UTC));

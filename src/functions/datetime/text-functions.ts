@@ -10,7 +10,7 @@ import { formatterFor } from "./patterns/format.js";
 import { nativeFormatSql, nativeParseSql } from "./patterns/native.js";
 import { parserFor } from "./patterns/parse.js";
 import { scripted } from "./scripted.js";
-import { hasPlainYear, sessionZone, toLocalSql, zoneFor } from "./time-sql.js";
+import { hasPlainYear, sessionZone, withLocalSql, zoneFor } from "./time-sql.js";
 import { uncoerced, wrongType } from "./types.js";
 import { toInstant } from "./zones.js";
 
@@ -25,7 +25,7 @@ function formatSql([instant, pattern]: readonly string[], call: SqlCall): string
   );
   const fixedPattern = call.constant(1);
   if (typeof fixedPattern !== "string") return careful;
-  return call.bind(toLocalSql(instant, zone), (local) => {
+  return withLocalSql(instant, zone, call, (local) => {
     const native = nativeFormatSql(instant, local, fixedPattern, zone, call);
     if (!native) return careful;
     return `CASE WHEN ${hasPlainYear(local, "TIMESTAMP")} THEN ${native} WHEN ${instant} IS NOT NULL THEN ${careful} END`;

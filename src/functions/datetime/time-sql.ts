@@ -1,8 +1,10 @@
 /** Pieces of DuckDB SQL for time. Arguments must be able to stand without parentheses, and results can. */
+
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import type { Settings } from "../../plan/settings.js";
+import { once } from "../collections/lists.js";
 import type { SqlContext } from "../definition.js";
 import { FIRST_MICROS, LAST_MICROS, TIMESTAMP_OVERFLOW } from "./calendar.js";
 import { UTC, type Zone, zoneNamed } from "./zones.js";
@@ -46,18 +48,31 @@ function laterInstantSql(local: string, zone: Zone): string {
   return `make_timestamp(epoch_us(timezone(${quoteString(zone.id)}, ${local})))`;
 }
 
+/** Each call to ICU is slow, so nothing that holds one is evaluated twice. */
 function preferring(candidate: string, otherwise: string, local: string, zone: Zone, context: SqlContext): string {
-  return context.bind(
+  return once(
     candidate,
+    context,
     (instant) => `CASE WHEN ${toLocalSql(instant, zone)} = ${local} THEN ${instant} ELSE ${otherwise} END`,
   );
+}
+
+/** Lets `body` use what clocks in the zone show many times. */
+export function withLocalSql(
+  instant: string,
+  zone: Zone,
+  context: SqlContext,
+  body: (local: string) => string,
+): string {
+  const local = toLocalSql(instant, zone);
+  return zone.fixed === undefined ? once(local, context, body) : context.bind(local, body);
 }
 
 /** The first instant at which clocks in the zone show a time. A time that they skip moves on by the gap's length. */
 export function toInstantSql(local: string, zone: Zone, context: SqlContext): string {
   if (zone.fixed === 0) return local;
   if (zone.fixed !== undefined) return `(${local} - to_seconds(${zone.fixed}))`;
-  return context.bind(local, (time) => {
+  return once(local, context, (time) => {
     const atEarlierOffset = `${laterInstantSql(`${time} - INTERVAL 1 DAY`, zone)} + INTERVAL 1 DAY`;
     return preferring(atEarlierOffset, laterInstantSql(time, zone), time, zone, context);
   });
@@ -72,7 +87,7 @@ export function adjustLocalSql(
 ): string {
   if (zone.fixed !== undefined) return toInstantSql(`(${adjust(toLocalSql(instant, zone))})`, zone, context);
   return context.bind(instant, (start) =>
-    context.bind(toLocalSql(start, zone), (before) =>
+    withLocalSql(start, zone, context, (before) =>
       context.bind(adjust(before), (after) => {
         const atSameOffset = `${start} + to_microseconds(epoch_us(${after}) - epoch_us(${before}))`;
         return preferring(atSameOffset, toInstantSql(after, zone, context), after, zone, context);

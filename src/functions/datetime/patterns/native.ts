@@ -4,7 +4,7 @@ import type { SqlContext } from "../../definition.js";
 import { MONTH_NAMES } from "../calendar.js";
 import { nullUnless } from "../scripted.js";
 import { offsetPattern, trailingOffsetSql } from "../text-casts.js";
-import { toInstantSql, toLocalSql } from "../time-sql.js";
+import { toInstantSql } from "../time-sql.js";
 import type { Zone } from "../zones.js";
 import { formatOffset, type OffsetStyle, offsetStyle } from "./offsets.js";
 import { type FieldToken, type Purpose, type Token, tokenize } from "./tokens.js";
@@ -55,10 +55,16 @@ function specifierOf(token: Token): string | undefined {
   return token.kind === "text" ? token.text.replaceAll("%", "%%") : "";
 }
 
-function offsetSql(instant: string, zone: Zone, style: OffsetStyle, context: SqlContext): string | undefined {
+function offsetSql(
+  instant: string,
+  local: string,
+  zone: Zone,
+  style: OffsetStyle,
+  context: SqlContext,
+): string | undefined {
   if (zone.fixed !== undefined) return quoteString(formatOffset(zone.fixed, style));
   if (style.least !== 2 || style.most !== 2) return undefined;
-  return context.bind(`(epoch_us(${toLocalSql(instant, zone)}) - epoch_us(${instant})) // 60000000`, (minutes) => {
+  return context.bind(`(epoch_us(${local}) - epoch_us(${instant})) // 60000000`, (minutes) => {
     const digits = `printf('%02d${style.separator}%02d', abs(${minutes}) // 60, abs(${minutes}) % 60)`;
     return `CASE WHEN ${minutes} = 0 THEN '${style.zero}' WHEN ${minutes} < 0 THEN '-' || ${digits} ELSE '+' || ${digits} END`;
   });
@@ -87,7 +93,7 @@ export function nativeFormatSql(
       endRun();
       const style = offsetStyle(token);
       if (token.letter === "S") pieces.push(`left(strftime(${local}, '%f000'), ${token.count})`);
-      else pieces.push(style && offsetSql(instant, zone, style, context));
+      else pieces.push(style && offsetSql(instant, local, zone, style, context));
     }
   }
   endRun();

@@ -150,8 +150,9 @@ function textStep(text: string): Step {
 
 function optionalStep(steps: readonly Step[]): Step {
   return (state) => {
-    const attempt = { ...state, fields: { ...state.fields } };
-    if (steps.every((step) => step(attempt))) Object.assign(state, attempt);
+    const { at, fields, zone } = state;
+    state.fields = Object.assign({}, fields);
+    if (!steps.every((step) => step(state))) Object.assign(state, { at, fields, zone });
     return true;
   };
 }
@@ -174,7 +175,7 @@ export const parserFor = remembering((pattern: string): ((text: string) => Parse
   });
   const withEra = hasEra(tokens);
   return (text) => {
-    const state: State = { text, lowerCase: lowerCased(text), at: 0, fields: {} };
+    const state: State = { text, lowerCase: lowerCased(text), at: 0, fields: {}, zone: undefined };
     if (!sections[0].every((step) => step(state)) || state.at < text.length) return undefined;
     const local = resolveFields(state.fields, withEra);
     const offset = state.fields.X;

@@ -4,10 +4,17 @@ import { dateOf, isStorable, microsOf, validDays } from "../calendar.js";
 /** Values by their pattern letters. The fraction `S` is in nanoseconds. */
 export type Fields = Readonly<Record<string, number | undefined>>;
 
-const RANGES = Object.entries({ H: [0, 23], k: [1, 24], K: [0, 11], h: [1, 12], m: [0, 59], s: [0, 59], D: [1, 366] });
+function within(value: number | undefined, least: number, most: number): boolean {
+  return value === undefined || (value >= least && value <= most);
+}
 
-function agree(...values: readonly (number | undefined)[]): boolean {
-  return new Set(values.filter((value) => value !== undefined)).size <= 1;
+function inRange({ H, k, K, h, m, s, D }: Fields): boolean {
+  const hours = within(H, 0, 23) && within(k, 1, 24) && within(K, 0, 11) && within(h, 1, 12);
+  return hours && within(m, 0, 59) && within(s, 0, 59) && within(D, 1, 366);
+}
+
+function agree(first: number | undefined, second: number | undefined): boolean {
+  return first === undefined || second === undefined || first === second;
 }
 
 function resolveYear({ y, G }: Fields, withEra: boolean): number | undefined {
@@ -37,11 +44,8 @@ function resolveHour({ H, k, K, h, a }: Fields): number | undefined {
 
 /** Microseconds since 1970 on the clock, or undefined if a field is out of range or two contradict each other. */
 export function resolveFields(fields: Fields, withEra: boolean): bigint | undefined {
-  const inRange = RANGES.every(
-    ([letter, [least, most]]) => (fields[letter] ?? least) >= least && (fields[letter] ?? most) <= most,
-  );
   const [days, hour] = [resolveDays(fields, withEra), resolveHour(fields)];
-  if (!inRange || days === undefined || hour === undefined) return undefined;
+  if (!inRange(fields) || days === undefined || hour === undefined) return undefined;
   const { m: minute = 0, s: second = 0, S: nanos = 0 } = fields;
   const local = microsOf(days, { hour, minute, second, micro: Math.floor(nanos / 1000) });
   return isStorable(local) ? local : undefined;
