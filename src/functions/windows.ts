@@ -41,7 +41,8 @@ function checkPositive(call: Call, index: number): void {
   throw mismatch("VALUE_OUT_OF_RANGE", message);
 }
 
-function withFallback([value, offset, fallback]: readonly Resolved[], build: Builder, name: string): Resolved[] {
+function withFallback([value, chosen, fallback]: readonly Resolved[], build: Builder, name: string): Resolved[] {
+  const offset = chosen ?? build.literal(1, T.int);
   const given = fallback ?? build.literal(null, T.void);
   if (implicitCast(given.type, value.type, build.settings)) return [value, offset, build.cast(given, value.type)];
   const message = `The default of \`${name}\` must be ${typeSql(value.type)}, but \`${given.label}\` is ${typeSql(given.type)}.`;
@@ -53,7 +54,7 @@ function neighbour(name: "lag" | "lead"): FunctionDefinition {
     name,
     window: "ranking",
     nulls: "respect",
-    parameters: [ANY, optional(constant(T.int), 1), optional(ANY)],
+    parameters: [ANY, optional(constant(EXACTLY_INT)), optional(ANY)],
     coerce: withFallback,
     returns: ({ types }) => types[0],
     nullable: ({ args }) => args[0].nullable || args[2].nullable,

@@ -1,12 +1,13 @@
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
-import { isIntegral, T } from "../../plan/data-type.js";
+import { T } from "../../plan/data-type.js";
+import { uncast } from "../collections/checks.js";
 import { noneNull } from "../collections/lists.js";
 import { aggregate, type FunctionDefinition, type Script } from "../definition.js";
-import { type Parameter, typeClass } from "../parameters.js";
+import { INTEGRAL, type Parameter } from "../parameters.js";
 import { independentPart, resultState } from "./state.js";
 
-const WHOLE = typeClass("INTEGRAL", isIntegral);
+const WHOLE = uncast(INTEGRAL);
 
 function folding(
   name: string,
@@ -18,7 +19,7 @@ function folding(
     name,
     aliases,
     parameters: [input],
-    returns: ({ types }) => types[0],
+    returns: ({ types: [type] }) => (type.kind === "void" ? T.int : type),
     state: (args, call) =>
       resultState(
         independentPart(0, { name: "value", storage: storageType(call.type), partial: call.fold(name, args) }, combine),

@@ -22,7 +22,7 @@ import {
   type FunctionDefinition,
 } from "../definition.js";
 import { orderKeySql } from "../ordering.js";
-import { ANY, ARRAY, constant, oneOf, optional, typeClass } from "../parameters.js";
+import { ANY, ARRAY, constant, oneOf, optional } from "../parameters.js";
 import { resultState } from "./state.js";
 
 function keepsNulls({ modifiers }: Call): boolean {
@@ -149,17 +149,7 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
   aggregate({
     name: "listagg",
     aliases: ["string_agg"],
-    parameters: [
-      TEXT,
-      optional(
-        constant(
-          oneOf(
-            TEXT,
-            typeClass("NULL", ({ kind }) => kind === "void"),
-          ),
-        ),
-      ),
-    ],
+    parameters: [TEXT, optional(constant(oneOf(TEXT, T.void)))],
     withinGroup: "order",
     refusesFrame: ({ modifiers }) => Boolean(modifiers.orderBy?.length),
     label: listaggLabel,

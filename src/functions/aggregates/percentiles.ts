@@ -6,7 +6,7 @@ import { type DataType, field, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { implicitCast } from "../coercion/implicit-cast.js";
 import { isAnsiInterval, isDatetime } from "../coercion/kinds.js";
-import { mismatch, wrongInput } from "../collections/checks.js";
+import { mismatch, uncast, wrongInput } from "../collections/checks.js";
 import { mapList, noneNull, once, unlessNull } from "../collections/lists.js";
 import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition, type Script } from "../definition.js";
 import { constant, INTEGRAL, oneOf, optional, typeClass } from "../parameters.js";
@@ -156,7 +156,7 @@ function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
 export const percentileFunctions: readonly FunctionDefinition[] = [
   aggregate({
     name: "percentile",
-    parameters: [QUANTITY, FRACTIONS, optional(INTEGRAL)],
+    parameters: [QUANTITY, FRACTIONS, optional(uncast(INTEGRAL))],
     coerce: ([value, fractions, frequency], build) => [value, fractions, frequency ?? build.literal(1, T.int)],
     returns: (call) => shapedType(call, 1, resultOf(call.types[0])),
     sql: percentileSql,
@@ -174,7 +174,11 @@ export const percentileFunctions: readonly FunctionDefinition[] = [
   aggregate({
     name: "percentile_approx",
     aliases: ["approx_percentile"],
-    parameters: [oneOf(QUANTITY, typeClass("DATE or TIMESTAMP", isDatetime)), FRACTIONS, optional(constant(INTEGRAL))],
+    parameters: [
+      oneOf(QUANTITY, typeClass("DATE or TIMESTAMP", isDatetime)),
+      FRACTIONS,
+      optional(constant(uncast(INTEGRAL))),
+    ],
     coerce: ([value, fractions, accuracy], build) => [value, fractions, accuracy ?? build.literal(10_000, T.int)],
     returns: (call) => {
       const accuracy = Number(call.constant(2));

@@ -12,7 +12,13 @@ import {
 import { boundedDecimal } from "../coercion/decimal-types.js";
 import { isAnsiInterval } from "../coercion/kinds.js";
 import { once, unlessNull } from "../collections/lists.js";
-import { type AggregateSqlCall, type AggregateState, aggregate, type FunctionDefinition } from "../definition.js";
+import {
+  type AggregateFunction,
+  type AggregateSqlCall,
+  type AggregateState,
+  aggregate,
+  type FunctionDefinition,
+} from "../definition.js";
 import { NUMERIC, typeClass } from "../parameters.js";
 import { isLenient, SUM_DIGITS, totalOf } from "./totals.js";
 
@@ -24,6 +30,12 @@ export const QUANTITY = typeClass(
   (type) => isNumeric(type) || isAnsiInterval(type),
   T.double,
 );
+
+/** A time stamp counts as its seconds. */
+const SUMMAND: Pick<AggregateFunction, "parameters" | "coerce"> = {
+  parameters: [{ ...QUANTITY, has: (type) => QUANTITY.has(type) || type.kind === "timestamp" }],
+  coerce: ([value], build) => [value.type.kind === "timestamp" ? build.cast(value, T.double) : value],
+};
 
 /** The interval type with all the fields of its kind. */
 export function widestInterval({ kind }: DataType): DataType {
@@ -97,7 +109,7 @@ function finishAverage(total: string, count: string, call: AggregateSqlCall): st
 function sum(name: string): FunctionDefinition {
   return aggregate({
     name,
-    parameters: [QUANTITY],
+    ...SUMMAND,
     returns: ({ types }) => sumType(types[0]),
     sql: ([value], call) => finishSum(totalOf(value, call).sql, call),
     state: ([value], call) => {
@@ -120,7 +132,7 @@ function average(name: string, ...aliases: string[]): FunctionDefinition {
   return aggregate({
     name,
     aliases,
-    parameters: [QUANTITY],
+    ...SUMMAND,
     returns: ({ types }) => averageType(types[0]),
     sql: averageSql,
     state: averageState,

@@ -7,8 +7,8 @@ import type { Resolved } from "../../plan/resolved-expression.js";
 import { type Settings, sameName } from "../../plan/settings.js";
 import { implicitCast } from "../coercion/implicit-cast.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type ScalarFunction, scalar } from "../definition.js";
-import { ANY, ARRAY, INTEGRAL, MAP, oneOf, STRUCT, typeClass } from "../parameters.js";
-import { castKeys, mismatch, sharedElementType, wrongInput } from "./checks.js";
+import { ANY, ARRAY, INTEGRAL, MAP, oneOf, STRUCT } from "../parameters.js";
+import { castKeys, mismatch, sharedElementType, uncast, wrongInput } from "./checks.js";
 import { arrayType, mapList, mapType, noneNull, structType } from "./lists.js";
 
 export function fieldIndex({ fields }: TypeOf<"struct">, name: string, settings: Settings): number {
@@ -64,9 +64,6 @@ function toKeyType([map, key]: readonly Resolved[], build: Builder): Resolved[] 
   const message = `The keys of \`${map.label}\` are ${typeSql(wanted)}, but \`${key.label}\` is ${typeSql(key.type)}.`;
   throw mismatch("UNEXPECTED_INPUT_TYPE", message);
 }
-
-/** A whole number, with no cast from any other type. */
-const SUBSCRIPT = typeClass("INTEGRAL", (type) => INTEGRAL.has(type) || type.kind === "void");
 
 function isStrict({ name, settings }: Call): boolean {
   return settings.ansi && name !== "get" && name !== "try_element_at";
@@ -174,7 +171,7 @@ export const accessFunctions: readonly FunctionDefinition[] = [
     },
     sql: ([list], call) => mapList(list, call, (struct) => fieldSql(struct, call.constant(1) as number)),
   }),
-  subscript("array_item", { internal: true, parameters: [ARRAY, SUBSCRIPT] }),
+  subscript("array_item", { internal: true, parameters: [ARRAY, uncast(INTEGRAL)] }),
   subscript("get", { parameters: [ARRAY, T.int] }),
   elementAt("element_at"),
   elementAt("try_element_at"),

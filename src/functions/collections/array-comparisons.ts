@@ -3,8 +3,8 @@ import { type DataType, isNested, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { tightestType, widerTypeWithoutText } from "../coercion/wider-type.js";
 import { type Builder, type FunctionDefinition, type ScalarFunction, type SqlCall, scalar } from "../definition.js";
-import { ANY, ARRAY, constant, optional, typeClass } from "../parameters.js";
-import { ARRAY_OR_NULL, castElements, FLAG, orderable, sharedElementType } from "./checks.js";
+import { ANY, ARRAY, constant, INTEGRAL, optional, typeClass } from "../parameters.js";
+import { ARRAY_OR_NULL, castElements, FLAG, orderable, sharedElementType, uncast } from "./checks.js";
 import {
   arrayType,
   filterList,
@@ -89,7 +89,7 @@ export const arrayComparisonFunctions: readonly FunctionDefinition[] = [
   }),
   scalar({
     name: "array_position",
-    parameters: [ARRAY, TYPED],
+    parameters: [ARRAY, ANY],
     coerce: withSought(),
     returns: T.bigint,
     sql: ([list, item]) => unlessNull([list, item], `CAST(coalesce(list_position(${list}, ${item}), 0) AS BIGINT)`),
@@ -143,13 +143,13 @@ export const arrayComparisonFunctions: readonly FunctionDefinition[] = [
   }),
   scalar({
     name: "shuffle",
-    parameters: [ARRAY_OR_NULL, optional(constant(T.bigint))],
+    parameters: [ARRAY_OR_NULL, optional(constant(uncast(INTEGRAL)))],
     volatile: true,
     returns: ({ types }) => types[0],
     label: ([list]) => `shuffle(${list})`,
     sql: sharing(([list], call) => {
       const seed = call.constant(1);
-      const draw = seed === undefined ? call.apply("rand") : call.apply("rand", { value: seed, type: T.bigint });
+      const draw = seed === undefined ? call.apply("rand") : call.apply("rand", { value: seed, type: call.types[1] });
       return once(draw, call, (random) => {
         const keys = mapList(list, call, (_, position) => `md5_number(${random} || ' ' || ${position})`);
         return `list_select(${list}, list_grade_up(${keys}))`;

@@ -7,7 +7,7 @@ import { toWiderType } from "../coercion/wider-type.js";
 import { type Builder, type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { ANY, ARRAY, MAP, oneOf, optional, rest, typeClass } from "../parameters.js";
 import { zeroIndex } from "./access.js";
-import { ARRAY_OR_NULL, castElements, sharedElementType, wrongInput } from "./checks.js";
+import { ARRAY_OR_NULL, castElements, sharedElementType, uncast, wrongInput } from "./checks.js";
 import {
   arrayType,
   hasNull,
@@ -19,7 +19,6 @@ import {
   withoutNulls,
 } from "./lists.js";
 
-const TEXT = typeClass("STRING", ({ kind }) => kind === "string" || kind === "void");
 const ARRAYS = typeClass("an ARRAY of arrays", (type) => type.kind === "array" && type.element.kind === "array");
 
 /** Casts the array, which is the first argument, and the element, which is the last, to fit each other. */
@@ -125,7 +124,7 @@ export const arrayFunctions: readonly FunctionDefinition[] = [
   scalar({ name: "array_size", parameters: [ARRAY_OR_NULL], returns: T.int, sql: sizeSql }),
   scalar({
     name: "array_repeat",
-    parameters: [ANY, T.int],
+    parameters: [ANY, uncast(T.int)],
     returns: ({ args: [item] }) => T.array(item.type, item.nullable),
     nullable: ({ args }) => args[1].nullable,
     sql: ([item, count], call) => withinLengthLimit(count, `repeat([${item}], ${count})`, call),
@@ -173,7 +172,7 @@ export const arrayFunctions: readonly FunctionDefinition[] = [
   }),
   scalar({
     name: "array_join",
-    parameters: [T.array(T.string), TEXT, optional(TEXT)],
+    parameters: [T.array(T.string), uncast(T.string), optional(uncast(T.string))],
     coerce: ([array, ...texts], build) => [array, ...texts.map((text) => build.cast(text, T.string))],
     returns: T.string,
     sql: sharing(joinSql),

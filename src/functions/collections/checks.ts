@@ -4,7 +4,7 @@ import type { Resolved } from "../../plan/resolved-expression.js";
 import type { Settings } from "../../plan/settings.js";
 import { tightestType } from "../coercion/wider-type.js";
 import type { Builder } from "../definition.js";
-import { ARRAY, constant, MAP, typeClass } from "../parameters.js";
+import { ARRAY, constant, MAP, oneOf, type TypeClass, typeClass } from "../parameters.js";
 import { arrayType, mapType } from "./lists.js";
 
 export function mismatch(subclass: string, message: string): MillraceError {
@@ -22,8 +22,13 @@ export function wrongInput(name: string, position: number, wanted: string, arg: 
   );
 }
 
-/** A constant flag, which no other type is cast to. */
-export const FLAG = constant(typeClass("BOOLEAN", ({ kind }) => kind === "boolean"));
+/** A type that no other is cast to. A bare NULL passes as it is. */
+export function uncast(wanted: DataType | TypeClass): TypeClass {
+  const { description, has } = oneOf(wanted);
+  return typeClass(description, (type) => has(type) || type.kind === "void");
+}
+
+export const FLAG = constant(uncast(T.boolean));
 
 /** These take a bare NULL too, which the plain classes do not. */
 export const ARRAY_OR_NULL = typeClass("ARRAY", ARRAY.has, T.array(T.void));

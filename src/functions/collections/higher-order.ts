@@ -8,7 +8,7 @@ import { castMayGiveNull } from "../casts/cast.js";
 import { sameShape, widerType } from "../coercion/wider-type.js";
 import { type FunctionDefinition, type Script, type SqlCall, scalar } from "../definition.js";
 import { ANY, ARRAY, lambda, MAP, optional, type ParameterRule } from "../parameters.js";
-import { castKeys, mapKey, mismatch, orderable, typesOf, wrongInput } from "./checks.js";
+import { castKeys, mapKey, mismatch, orderable, typesOf, uncast, wrongInput } from "./checks.js";
 import {
   arrayType,
   filterList,
@@ -55,10 +55,7 @@ const OF_ENTRY = lambda(([map]) => {
 });
 
 function predicate(rule: ParameterRule): ParameterRule {
-  return {
-    ...rule,
-    accepts: { description: "BOOLEAN", fallbacks: [], has: ({ kind }) => kind === "boolean" || kind === "void" },
-  };
+  return { ...rule, accepts: uncast(T.boolean) };
 }
 
 /** The call's lambda as the body of a DuckDB one, which asks for the position only if the user's does. */
@@ -91,7 +88,8 @@ function foldSql([list, start, , finish]: readonly string[], call: SqlCall): str
   const [noTotal, noItem] = [literalSql(null, call.types[1]), literalSql(null, arrayType(call.types[0]).element)];
   const [running, next] = [call.freshName(), call.freshName()];
   const items = mapList(list, call, (item) => structSql([noTotal, item]));
-  const step = structSql([call.lambda(2, fieldSql(running, 0), fieldSql(next, 1)), noItem]);
+  const total = call.types[2].kind === "void" ? noTotal : call.lambda(2, fieldSql(running, 0), fieldSql(next, 1));
+  const step = structSql([total, noItem]);
   const folded = `list_reduce([${structSql([start, noItem])}] || ${items}, lambda ${running}, ${next}: ${step})`;
   if (finish === undefined) return fieldSql(folded, 0);
   return once(folded, call, (result) => unlessNull([result], call.lambda(3, fieldSql(result, 0))));
@@ -181,7 +179,7 @@ export const higherOrderFunctions: readonly FunctionDefinition[] = [
     label: ([list, start, merge, finish = lambdaLabel(PARAMETER_LABEL, 1)], { name }) =>
       `${name}(${list}, ${start}, ${merge}, ${finish})`,
     returns: ({ name, args: [, start, merge, finish] }) => {
-      if (!sameShape(start.type, merge.type))
+      if (merge.type.kind !== "void" && !sameShape(start.type, merge.type))
         throw wrongInput(name, 3, `${typeSql(start.type)}, as the start is`, merge);
       return finish?.type ?? asNullable(start.type);
     },

@@ -16,6 +16,7 @@ import {
   orderable,
   sharedElementType,
   typesOf,
+  uncast,
 } from "./checks.js";
 import { arrayType, mapList, mapType, once, sharing, structType, unlessNull } from "./lists.js";
 import { buildMap, buildMapOfPairs, mapEntries } from "./map-building.js";
@@ -109,7 +110,11 @@ export const mapFunctions: readonly FunctionDefinition[] = [
   }),
   scalar({
     name: "str_to_map",
-    parameters: [T.string, optional(T.string, ","), optional(T.string, ":")],
+    parameters: [uncast(T.string), optional(uncast(T.string)), optional(uncast(T.string))],
+    coerce: ([text, pairs, sides], build) =>
+      [text, pairs ?? build.literal(",", T.string), sides ?? build.literal(":", T.string)].map((arg) =>
+        build.cast(arg, T.string),
+      ),
     returns: T.map(T.string, T.string),
     sql: sharing(parseMapSql),
   }),

@@ -3,7 +3,7 @@ CREATE TEMPORARY VIEW facts AS SELECT * FROM VALUES (1, 'a', 4, 1.25, 2.5D, 'x')
 SELECT g, count(*), count(n), count(n, m), count(DISTINCT n), count(DISTINCT n, s), count(NULL), count_if(n > 1), regr_count(n, d) FROM facts GROUP BY g
 SELECT g, sum(n), sum(m), sum(d), avg(n), avg(m), mean(d), sum(DISTINCT n), avg(DISTINCT n), try_sum(m), try_avg(n), regr_avgx(n, m), regr_avgy(n, m) FROM facts GROUP BY g
 SELECT count(*), sum(n), avg(m), min(s), first(n), collect_list(n), collect_set(n), stddev(d), median(n), mode(n), listagg(s), bool_and(n > 0), bit_or(n), max_by(n, d, 2) FROM facts WHERE id < 0
-SELECT sum(NULL), avg('1'), sum(1F), max(NULL), sum(INTERVAL 1 DAY), avg(INTERVAL 1 MONTH)
+SELECT avg(TIMESTAMP '2020-01-01 00:00:01.5'), sum(NULL), avg('1'), sum(1F), max(NULL), sum(INTERVAL 1 DAY), avg(INTERVAL 1 MONTH)
 SELECT avg(y), avg(t), sum(y), avg(x) FROM VALUES (INTERVAL -1 MONTH, INTERVAL 1 SECOND, -0.1), (INTERVAL -2 MONTH, INTERVAL 2 DAYS, -0.1), (NULL, NULL, 0.0) t(y, t, x)
 SELECT sum(x), avg(x) FROM VALUES (99999999999999999999999999999999.99), (9999999999999999999999999999999), (3) t(x)
 SELECT try_sum(x), try_avg(x), try_sum(y), try_avg(y), try_sum(z), try_avg(z) FROM VALUES (9223372036854775807, 99999999999999999999999999999999999999, INTERVAL '2147483647' MONTH), (1, 99999999999999999999999999999999999999, INTERVAL '1' MONTH) t(x, y, z)
@@ -18,6 +18,10 @@ SELECT max(map(1, 1))
 SELECT max_by(1, 1, 0)
 SELECT g, bit_and(n), bit_or(n), bit_xor(n), bit_xor(DISTINCT n), every(n > 1), any(n > 4), some(n IS NULL), bool_and(NULL) FROM facts GROUP BY g
 SELECT substring(hex(bitmap_construct_agg(id)), 1, 6), substring(hex(bitmap_or_agg(unhex(id))), 1, 4), substring(hex(bitmap_and_agg(x'0F')), 1, 4) FROM facts
+SELECT g, approx_count_distinct(n), approx_count_distinct(s), approx_count_distinct(struct(m, d), 0.1) FROM facts GROUP BY g
+SELECT size, approx_count_distinct(id), approx_count_distinct(string(id), 0.3), approx_count_distinct(id / 2, 0.1D), approx_count_distinct(id, 0.02) FROM range(12000) JOIN VALUES (50), (400), (1500), (2200), (12000) t(size) ON id < size GROUP BY size
+SELECT approx_count_distinct(n) FROM facts WHERE id < 0
+SELECT approx_count_distinct(1, 0.5)
 -- Statistics
 SELECT g, stddev(d), stddev_pop(n), variance(n), var_pop(d), skewness(d), kurtosis(n) FROM facts GROUP BY g
 SELECT g, corr(n, d), covar_pop(n, d), covar_samp(n, m), regr_sxx(n, d), regr_syy(n, d), regr_sxy(n, d), regr_slope(d, n), regr_intercept(d, n), regr_r2(d, n) FROM facts GROUP BY g
