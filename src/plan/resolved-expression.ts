@@ -66,6 +66,11 @@ export interface ResolvedOrder {
 }
 
 /** An offset is never negative. */
+/** A key's direction, which Spark's labels and DuckDB's SQL spell alike. */
+export function directionText({ descending, nullsFirst }: Omit<ResolvedOrder, "child">): string {
+  return `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+}
+
 export type ResolvedBound =
   | { readonly kind: "unboundedPreceding" | "currentRow" | "unboundedFollowing" }
   | {

@@ -35,7 +35,11 @@ export function comparable({ sql, names, types, rows, error }) {
   if (!rows) return { sql, error: error?.split(".")[0] };
   const rounded = (cell, index) =>
     cell && /\bdouble\b/.test(types[index])
-      ? cell.replace(/\d\.\d{13,}(E-?\d+)?|\d+\.\d{11,}/g, (digits) => Number(digits).toPrecision(12))
+      ? cell.replace(/\d+\.\d{11,}/g, (digits) =>
+          Number(digits)
+            .toPrecision(12)
+            .replace(/(\.\d+?)0+$/, "$1"),
+        )
       : cell;
   const lines = rows.map((row) => JSON.stringify(row.map(rounded)));
   return { sql, names, types, rows: /\border by [^()]*$/i.test(sql) ? lines : lines.sort() };

@@ -4,6 +4,7 @@ import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { containsType, type DataType, T, typeSql } from "../../plan/data-type.js";
 import { expressionKey } from "../../plan/expression-key.js";
+import { directionText } from "../../plan/resolved-expression.js";
 import { mismatch, orderable } from "../collections/checks.js";
 import {
   arrayType,
@@ -59,10 +60,7 @@ function setState(distinct: string, call: AggregateSqlCall): AggregateState {
 }
 
 function listaggLabel([value, delimiter = "NULL"]: readonly string[], { name, modifiers }: Call): string {
-  const keys = (modifiers.orderBy ?? []).map(
-    ({ child, descending, nullsFirst }) =>
-      `${child.label} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-  );
+  const keys = (modifiers.orderBy ?? []).map((key) => `${key.child.label} ${directionText(key)}`);
   const order = keys.length > 0 ? ` WITHIN GROUP (ORDER BY ${keys.join(", ")})` : "";
   return `${order ? "listagg" : name}(${modifiers.distinct ? "DISTINCT " : ""}${value}, ${delimiter})${order}`;
 }
@@ -98,10 +96,7 @@ function listaggSql([value]: readonly string[], call: AggregateSqlCall): string 
   const delimiter = call.constant(1) ?? "";
   const separator = literalSql(binary ? Buffer.from(delimiter as Uint8Array).toString("hex") : delimiter, T.string);
   const text = binary ? `hex(${value})` : value;
-  const keys = call.orderBy.map(
-    ({ sql, type, descending, nullsFirst }) =>
-      `${orderKeySql(sql, type, call)} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-  );
+  const keys = call.orderBy.map((key) => `${orderKeySql(key.sql, key.type, call)} ${directionText(key)}`);
   const suffix = keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : undefined;
   const joined = call.distinct
     ? joinList(firstOccurrences(call.fold("list", [text], { suffix, distinct: false }), call), separator)

@@ -1,4 +1,5 @@
-import { hugeSql, scaledSql, stored, tryStored, unscaledSql, wrapSql } from "../../dialect/numbers.js";
+import { literalSql } from "../../dialect/literal.js";
+import { hugeSql, powerOfTen, scaledSql, stored, tryStored, unscaledSql, wrapSql } from "../../dialect/numbers.js";
 import { raise } from "../../dialect/raise.js";
 import {
   type DataType,
@@ -20,10 +21,12 @@ import {
   type FunctionDefinition,
 } from "../definition.js";
 import { NUMERIC, typeClass } from "../parameters.js";
-import { isLenient, SUM_DIGITS, totalOf } from "./totals.js";
+import { hasAtMost, isLenient, SUM_DIGITS, totalOf } from "./totals.js";
 
 /** The digits that Spark adds after the point of an average of decimals. */
 const AVERAGE_DIGITS = 4;
+/** The digits that 64 bits always hold. */
+const LONG_DIGITS = 18;
 
 export const QUANTITY = typeClass(
   "NUMERIC or an ANSI interval",
@@ -99,9 +102,24 @@ function decimalAverage(total: string, count: string, call: AggregateSqlCall): s
   });
 }
 
+/** Arithmetic in 128 bits is ten times slower, so a total that leaves room for it is divided in 64. */
+function quickDecimalAverage(total: string, count: string, call: AggregateSqlCall): string {
+  const { scale } = call.types[0] as TypeOf<"decimal">;
+  const general = decimalAverage(total, count, call);
+  if (2 * scale >= LONG_DIGITS) return general;
+  const room = Math.min(LONG_DIGITS - scale, LONG_DIGITS - AVERAGE_DIGITS);
+  const digits = `CAST(${stored(total, T.decimal(LONG_DIGITS, scale))} * ${literalSql(powerOfTen(scale), T.decimal(scale + 1, 0))} AS BIGINT)`;
+  const quotient = stored(
+    roundedQuotient(`${digits} * ${powerOfTen(AVERAGE_DIGITS)}`, count),
+    T.decimal(LONG_DIGITS, 0),
+  );
+  const quick = stored(`${quotient} * ${literalSql(1n, T.decimal(LONG_DIGITS, scale + AVERAGE_DIGITS))}`, call.type);
+  return `CASE WHEN ${hasAtMost(room, total, T.decimal(MAX_DECIMAL_PRECISION, scale))} THEN ${quick} ELSE ${general} END`;
+}
+
 function finishAverage(total: string, count: string, call: AggregateSqlCall): string {
   if (call.type.kind === "double") return `CAST(${total} AS DOUBLE) / ${count}`;
-  if (call.type.kind === "decimal") return decimalAverage(total, count, call);
+  if (call.type.kind === "decimal") return call.bind(total, (sum) => quickDecimalAverage(sum, count, call));
   const quotient = call.bind(hugeSql(narrow(total, call)), (sum) => roundedQuotient(sum, count));
   return stored(quotient, call.type);
 }

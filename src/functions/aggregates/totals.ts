@@ -58,7 +58,7 @@ function overflow(type: DataType): string {
   );
 }
 
-function hasAtMost(digits: number, sql: string, type: TypeOf<"decimal">): string {
+export function hasAtMost(digits: number, sql: string, type: TypeOf<"decimal">): string {
   const largest = 10n ** BigInt(digits) - 1n;
   return `${sql} BETWEEN ${literalSql(-largest, type)} AND ${literalSql(largest, type)}`;
 }

@@ -1,7 +1,7 @@
 import { literalSql } from "../../dialect/literal.js";
 import { raise } from "../../dialect/raise.js";
 import { structSql } from "../../dialect/storage.js";
-import { type DataType, field, T } from "../../plan/data-type.js";
+import { type DataType, field, isIntegral, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { toWiderType, widen, widerType, widerTypeWithoutText } from "../coercion/wider-type.js";
 import { type Builder, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
@@ -34,6 +34,17 @@ function widenSide(args: readonly Resolved[], side: "KEY" | "VALUE", build: Buil
   if (type) return args.map((arg) => widen(arg, type, build));
   const message = `Every ${side.toLowerCase()} of a map must have one type, but these are ${typesOf(args)}. Add a cast.`;
   throw mismatch(`CREATE_MAP_${side}_DIFF_TYPES`, message);
+}
+
+/** Whether the keys of `map` are distinct strings or whole numbers that are written out, and so need no check for each row. */
+function hasPlainKeys({ name, args }: SqlCall): boolean {
+  const [keys] = alternate(name, args);
+  const written = keys.flatMap((key) =>
+    key.kind === "literal" && key.value !== null && (key.type.kind === "string" || isIntegral(key.type))
+      ? [key.value]
+      : [],
+  );
+  return new Set(written).size === keys.length;
 }
 
 function parseMapSql(args: readonly string[], call: SqlCall): string {
@@ -71,8 +82,8 @@ export const mapFunctions: readonly FunctionDefinition[] = [
     nullable: false,
     sql: (args, call) => {
       if (args.length === 0) return literalSql([], call.type);
-      const [keys, values] = alternate(call.name, args);
-      return buildMap(`[${keys.join(", ")}]`, `[${values.join(", ")}]`, call);
+      const [keys, values] = alternate(call.name, args).map((side) => `[${side.join(", ")}]`);
+      return hasPlainKeys(call) ? `map(${keys}, ${values})` : buildMap(keys, values, call);
     },
   }),
   scalar({
