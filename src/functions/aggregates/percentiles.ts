@@ -24,7 +24,7 @@ const FRACTIONS = constant(
 function fractionsOf(call: Call, index: number): number[] {
   const fractions = [call.constant(index)].flat() as (number | null)[];
   const { name, args } = call;
-  if (call.constant(index) === null) throw mismatch("UNEXPECTED_NULL", `The percentage of \`${name}\` cannot be null.`);
+  if (fractions.includes(null)) throw mismatch("UNEXPECTED_NULL", `The percentage of \`${name}\` cannot be null.`);
   if (fractions.every((fraction) => Number(fraction) >= 0 && Number(fraction) <= 1)) return fractions.map(Number);
   throw mismatch(
     "VALUE_OUT_OF_RANGE",

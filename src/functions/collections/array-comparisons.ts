@@ -2,7 +2,14 @@
 import { type DataType, isNested, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { tightestType, widerTypeWithoutText } from "../coercion/wider-type.js";
-import { type Builder, type FunctionDefinition, type ScalarFunction, type SqlCall, scalar } from "../definition.js";
+import {
+  type Builder,
+  type FunctionDefinition,
+  macro,
+  type ScalarFunction,
+  type SqlCall,
+  scalar,
+} from "../definition.js";
 import { ANY, ARRAY, constant, INTEGRAL, optional, typeClass } from "../parameters.js";
 import { ARRAY_OR_NULL, castElements, FLAG, orderable, sharedElementType, uncast } from "./checks.js";
 import {
@@ -141,19 +148,20 @@ export const arrayComparisonFunctions: readonly FunctionDefinition[] = [
     sql: ([list, ascending], call) =>
       unlessNull([ascending], sortList(list, elementOf(call.type), call, !call.constant(1))),
   }),
-  scalar({
+  macro({
     name: "shuffle",
     parameters: [ARRAY_OR_NULL, optional(constant(uncast(INTEGRAL)))],
-    volatile: true,
-    returns: ({ types }) => types[0],
     label: ([list]) => `shuffle(${list})`,
-    sql: sharing(([list], call) => {
-      const seed = call.constant(1);
-      const draw = seed === undefined ? call.apply("rand") : call.apply("rand", { value: seed, type: call.types[1] });
-      return once(draw, call, (random) => {
-        const keys = mapList(list, call, (_, position) => `md5_number(${random} || ' ' || ${position})`);
-        return `list_select(${list}, list_grade_up(${keys}))`;
-      });
+    expand: ([array, ...seed], build) => build.call("shuffle_by", array, build.call("rand", ...seed)),
+  }),
+  scalar({
+    name: "shuffle_by",
+    internal: true,
+    parameters: [ARRAY, T.double],
+    returns: ({ types }) => types[0],
+    sql: sharing(([list, random], call) => {
+      const keys = mapList(list, call, (_, position) => `md5_number(${random} || ' ' || ${position})`);
+      return `list_select(${list}, list_grade_up(${keys}))`;
     }),
   }),
 ];
