@@ -57,6 +57,13 @@ const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => str
   [/^IO Error: .*?"([^\n]*)": ([^\n"]+)/, "IO_ERROR", ([, path, reason]) => `Cannot use ${path}: ${reason}.`],
 ];
 
+/** Whether a query failed because a value did not fit an 18-digit decimal of DuckDB's. */
+export function isShortDecimalOverflow(error: unknown): boolean {
+  return (
+    error instanceof MillraceError && /^(Out of Range|Conversion) Error: .*DECIMAL\(18\b/.test(messageOf(error.cause))
+  );
+}
+
 /** Turns what DuckDB threw into what the user sees. DuckDB's own error stays as the cause. */
 export function translateError(error: unknown): unknown {
   if (error instanceof MillraceError) return error;

@@ -13,9 +13,10 @@ import type { FileRead, ResolvedRelation } from "../../plan/resolved-relation.js
 import type { Settings } from "../../plan/settings.js";
 import type { ValueRow } from "../../plan/value.js";
 import { type InputLeaf, PlanCompiler } from "./compile/plan-compiler.js";
-import { fillSlots, SEED_SLOT, START_TIME_SLOT } from "./compile/slots.js";
+import { chooseForms, fillSlots, SEED_SLOT, START_TIME_SLOT } from "./compile/slots.js";
 import type { Connection } from "./connection.js";
 import type { Database } from "./database.js";
+import { isShortDecimalOverflow } from "./errors.js";
 import { listFiles } from "./files/listing.js";
 import { scanFiles } from "./files/scan-files.js";
 
@@ -95,13 +96,16 @@ export class Execution {
       [START_TIME_SLOT, literalSql(BigInt(this.startTime) * 1000n, T.timestamp)],
       [SEED_SLOT, literalSql(BigInt(this.seed), T.bigint)],
     ]);
+    let form = chooseForms(sql, true);
     for (;;) {
       this.runtime.database.register(this.compiler.expressions.scripts);
-      const withLeaves = fillSlots(sql, (slot) => supplied.get(used.get(slot) as InputLeaf)?.sql);
+      const withLeaves = fillSlots(form, (slot) => supplied.get(used.get(slot) as InputLeaf)?.sql);
       try {
         return await statement(fillSlots(withLeaves, (slot) => constants.get(slot)));
       } catch (error) {
-        if (!(await this.#recover(error, new Set(used.values()), supplied))) throw error;
+        const sure = chooseForms(sql, false);
+        if (form !== sure && isShortDecimalOverflow(error)) form = sure;
+        else if (!(await this.#recover(error, new Set(used.values()), supplied))) throw error;
       }
     }
   }

@@ -8,6 +8,7 @@ import { ANY, NUMERIC, optional } from "../parameters.js";
 import { infixLabel } from "../predicates.js";
 import type { Operator } from "./decimals.js";
 import { arithmeticSql, integerSql } from "./numbers.js";
+import { shortDecimalFunctions } from "./short-decimals.js";
 
 function operands(operator: Operator, given: readonly Resolved[], build: Builder): readonly Resolved[] {
   const plain = given.every(({ type }) => type.kind === "void" || (isNumeric(type) && type.kind !== "decimal"));
@@ -78,6 +79,7 @@ function overflowMode({ settings }: Call): CastMode {
 
 export const arithmeticFunctions: readonly FunctionDefinition[] = [
   ...(["+", "-", "*", "/", "%", "div", "pmod"] as const).flatMap((operator) => binary(operator, operator)),
+  ...shortDecimalFunctions,
   ...binary("mod", "%"),
   ...binary("try_add", "+"),
   ...binary("try_subtract", "-"),

@@ -35,3 +35,8 @@ SELECT a, b, a + b, a - b, a * b, a / b, a % b, pmod(a, b), a div b FROM (SELECT
 SELECT a, b, a + b, a - b, a * b, a / b, a % b, pmod(a, b), a div b FROM (SELECT CAST(x AS DECIMAL(38,0)) a FROM VALUES ('3'), ('-20000000000000000000'), ('99999999999999999999999999999999999999') t(x)) CROSS JOIN (SELECT CAST(x AS DECIMAL(38,0)) b FROM VALUES ('3'), ('-20000000000000000000'), ('99999999999999999999999999999999999999') t(x))
 SELECT a, b, a + b, a - b, a * b, a / b, a % b, pmod(a, b), -a, abs(a), a div b FROM (SELECT CAST(x AS DECIMAL(15,2)) a FROM VALUES ('-0.05'), ('9999999999999.99') t(x)) CROSS JOIN (SELECT CAST(x AS DECIMAL(15,2)) b FROM VALUES ('-0.05'), ('9999999999999.99') t(x))
 SELECT a, b, a + b, a - b, a * b, a / b, a % b, pmod(a, b), a div b FROM (SELECT CAST(x AS DECIMAL(38,38)) a FROM VALUES ('0.5'), ('-0.33333333333333333333333333333333333333') t(x)) CROSS JOIN (SELECT CAST(x AS DECIMAL(38,38)) b FROM VALUES ('0.5'), ('-0.33333333333333333333333333333333333333') t(x))
+SELECT sum(p * (1 - d)), avg(p * (1 - d) * (1 + d)), sum(p * n - d) FROM VALUES (CAST(19.99 AS DECIMAL(15,2)), CAST(0.05 AS DECIMAL(15,2)), 3L), (5, NULL, 1) t(p, d, n)
+SELECT sum(p * p), avg(p * p * p) FROM VALUES (9999999999999.99), (-0.01) t(p)
+SELECT sum(p * n), count(*) FROM VALUES (0.01, 9223372036854775807L) t(p, n)
+SELECT sum(p * n + 0.000001) FROM VALUES (9999999999999.99, 1) t(p, n)
+SELECT sum(p + p - q) FROM VALUES (999999999999999999BD, 1BD) t(p, q)

@@ -5,6 +5,7 @@ import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { withInput } from "./projections.js";
 import { numbered } from "./row-order.js";
 import { byPosition, type Compiler, type Select, selecting, type Wanted } from "./select.js";
+import { aggregateSql } from "./short-decimals.js";
 
 /** One form for all the values that Spark puts in one group: no negative zero, and a map's entries in order. */
 export function groupKeySql(sql: string, type: DataType, context: SqlContext): string {
@@ -32,7 +33,7 @@ export function compileAggregate(given: ResolvedRelationOf<"aggregate">, wanted:
     ...groups.map(({ expression }) =>
       groupKeySql(compiler.expressions.sql(expression), expression.type, compiler.expressions.context),
     ),
-    ...aggregates.map(({ expression }) => compiler.expressions.aggregate(expression)),
+    ...aggregates.map(({ expression }) => aggregateSql(expression, compiler.expressions)),
   ];
   const groupBy = groups.map((_, index) => index + 1).join(", ") || "()";
   const columns = [...groups, ...aggregates].map(({ attribute }) => attribute);
