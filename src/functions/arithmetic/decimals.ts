@@ -2,7 +2,7 @@ import { hugeSql, powerOfTen, scaledSql, stored, unscaledSql } from "../../diale
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, MAX_DECIMAL_PRECISION as MOST, simpleString, T, typeSql } from "../../plan/data-type.js";
 import { decimalText } from "../../plan/value.js";
-import { type Decimal, decimalOf, wholeDigits } from "../coercion/decimal-types.js";
+import { type Decimal, decimalOf, SHORT_DIGITS, wholeDigits } from "../coercion/decimal-types.js";
 import type { Script, SqlCall } from "../definition.js";
 import { divideHalfUp, magnitude, rescale } from "./exact.js";
 
@@ -17,10 +17,10 @@ interface Operation {
   readonly strict: boolean;
 }
 
-/** Native SQL, and the condition under which its working stays within 38 digits if it does not always. */
+/** Native SQL, and the conditions under which its working does not overflow. */
 interface Native {
   readonly sql: string;
-  readonly when?: string;
+  readonly when: readonly string[];
 }
 
 function exactResult({ operator, left, right, result }: Operation, a: bigint, b: bigint): bigint {
@@ -54,53 +54,80 @@ function exactScript(operation: Operation): Script {
 }
 
 /** The conditions that keep each operand within a number of whole digits; none for one whose type already does. */
-function within(digits: number, ...operands: (readonly [string, Decimal])[]): string | undefined {
+function within(digits: number, ...operands: (readonly [string, Decimal])[]): string[] {
   const large = operands.filter(([, type]) => wholeDigits(type) > digits);
-  return large.map(([sql]) => `abs(CAST(${sql} AS DOUBLE)) < 0.9e${digits}`).join(" AND ") || undefined;
+  return large.map(([sql]) => `abs(CAST(${sql} AS DOUBLE)) < 0.9e${digits}`);
 }
 
 /** Addition, subtraction and remainders, which work at the larger of the two scales. */
-function aligned(a: string, b: string, { operator, left, right, result }: Operation): Native {
+function aligned(a: string, b: string, { operator, left, right, result }: Operation): Native[] {
   const scale = Math.max(left.scale, right.scale);
   const needed = Math.max(wholeDigits(left), wholeDigits(right)) + 1 + scale;
-  const [x, y] = [a, b].map((sql) => stored(sql, T.decimal(Math.min(needed, MOST), scale)));
+  const asItIs = needed <= SHORT_DIGITS && (operator === "+" || operator === "-");
+  const [x, y] = [a, b].map((sql) => (asItIs ? sql : stored(sql, T.decimal(Math.min(needed, MOST), scale))));
   const positive = `CASE WHEN ${x} % ${y} < 0 THEN (${x} % ${y} + ${y}) % ${y} ELSE ${x} % ${y} END`;
   const sql = stored(operator === "pmod" ? positive : `${x} ${operator} ${y}`, result);
-  return { sql, when: within(MOST - scale - 1, [a, left], [b, right]) };
+  return [{ sql, when: within(MOST - scale - 1, [a, left], [b, right]) }];
 }
 
-function product(a: string, b: string, { left, right, result, strict }: Operation): Native | undefined {
+function product(a: string, b: string, { left, right, result, strict }: Operation): Native[] {
   const scale = left.scale + right.scale;
-  if (scale >= MOST) return undefined;
+  if (scale >= MOST) return [];
   const digits = left.precision + right.precision;
   // DuckDB keeps the product of two 64-bit decimals in 64 bits, so one factor is widened when that might not do.
-  const widened =
-    digits > 18 && Math.max(left.precision, right.precision) <= 18 ? stored(a, T.decimal(19, left.scale)) : a;
-  const sql = stored(`${widened} * ${b}`, result);
-  if (digits <= MOST || (strict && decimalOf(result).scale === scale)) return { sql };
-  return { sql, when: `abs(CAST(${a} AS DOUBLE) * CAST(${b} AS DOUBLE)) < 0.9e${MOST - scale}` };
+  const widens = digits > SHORT_DIGITS && Math.max(left.precision, right.precision) <= SHORT_DIGITS;
+  const sql = stored(`${widens ? stored(a, T.decimal(SHORT_DIGITS + 1, left.scale)) : a} * ${b}`, result);
+  if (digits <= MOST || (strict && decimalOf(result).scale === scale)) return [{ sql, when: [] }];
+  return [{ sql, when: [`abs(CAST(${a} AS DOUBLE) * CAST(${b} AS DOUBLE)) < 0.9e${MOST - scale}`] }];
 }
 
-function quotient(
+/** Divisors longer than this would leave too few digits for each step of a division in 64 bits. */
+const LONGEST_SHORT_DIVISOR = 12;
+
+/** Long division of `a × 10^shift` in 64-bit steps, since one 128-bit division costs DuckDB as much as fifty. */
+function shortQuotient(
   a: string,
   b: string,
-  { operator, left, right, result }: Operation,
+  shift: number,
+  { left, right, result }: Operation,
   call: SqlCall,
-): Native | undefined {
-  const type = decimalOf(result);
-  // One digit more than the result has decides the rounding.
-  const shift = type.scale + right.scale - left.scale + (operator === "/" ? 1 : 0);
-  if (shift < 0 || shift + left.scale >= MOST) return undefined;
-  const truncated = `${unscaledSql(a, left)} * ${hugeSql(powerOfTen(shift))} // ${unscaledSql(b, right)}`;
-  const when = within((operator === "div" ? 18 : MOST) - shift - left.scale, [a, left]);
-  if (operator === "div") return { sql: stored(truncated, result), when };
-  return {
-    sql: scaledSql(
-      call.bind(truncated, (tenths) => `(${tenths} + 5 * sign(${tenths})) // 10`),
-      type,
-    ),
-    when,
+): Native[] {
+  const divisorDigits = Math.min(right.precision, LONGEST_SHORT_DIVISOR, SHORT_DIGITS - right.scale);
+  if (Math.max(left.precision, right.precision) > SHORT_DIGITS || 2 * Math.max(left.scale, right.scale) >= SHORT_DIGITS)
+    return [];
+  const digitsOf = (sql: string, { scale }: Decimal): string =>
+    stored(`${stored(sql, T.decimal(SHORT_DIGITS, scale))} * ${powerOfTen(scale)}`, T.bigint);
+  const divide = (dividend: string, divisor: string): string => {
+    let [quotient, rest] = [hugeSql(`${dividend} // ${divisor}`), `${dividend} % ${divisor}`];
+    for (let digits = shift; digits > 0; digits -= SHORT_DIGITS - divisorDigits) {
+      const step = powerOfTen(Math.min(digits, SHORT_DIGITS - divisorDigits));
+      [quotient, rest] = [
+        `(${quotient} * ${step} + ${rest} * ${step} // ${divisor})`,
+        `${rest} * ${step} % ${divisor}`,
+      ];
+    }
+    return `${quotient} + ${rest} * 2 // ${divisor}`;
   };
+  const sql = call.bind(digitsOf(a, left), (dividend) =>
+    call.bind(digitsOf(b, right), (divisor) => divide(dividend, divisor)),
+  );
+  const when = [
+    ...within(Math.min(SHORT_DIGITS - left.scale, MOST - shift) - left.scale, [a, left]),
+    ...within(divisorDigits - right.scale, [b, right]),
+  ];
+  return [{ sql: scaledSql(sql, decimalOf(result)), when }];
+}
+
+function quotient(a: string, b: string, operation: Operation, call: SqlCall): Native[] {
+  const { operator, left, right, result } = operation;
+  const type = decimalOf(result);
+  const shift = type.scale + right.scale - left.scale;
+  if (shift < 0 || shift + left.scale >= MOST) return [];
+  const [dividend, divisor] = [`${unscaledSql(a, left)} * ${hugeSql(powerOfTen(shift))}`, unscaledSql(b, right)];
+  const when = within((operator === "div" ? SHORT_DIGITS : MOST - 1) - shift - left.scale, [a, left]);
+  if (operator === "div") return [{ sql: stored(`${dividend} // ${divisor}`, result), when }];
+  const rounded = call.bind(divisor, (whole) => `(${dividend} + sign(${a}) * (abs(${whole}) >> 1)) // ${whole}`);
+  return [...shortQuotient(a, b, shift, operation, call), { sql: scaledSql(rounded, type), when }];
 }
 
 /** The divisor, if there is one, is not zero. */
@@ -108,8 +135,11 @@ export function decimalArithmeticSql(operator: Operator, a: string, b: string, s
   const [left, right] = call.types.map(decimalOf);
   const operation = { operator, left, right, result: call.type, strict };
   const write = operator === "*" ? product : operator === "/" || operator === "div" ? quotient : aligned;
-  const native = write(a, b, operation, call);
-  if (native && !native.when) return native.sql;
-  const exact = call.script(exactScript(operation), a, b);
-  return native ? `CASE WHEN coalesce(${native.when}, true) THEN ${native.sql} ELSE ${exact} END` : exact;
+  const cases: string[] = [];
+  const otherwise = (sql: string): string => (cases.length === 0 ? sql : `CASE ${cases.join(" ")} ELSE ${sql} END`);
+  for (const { sql, when } of write(a, b, operation, call)) {
+    if (when.length === 0) return otherwise(sql);
+    cases.push(`WHEN coalesce(${when.join(" AND ")}, true) THEN ${sql}`);
+  }
+  return otherwise(call.script(exactScript(operation), a, b));
 }

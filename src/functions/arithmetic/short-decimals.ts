@@ -1,12 +1,10 @@
 import { stored } from "../../dialect/numbers.js";
 import { T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
-import { decimalOf } from "../coercion/decimal-types.js";
+import { decimalOf, SHORT_DIGITS } from "../coercion/decimal-types.js";
 import { type FunctionDefinition, scalar } from "../definition.js";
 import { ANY } from "../parameters.js";
 
-/** The most digits that DuckDB keeps in 64 bits. */
-const SHORT_DIGITS = 18;
 const OPERATORS = ["+", "-", "*"];
 
 function shortType(operator: string, args: readonly Resolved[]): Resolved["type"] {

@@ -78,18 +78,33 @@ function doubleToDecimalScript(to: Decimal, strict: boolean): Script {
   };
 }
 
-/** Whether a scaled double is so far from a half that the error of scaling it cannot change how it rounds. */
-export function roundsSafelySql(scaled: string): string {
-  return `abs(${scaled}) < 1e12 AND abs(${scaled} - round(${scaled})) < 0.499`;
+/**
+ * Rounds a double's printed digits, for values that keep at most 14 of them. A half with so few digits prints as itself,
+ * so comparing with the double nearest to it is comparing digits. The condition comes first, then the value.
+ */
+export function printedRoundingSql(value: string, places: number, halfEven: boolean): readonly [string, string] {
+  if (Math.abs(places) > EXACT.double.scale) return [`${value} = 0`, "0e0"];
+  const [there, back] = (places < 0 ? ["/", "*"] : ["*", "/"]).map((operator) => `${operator} 1e${Math.abs(places)}`);
+  const below = `floor(abs(${value}) ${there})`;
+  const half = `(${below} + 0.5e0) ${back}`;
+  const up = halfEven
+    ? `abs(${value}) > ${half} OR abs(${value}) = ${half} AND ${below} % 2 = 1`
+    : `abs(${value}) >= ${half}`;
+  // Adding zero turns -0.0 into 0.0.
+  return [
+    `abs(${value}) < 1e${14 - Math.max(places, 0)}`,
+    `sign(${value}) * (${below} + CAST(${up} AS DOUBLE)) ${back} + 0e0`,
+  ];
 }
 
 /** Spark rounds the digits that it would print, not the binary value. */
 function floatToDecimal({ value: given, to, mode, context }: Conversion<DataType, Decimal>): string {
   const value = stored(given, T.double);
-  const scaled = `WHEN ${roundsSafelySql(`${value} * 1e${to.scale}`)} THEN ${tryStored(value, to)}`;
+  const [isShort, rounded] = printedRoundingSql(value, to.scale, false);
+  const short = `WHEN ${isShort} THEN ${tryStored(rounded, to)}`;
   const printed = `WHEN abs(${value}) BETWEEN 1e-4 AND 1e15 THEN ${tryStored(stored(value, T.string), to)}`;
   const careful = context.script(doubleToDecimalScript(to, mode === "ansi"), value);
-  return `CASE WHEN isfinite(${value}) THEN coalesce(CASE ${scaled} ${printed} END, ${careful}) END`;
+  return `CASE WHEN isfinite(${value}) THEN coalesce(CASE ${short} ${printed} END, ${careful}) END`;
 }
 
 function toDecimal(cast: Conversion<DataType, Decimal>): string {

@@ -5,7 +5,7 @@ import { type DataType, isIntegral, MAX_DECIMAL_PRECISION, T, typeSql } from "..
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { divideHalfUp, magnitude } from "../arithmetic/exact.js";
 import { javaDigits } from "../casts/float-text.js";
-import { roundsSafelySql, saturatedSql } from "../casts/numbers.js";
+import { printedRoundingSql, saturatedSql } from "../casts/numbers.js";
 import { boundedDecimal, type Decimal, decimalOf, wholeDigits } from "../coercion/decimal-types.js";
 import { INTEGER_BITS, type Integral } from "../coercion/kinds.js";
 import { type Builder, type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
@@ -87,16 +87,10 @@ function roundPrinted(value: number, places: number, mode: Mode): number {
   return Math.sign(value) * Number(`${rounded}e${-places}`) + 0;
 }
 
-/** Powers of ten up to this one are exact as doubles. */
-const EXACT_PLACES = 22;
-
 function roundFloatSql(args: readonly string[], mode: Mode, call: SqlCall): string {
-  const places = placesOf(call);
-  const careful = strictScriptSql(args, call, (value: number, at: number) => roundPrinted(value, at, mode));
-  if (Math.abs(places) > EXACT_PLACES) return careful;
-  const [there, back] = (places < 0 ? ["/", "*"] : ["*", "/"]).map((operator) => `${operator} 1e${Math.abs(places)}`);
-  const scaled = `${stored(args[0], T.double)} ${there}`;
-  return `CASE WHEN ${roundsSafelySql(scaled)} THEN ${stored(`round(${scaled}) ${back} + 0e0`, call.type)} ELSE ${careful} END`;
+  const [isShort, rounded] = printedRoundingSql(stored(args[0], T.double), placesOf(call), mode === "halfEven");
+  const careful = strictScriptSql(args, call, (value: number, places: number) => roundPrinted(value, places, mode));
+  return `CASE WHEN ${isShort} THEN ${stored(rounded, call.type)} WHEN ${args[0]} IS NOT NULL THEN ${careful} END`;
 }
 
 function toNearest(name: string, mode: Mode): FunctionDefinition {
