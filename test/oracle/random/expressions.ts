@@ -24,9 +24,9 @@ export class Expressions {
     return `${this.dice.pick(this.aliases)}.${kind}_`;
   }
 
-  leaf(kind) {
+  leaf(kind, nullPercent = 8) {
     if (this.dice.chance(65)) return this.column(kind);
-    return this.dice.chance(8) ? nullOf(kind) : this.dice.pick(KINDS[kind].values).replace(/^-.*/, "($&)");
+    return this.dice.chance(nullPercent) ? nullOf(kind) : this.dice.pick(KINDS[kind].values).replace(/^-.*/, "($&)");
   }
 
   mayFail({ mark }) {
@@ -63,7 +63,9 @@ export class Expressions {
       if (name in CONSTANTS) return this.dice.pick(CONSTANTS[name]);
       if (name === "type") return KINDS[this.dice.pick(ALL)].type;
       if (name === "any")
-        return this.dice.chance(4) ? "NULL" : this.leaf(this.dice.pick(this.dice.pick([ALL, CLASSES.N, ["string"]])));
+        return this.dice.chance(4)
+          ? "NULL"
+          : this.leaf(this.dice.pick(this.dice.pick([ALL, CLASSES.N, ["string"]])), 0);
       if (name in CLASSES) chosen[name] ??= this.dice.pick(CLASSES[name]);
       const [writer, kind] = [alias ? this.over(alias) : this, chosen[name] ?? name];
       return separator === ":" ? writer.column(kind) : writer.safe(kind, depth);

@@ -27,14 +27,14 @@ const FORMS = {
   small: `{small} % 3; pmod({int}, 5); dayofweek({date}); quarter({date}); month({timestamp}); weekday({local}); size({ints}); size({map})`,
   tinyint:
     "try_cast({N} AS TINYINT); ? CAST({N} AS TINYINT); ? -{tinyint}; {tinyint} & {tinyint}; ! bit_get({bigint}, {small})",
-  int: `{small} + {small}; {small} * {tinyint}; ? abs({int}); ? -{int}; {int} ^ {int}; ~{int}; {int} << {small}; {int} >>> {small};
+  int: `{small} + {small}; {small} * {tinyint}; ? abs({int}); ? -{int}; {int} ^ {int}; ~{int}; {int} << {small}; shiftrightunsigned({int}, {small});
     bit_count({bigint}); hash({O}, {O}); try_cast({N} AS INT); try_cast({string} AS INT); ? CAST({N} AS INT); ? CAST({string} AS INT);
     ${calls("length octet_length ascii", "{string}")} ${calls("instr levenshtein find_in_set", "{string}, {string}")}
     locate({string}, {string}, {small}); regexp_count({string}, {regex}); regexp_instr({string}, {regex}); json_array_length({json});
     ${calls("year day dayofyear weekofyear unix_date", "{date}")} ${calls("hour minute second", "{timestamp}")} datediff({date}, {date});
     ? {ints}[{small}]; ! element_at({ints}, {small}); {map}[{string}]; {struct}.n; array_min({ints}); array_size({strings});
     aggregate({ints}, 0, (total, x) -> total ^ x); from_json({json}, 'a INT').a; from_csv({string}, 'a INT, b STRING').a`,
-  bigint: `? {bigint} div {int}; ? {decimal} div {decimal}; {bigint} | {int}; {bigint} >> {small}; shiftleft({bigint}, {int}); xxhash64({O});
+  bigint: `? {bigint} div {int}; ? {decimal} div {decimal}; {bigint} | {int}; shiftright({bigint}, {small}); shiftleft({bigint}, {int}); xxhash64({O});
     crc32({binary}); factorial({small}); ? ceil({double}); ? floor({float}); try_cast({N} AS BIGINT); ? CAST({string} AS BIGINT);
     width_bucket({double}, {small}, {int}, {small}); unix_micros({timestamp}); unix_timestamp({timestamp}); CAST({timestamp} AS BIGINT);
     timestampdiff({unit}, {timestamp}, {timestamp}); array_position({ints}, {small})`,

@@ -1,7 +1,7 @@
 import { Dice } from "./dice.js";
 import { Expressions } from "./expressions.js";
 import { MIXED_FORMS, parseForms } from "./forms.js";
-import { ROWS, tableSql } from "./values.js";
+import { FIRST_FULL_ROW, ROWS, tableSql } from "./values.js";
 
 const forms = (text) => parseForms(text).map(({ sql }) => sql);
 
@@ -49,7 +49,7 @@ const SHAPES = [
     `SELECT t.id, ${pick(AGGREGATES)} OVER (ORDER BY {t:small} {direction} RANGE BETWEEN {count} PRECEDING AND 1 FOLLOWING) AS v FROM t`,
   (pick) => `SELECT t.id FROM t WHERE ${pick(["", "NOT "])}EXISTS (SELECT 1 FROM t u WHERE ${pick(CORRELATIONS)})`,
   (pick) =>
-    `SELECT t.id FROM t WHERE {O} ${pick(["", "NOT "])}IN (SELECT {u.O} FROM t u WHERE ${pick(["{u.boolean}", ...CORRELATIONS])})`,
+    `SELECT t.id FROM t WHERE {t:O} ${pick(["", "NOT "])}IN (SELECT {u.O} FROM t u WHERE ${pick(["{u.boolean}", ...CORRELATIONS])})`,
   (pick) =>
     `SELECT t.id, (SELECT ${pick(["count(*)", "max({u.O})", "sum({u.int})"])} FROM t u WHERE ${pick(CORRELATIONS)}) AS v FROM t`,
   (pick) =>
@@ -60,11 +60,11 @@ const SHAPES = [
 ];
 
 function randomQuery(dice, writer) {
-  const oneRow = ` WHERE t.id = ${dice.below(ROWS)}`;
+  const oneRow = (least) => ` WHERE t.id = ${least + dice.below(ROWS - least)}`;
   if (dice.chance(30)) return writer.fill({ sql: dice.pick(SHAPES)((choices) => dice.pick(choices)) }, 1);
-  if (dice.chance(25)) return `SELECT ${writer.fill(dice.pick(MIXED_FORMS), 0)} AS v FROM t${oneRow}`;
+  if (dice.chance(25)) return `SELECT ${writer.fill(dice.pick(MIXED_FORMS), 0)} AS v FROM t${oneRow(FIRST_FULL_ROW)}`;
   const form = writer.topForm();
-  return `SELECT t.id, ${writer.fill(form, dice.below(3))} AS v FROM t${writer.mayFail(form) ? oneRow : ""}`;
+  return `SELECT t.id, ${writer.fill(form, dice.below(3))} AS v FROM t${writer.mayFail(form) ? oneRow(0) : ""}`;
 }
 
 const ROUNDS = [

@@ -111,6 +111,8 @@ export const CONSTANTS = {
 };
 
 export const ROWS = 14;
+/** From this row on there are no nulls. Spark may skip an operand that would fail if the other operand is null. */
+export const FIRST_FULL_ROW = 8;
 
 export function nullOf(kind) {
   return `CAST(NULL AS ${KINDS[kind].type})`;
@@ -119,7 +121,10 @@ export function nullOf(kind) {
 /** The first row is all nulls, and gives the columns their types. */
 export function tableSql(dice) {
   const kinds = Object.keys(KINDS);
-  const cell = (kind) => (dice.chance(12) ? "NULL" : dice.pick(KINDS[kind].values));
-  const rows = Array.from({ length: ROWS }, (_, id) => `(${id}, ${kinds.map(id === 0 ? nullOf : cell).join(", ")})`);
+  const cell = (kind, id) => (id < FIRST_FULL_ROW && dice.chance(20) ? "NULL" : dice.pick(KINDS[kind].values));
+  const rows = Array.from(
+    { length: ROWS },
+    (_, id) => `(${id}, ${kinds.map((kind) => (id === 0 ? nullOf(kind) : cell(kind, id))).join(", ")})`,
+  );
   return `CREATE OR REPLACE TEMPORARY VIEW t AS VALUES ${rows.join(", ")} AS v(id, ${kinds.map((kind) => `${kind}_`).join(", ")})`;
 }
