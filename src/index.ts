@@ -5,6 +5,7 @@ import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
 const connectors: Connectors = {
   formats: {
     csv: async () => (await import("../connectors/csv/csv-format.js")).csvFormat,
+    json: async () => (await import("../connectors/json/json-format.js")).jsonFormat,
     parquet: async () => (await import("../connectors/parquet/parquet-format.js")).parquetFormat,
     text: async () => (await import("../connectors/text/text-format.js")).textFormat,
   },

@@ -3,6 +3,7 @@ import { readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, isNested, typeSql } from "../../src/plan/data-type.js";
 import { compressed } from "../lines/gzip.js";
+import { checkCorruptColumn } from "../lines/record-options.js";
 import { inferCsvSchema } from "./infer-schema.js";
 import { READ_OPTIONS, WRITE_OPTIONS } from "./options.js";
 import { scanCsv } from "./scan.js";
@@ -20,13 +21,7 @@ export const csvFormat: FileFormat = {
   writeOptions: WRITE_OPTIONS,
   checkSchema(schema, options) {
     checkFlat(schema);
-    const { columnNameOfCorruptRecord } = readOptions(READ_OPTIONS, options);
-    if (schema.some(({ name, type }) => name === columnNameOfCorruptRecord && type.kind !== "string")) {
-      throw new MillraceError(
-        "INVALID_CORRUPT_RECORD_TYPE",
-        `\`${columnNameOfCorruptRecord}\` holds corrupt records, so it must be STRING.`,
-      );
-    }
+    checkCorruptColumn(schema, readOptions(READ_OPTIONS, options).columnNameOfCorruptRecord);
   },
   inferSchema: inferCsvSchema,
   scan: scanCsv,

@@ -4,6 +4,7 @@ import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type DataType, type Field, field, MAX_DECIMAL_PRECISION, T } from "../../src/plan/data-type.js";
 import type { RawOptions } from "../../src/plan/relation.js";
 import type { ValueRow } from "../../src/plan/value.js";
+import { queryScan } from "../lines/bulk-reader.js";
 import { conversion, converts } from "./convert.js";
 import { columnNames } from "./layout.js";
 import { READ_OPTIONS, type ReadOptions } from "./options.js";
@@ -37,19 +38,15 @@ export async function inferCsvSchema(
         `[bit_or(${kindSql(`x${index}`, options, tools)}), CAST(max(strlen(ltrim(x${index}, '+-'))) AS INTEGER)]`,
     );
     const names = texts.map((_, index) => `x${index}`).join(", ");
-    for (;;) {
-      try {
-        const [row] = await tools.query(
-          `SELECT ${list.join(", ")} FROM (FROM (${scan.sql}) AS t(${names}) ${limit})`,
-          list.map(() => T.array(T.int)),
-        );
-        return new Map(columns.map((index, position) => [index, merge(row[position] as ValueRow)]));
-      } catch (error) {
-        const careful = await scan.recover(error);
-        if (!careful) throw error;
-        scan = careful;
-      }
-    }
+    const select = (sql: string): string => `SELECT ${list.join(", ")} FROM (FROM (${sql}) AS t(${names}) ${limit})`;
+    const found = await queryScan(
+      scan,
+      select,
+      list.map(() => T.array(T.int)),
+      tools,
+    );
+    scan = found.scan;
+    return new Map(columns.map((index, position) => [index, merge(found.rows[0][position] as ValueRow)]));
   };
   const firstLook = await survey([...texts.keys()], `LIMIT ${FIRST_LOOK_ROWS}`);
   const types = await survey(

@@ -1,6 +1,7 @@
 import { type Option, type OptionValues, option } from "../../src/contracts/options.js";
 import { COMPRESSION_OPTION } from "../lines/gzip.js";
 import { ENCODING_OPTION } from "../lines/read-lines.js";
+import { DATETIME_OPTIONS, MALFORMED_OPTIONS } from "../lines/record-options.js";
 
 /** NUL, like the empty string, turns the character off. */
 function character<F extends string | undefined>(description: string, fallback: F): Option<string | F> {
@@ -20,9 +21,7 @@ const SHARED = {
   quote: character("What encloses a field. Empty for none.", '"'),
   header: option.flag("Whether the first record names the columns.", false),
   nullValue: option.text("The text of a null.", ""),
-  dateFormat: option.text("A Java pattern for dates.", undefined),
-  timestampFormat: option.text("A Java pattern for time stamps.", undefined),
-  timestampNTZFormat: option.text("A Java pattern for time stamps with no zone.", undefined),
+  ...DATETIME_OPTIONS,
   ignoreLeadingWhiteSpace: option.flag("Trims the start of each value.", false),
   ignoreTrailingWhiteSpace: option.flag("Trims the end of each value.", false),
 };
@@ -32,11 +31,7 @@ export const READ_OPTIONS = {
   escape: character('What escapes a quote inside a field. By default both `""` and `\\"` are read.', undefined),
   inferSchema: option.flag("Infers the columns' types, with one more pass over the files.", false),
   preferDate: option.flag("Infers DATE for a column of plain dates.", true),
-  mode: option.choice("What a malformed record does.", ["PERMISSIVE", "DROPMALFORMED", "FAILFAST"], "PERMISSIVE"),
-  columnNameOfCorruptRecord: option.text(
-    "The STRING column of the schema that gets a malformed record's text.",
-    "_corrupt_record",
-  ),
+  ...MALFORMED_OPTIONS,
   multiLine: option.flag("Whether a quoted field may hold line breaks.", true),
   comment: character("Skips lines that start with this character.", ""),
   emptyValue: option.text('The value of `""`.', ""),

@@ -11,8 +11,13 @@ export interface CsvRecord extends Frame {
 }
 
 /** A range's records, a chunk of them at a time. `width` is the number of fields expected, if it is known. */
-export async function* readRecords(file: FileRange, options: ReadOptions, width?: number): AsyncGenerator<CsvRecord[]> {
-  for await (const frames of readFrames(file, options, width)) yield parseFrames(frames, options);
+export async function* readRecords(
+  file: FileRange,
+  options: ReadOptions,
+  width?: number,
+  onInvalid?: () => void,
+): AsyncGenerator<CsvRecord[]> {
+  for await (const frames of readFrames(file, options, width, onInvalid)) yield parseFrames(frames, options);
 }
 
 /** The first record of the whole file, wherever the range starts. */
@@ -23,9 +28,14 @@ export async function readHead(file: FileRange, options: ReadOptions): Promise<C
   return undefined;
 }
 
-async function* readFrames(file: FileRange, options: ReadOptions, width?: number): AsyncGenerator<Frame[]> {
+async function* readFrames(
+  file: FileRange,
+  options: ReadOptions,
+  width?: number,
+  onInvalid?: () => void,
+): AsyncGenerator<Frame[]> {
   const framer = new RecordFramer(options, width);
-  for await (const lines of readLines(file, options)) yield framer.push(lines, false);
+  for await (const lines of readLines(file, options, onInvalid)) yield framer.push(lines, false);
   yield framer.push([], true);
 }
 

@@ -14,6 +14,8 @@ import {
   type ScanPart,
   unionAll,
 } from "../lines/bulk-reader.js";
+import { warnOfEncoding } from "../lines/read-lines.js";
+import { malformedRecord } from "../lines/record-options.js";
 import { conversion, converts } from "./convert.js";
 import { columnNames, type Layout, layoutByPosition, layoutOfHeader } from "./layout.js";
 import { READ_OPTIONS, type ReadOptions } from "./options.js";
@@ -82,9 +84,10 @@ class CsvScanner {
     const { width } = layout;
     const options = this.#options;
     const keepsText = options.mode === "FAILFAST" || this.#columns.length < this.#request.schema.length;
+    const onInvalid = (): void => warnOfEncoding(file, options.encoding, this.#tools.log);
     async function* rows(): AsyncGenerator<(string | null)[][]> {
       let toSkip = options.header && file.start === 0 ? 1 : 0;
-      for await (const records of readRecords(file, options, width)) {
+      for await (const records of readRecords(file, options, width, onInvalid)) {
         yield records.slice(toSkip).map((record) => {
           const row: (string | null)[] = [];
           for (let index = 0; index < width; index++) row.push(record.fields[index] ?? null);
@@ -154,17 +157,12 @@ class CsvScanner {
       );
       const reason = `CASE WHEN fault IS NOT NULL THEN fault ${reasons.join(" ")} END`;
       const judged = this.#judged([part.copy ? part : await this.#copied(part)]);
-      const [first] = await this.#tools.query(
-        `SELECT line, ${reason}, left(raw, 200) FROM (${judged}) WHERE NOT sound LIMIT 1`,
-        [T.string, T.string, T.string],
-      );
-      const from = part.file.start > 0 ? ` after byte ${part.file.start}` : "";
-      const advice = "Mend the file, or read it with the mode PERMISSIVE or DROPMALFORMED.";
-      if (first)
-        throw new MillraceError(
-          "MALFORMED_RECORD_IN_PARSING",
-          `Line ${first[0]}${from} of ${part.file.path} is malformed: ${first[1]}. ${advice}\n  ${first[2]}`,
-        );
+      const [first] = await this.#tools.query(`SELECT line, ${reason}, raw FROM (${judged}) WHERE NOT sound LIMIT 1`, [
+        T.string,
+        T.string,
+        T.string,
+      ]);
+      if (first) throw malformedRecord(part.file, first[0] as string, first[1] as string, first[2] as string);
     }
   }
 

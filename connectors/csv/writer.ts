@@ -29,6 +29,7 @@ export function csvWriter(schema: readonly Field[], given: RawOptions, tools: Sq
   ];
   return {
     extension: ".csv",
+    nameless: !options.header,
     select: (query) => `SELECT ${columns.join(", ")} FROM (${query}) AS t`,
     copyOptions: copyOptions.join(", "),
   };

@@ -1,8 +1,10 @@
 // DuckDB's CSV scanner, which reads clean files where they lie, and the clean copies that we make of the others.
 
 import fs from "node:fs/promises";
-import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
+import type { FileRange, FileScan, SqlTools } from "../../src/contracts/file-format.js";
 import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
+import type { DataType } from "../../src/plan/data-type.js";
+import type { ValueRow } from "../../src/plan/value.js";
 import { checkGzip, hasGzipName } from "./gzip.js";
 
 /** A buffer is scanned by one thread, so small ones let every core work on a file of a few megabytes. */
@@ -37,12 +39,32 @@ function bulkSql(
   return `read_csv([${paths.map(tools.readPath).join(", ")}], ${options.join(", ")})`;
 }
 
+/** The code with which a scan's own SQL gives up on a file. It never reaches a user, since the scan then recovers. */
+export const NEEDS_COPY = "INTERNAL_FILE_NEEDS_COPY";
+
 /** Whether DuckDB's scanner gave up on a file, as opposed to some other part of the query failing. */
 export function isScanFailure(error: unknown): boolean {
-  if (!(error instanceof MillraceError) || error.cause === undefined) return false;
+  if (!(error instanceof MillraceError)) return false;
+  if (error.cause === undefined) return error.code === NEEDS_COPY;
   return /^(Invalid Input|Not implemented|IO) Error: .*(CSV|No files found|Cannot open file|unicode|GZIP)/is.test(
     messageOf(error.cause),
   );
+}
+
+/** The rows of a query around a scan, and the scan that gave them, which may be a more careful one. */
+export async function queryScan(
+  scan: FileScan,
+  select: (sql: string) => string,
+  types: readonly DataType[],
+  tools: SqlTools,
+): Promise<{ readonly scan: FileScan; readonly rows: readonly ValueRow[] }> {
+  try {
+    return { scan, rows: await tools.query(select(scan.sql), types) };
+  } catch (error) {
+    const careful = await scan.recover(error);
+    if (!careful) throw error;
+    return queryScan(careful, select, types, tools);
+  }
 }
 
 /** The files that fail a probe, found by halving so that one odd file costs its neighbours little. */

@@ -1,4 +1,5 @@
 import type { FileRange } from "../../src/contracts/file-format.js";
+import type { Logger } from "../../src/contracts/logger.js";
 import { option } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { readBytes } from "./read-bytes.js";
@@ -27,16 +28,36 @@ export interface LineOptions {
 /** A line, and the separator that ended it, which is empty at the end of the range. */
 export type Line = readonly [text: string, end: string];
 
-/** A range's text, without a byte-order mark. As in Spark, a byte that is not valid becomes U+FFFD. */
-export async function* readText(range: FileRange, encoding: string): AsyncGenerator<string> {
+/** It stands for bytes that are not valid in the encoding. */
+export const UNDECODED = "\uFFFD";
+
+/** A range's text, without a byte-order mark. `onInvalid` is called before the first chunk in which bytes were lost. */
+export async function* readText(range: FileRange, encoding: string, onInvalid?: () => void): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding);
+  let checker = onInvalid && new TextDecoder(encoding, { fatal: true });
+  const decode = (bytes?: Uint8Array): string => {
+    const options = { stream: bytes !== undefined };
+    try {
+      checker?.decode(bytes, options);
+    } catch {
+      checker = undefined;
+      onInvalid?.();
+    }
+    return decoder.decode(bytes, options);
+  };
   let first = true;
   for await (const bytes of readBytes(range)) {
     if (first && encoding === "utf-8") refuseWideText(range.path, bytes);
     first = false;
-    yield decoder.decode(bytes, { stream: true });
+    yield decode(bytes);
   }
-  yield decoder.decode();
+  yield decode();
+}
+
+export function warnOfEncoding({ path }: FileRange, encoding: string, log: Logger): void {
+  log.warn(
+    `${path} has bytes that are not ${encoding}, and they are lost. Name its character set with the option \`encoding\`.`,
+  );
 }
 
 /** UTF-16 shows in its byte-order mark, or else in the zero that goes with each ASCII character. */
@@ -61,11 +82,15 @@ export function tooLong(path: string): MillraceError {
 }
 
 /** A range's lines, a chunk of them at a time. */
-export async function* readLines(range: FileRange, { encoding, lineSep }: LineOptions): AsyncGenerator<Line[]> {
+export async function* readLines(
+  range: FileRange,
+  { encoding, lineSep }: LineOptions,
+  onInvalid?: () => void,
+): AsyncGenerator<Line[]> {
   // A CR at the end of a chunk waits, since its LF may start the next.
   const separator = new RegExp(`(${lineSep === undefined ? "\\r\\n|\\n|\\r(?!$)" : escapeRegExp(lineSep)})`);
   let rest = "";
-  for await (const text of readText(range, encoding)) {
+  for await (const text of readText(range, encoding, onInvalid)) {
     const parts = (rest + text).split(separator);
     rest = parts.pop() as string;
     if (rest.length > LONGEST_RECORD) throw tooLong(range.path);

@@ -1,12 +1,15 @@
 // Files in which each line is one value, read and written through DuckDB's CSV code with its quoting turned off.
+
 import type { FileRange, FileScan, FileWriter, SqlTools } from "../../src/contracts/file-format.js";
 import { option } from "../../src/contracts/options.js";
+import { T } from "../../src/plan/data-type.js";
 import {
   type BulkDialect,
   cleanCopy,
   failingFiles,
   fileNumberSql,
   isScanFailure,
+  NEEDS_COPY,
   partsOf,
   runSql,
   runsOf,
@@ -18,32 +21,40 @@ const WHOLE_LINES: BulkDialect = { separator: "", quote: "", escape: "", header:
 
 export const LINE_END_OPTION = option.choice("What ends a line.", ["\n", "\r\n"], "\n");
 
-/**
- * A scan whose SQL is what `select` makes of a query with the columns `line` and `file_number`. If the files are
- * `plain`, the bulk reader is tried first. `rowsOf` reads a file that it cannot, as rows of one value.
- */
+export interface LineReading {
+  /** Whether the bulk reader may be tried. */
+  readonly plain: boolean;
+  /** SQL that is true of a line that rules the bulk reader out for its file. */
+  readonly needsCare?: (line: string) => string;
+  /** Reads a file that the bulk reader cannot, as rows of one value. */
+  rowsOf(file: FileRange): AsyncIterable<string[][]>;
+}
+
+/** A scan with the columns `line` and `file_number`. */
 export async function scanLines(
   files: readonly FileRange[],
-  plain: boolean,
-  rowsOf: (file: FileRange) => AsyncIterable<string[][]>,
+  { plain, needsCare, rowsOf }: LineReading,
   tools: SqlTools,
-  select: (lines: string) => string,
 ): Promise<FileScan> {
-  const from = (run: readonly ScanPart[]): string => runSql(run, 1, WHOLE_LINES, tools);
-  const linesOf = (run: readonly ScanPart[]): string =>
-    `SELECT coalesce(t0, '') AS line, ${fileNumberSql(run)} AS file_number FROM ${from(run)}`;
+  const linesOf = (run: readonly ScanPart[]): string => {
+    const giveUp = tools.raise(T.string, NEEDS_COPY, { sql: "length(t0)" });
+    const line = needsCare && !run[0].copy ? `CASE WHEN ${needsCare("t0")} THEN ${giveUp} ELSE t0 END` : "t0";
+    return `SELECT coalesce(${line}, '') AS line, ${fileNumberSql(run)} AS file_number FROM ${runSql(run, 1, WHOLE_LINES, tools)}`;
+  };
   const withCopies = async (parts: readonly ScanPart[], toCopy: readonly ScanPart[]): Promise<FileScan> => {
     const copied = new Map<ScanPart, ScanPart>();
     for (const part of toCopy) copied.set(part, { ...part, copy: await cleanCopy(rowsOf(part.file), 1, tools) });
     const current = parts.map((part) => copied.get(part) ?? part);
     const runs = runsOf(current);
     return {
-      sql: select(unionAll(runs.map(linesOf))),
+      sql: unionAll(runs.map(linesOf)),
       malformedRows: 0,
       async recover(error) {
         const failing: ScanPart[] = [];
         for (const run of isScanFailure(error) ? runs.filter(([{ copy }]) => !copy) : [])
-          failing.push(...(await failingFiles(run, (some) => tools.query(`SELECT count(t0) FROM ${from(some)}`, []))));
+          failing.push(
+            ...(await failingFiles(run, (some) => tools.query(`SELECT max(strlen(line)) FROM (${linesOf(some)})`, []))),
+          );
         return failing.length > 0 ? withCopies(current, failing) : undefined;
       },
     };

@@ -23,9 +23,9 @@ export async function mergedSchema(files: readonly FileRange[], tools: SqlTools)
 
 /** A tool that rewrites a file can keep Spark's record of a schema which the file no longer has. */
 function describes(schema: readonly Field[] | undefined, layout: Layout): readonly Field[] | undefined {
-  return schema?.length === layout.length && schema.every(({ name }, index) => name === layout[index].name)
-    ? schema
-    : undefined;
+  const stored = new Set(layout.map(({ name }) => name));
+  const names = schema?.filter(({ name, type }) => type.kind !== "void" || stored.has(name)).map(({ name }) => name);
+  return names?.length === layout.length && names.every((name) => stored.has(name)) ? schema : undefined;
 }
 
 function schemaOf(layout: Layout, path: string): Field[] {

@@ -1,6 +1,5 @@
 import { checkStorable, type FileFormat } from "../../src/contracts/file-format.js";
 import { option, readOptions } from "../../src/contracts/options.js";
-import { asNullable, field } from "../../src/plan/data-type.js";
 import { mergedSchema } from "./infer-schema.js";
 import { scanParquet } from "./scan.js";
 import { CODECS, parquetWriter } from "./writer.js";
@@ -30,10 +29,6 @@ export const parquetFormat: FileFormat = {
       compression: tools.settings.get("spark.sql.parquet.compression.codec"),
       ...options,
     });
-    return parquetWriter(
-      schema.map(({ name, type }) => field(name, asNullable(type))),
-      compression,
-      tools,
-    );
+    return parquetWriter(schema, compression, tools);
   },
 };

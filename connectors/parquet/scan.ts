@@ -1,6 +1,6 @@
 import type { FileRange, FileScan, ScanRequest, SqlTools } from "../../src/contracts/file-format.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
-import { type DataType, type Field, sameType, typeSql } from "../../src/plan/data-type.js";
+import { type DataType, type Field, sameType, T, typeSql } from "../../src/plan/data-type.js";
 import { sameName } from "../../src/plan/settings.js";
 import { unionAll } from "../lines/bulk-reader.js";
 import { isDamage, type Layout, layoutsOf, pathList } from "./footers.js";
@@ -28,7 +28,10 @@ const WIDENINGS: Readonly<Record<string, readonly DataType["kind"][]>> = {
 const WHOLE_DIGITS: Readonly<Record<string, number>> = { tinyint: 10, smallint: 10, int: 10, bigint: 20 };
 
 /** A column that is stored as it is wanted is selected bare, so DuckDB pushes filters on it into the scan. */
-export async function scanParquet({ files, schema, numbered }: ScanRequest, tools: SqlTools): Promise<FileScan> {
+export async function scanParquet(
+  { files, schema, numbered, countMalformed }: ScanRequest,
+  tools: SqlTools,
+): Promise<FileScan> {
   const runs: Run[] = [];
   for (const [index, layout] of (await layoutsOf(files, tools)).entries()) {
     if (runs.at(-1)?.layout !== layout) runs.push({ layout, first: index, files: [] });
@@ -42,8 +45,17 @@ export async function scanParquet({ files, schema, numbered }: ScanRequest, tool
   return {
     sql: unionAll(runs.map(select)),
     malformedRows: 0,
+    inputRows: countMalformed ? await countRows(files, tools) : undefined,
     recover: (error) => blameDamagedFile(error, files, tools),
   };
+}
+
+async function countRows(files: readonly FileRange[], tools: SqlTools): Promise<number> {
+  const [[rows]] = await tools.query(
+    `SELECT CAST(sum(num_rows) AS BIGINT) FROM parquet_file_metadata(${pathList(files, tools)})`,
+    [T.bigint],
+  );
+  return Number(rows);
 }
 
 /** Statistics leave NaN out, and Spark sorts it above all numbers, so they cannot rule out a row group of floats. */

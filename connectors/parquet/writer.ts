@@ -1,6 +1,6 @@
 import type { FileWriter, SqlTools } from "../../src/contracts/file-format.js";
 import { unsupported } from "../../src/errors/millrace-error.js";
-import { type DataType, type Field, T } from "../../src/plan/data-type.js";
+import { type DataType, type Field, field, T } from "../../src/plan/data-type.js";
 import { jsonOf } from "../../src/plan/type-json.js";
 import { SPARK_SCHEMA_KEY } from "./footers.js";
 import { eachElement, eachEntry, fieldAt, rebuilt } from "./nested-sql.js";
@@ -43,12 +43,28 @@ export function parquetWriter(schema: readonly Field[], compression: keyof typeo
         return sql;
     }
   };
-  const columns = named(schema, (index) => `t.o${index}`, 0).map(([name, sql]) => `${sql} AS ${name}`);
+  // DuckDB cannot write Parquet's null type. A column that only the recorded schema has is read as nulls instead.
+  const allVoid = schema.every(({ type }) => type.kind === "void");
+  const isWritten = ({ type }: Field): boolean => allVoid || type.kind !== "void";
+  const columns = named(schema, (index) => `t.o${index}`, 0).flatMap(([name, sql], index) =>
+    isWritten(schema[index]) ? `${sql} AS ${name}` : [],
+  );
+  const recorded = T.struct(
+    schema.map((column) => (isWritten(column) ? field(column.name, storedType(column.type)) : column)),
+  );
   const [codec, mark] = CODECS[compression];
-  const metadata = `{${tools.text(SPARK_SCHEMA_KEY)}: encode(${tools.text(JSON.stringify(jsonOf(T.struct(schema))))})}`;
+  const metadata = `{${tools.text(SPARK_SCHEMA_KEY)}: encode(${tools.text(JSON.stringify(jsonOf(recorded)))})}`;
   return {
     extension: `${mark}.parquet`,
     select: (query) => `SELECT ${columns.join(", ")} FROM (${query}) AS t`,
     copyOptions: `FORMAT parquet, COMPRESSION ${codec}, KV_METADATA ${metadata}`,
   };
+}
+
+/** The type that a value has in the file. Any part may be null, and one that can only be null is a BOOLEAN. */
+function storedType(type: DataType): DataType {
+  if (type.kind === "array") return T.array(storedType(type.element));
+  if (type.kind === "map") return T.map(storedType(type.key), storedType(type.value));
+  if (type.kind === "struct") return T.struct(type.fields.map((member) => field(member.name, storedType(member.type))));
+  return type.kind === "void" ? T.boolean : type;
 }

@@ -1,9 +1,9 @@
-import type { FileFormat, FileRange } from "../../src/contracts/file-format.js";
+import { type FileFormat, type FileRange, type SqlTools, wrapScan } from "../../src/contracts/file-format.js";
 import { type OptionValues, option, readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, field, T, typeSql } from "../../src/plan/data-type.js";
 import { COMPRESSION_OPTION, compressed } from "../lines/gzip.js";
-import { ENCODING_OPTION, LONGEST_RECORD, readLines, readText, tooLong } from "../lines/read-lines.js";
+import { ENCODING_OPTION, LONGEST_RECORD, readLines, readText, tooLong, warnOfEncoding } from "../lines/read-lines.js";
 import { LINE_END_OPTION, linesWriter, scanLines } from "../lines/whole-lines.js";
 
 const READ_OPTIONS = {
@@ -17,16 +17,17 @@ type ReadOptions = OptionValues<typeof READ_OPTIONS>;
 
 const SCHEMA = [field("value", T.string)];
 
-async function* rowsOf(file: FileRange, options: ReadOptions): AsyncGenerator<string[][]> {
+async function* rowsOf(file: FileRange, options: ReadOptions, { log }: SqlTools): AsyncGenerator<string[][]> {
+  const onInvalid = (): void => warnOfEncoding(file, options.encoding, log);
   if (options.wholetext) {
     let whole = "";
-    for await (const text of readText(file, options.encoding)) {
+    for await (const text of readText(file, options.encoding, onInvalid)) {
       whole += text;
       if (whole.length > LONGEST_RECORD) throw tooLong(file.path);
     }
     yield [[whole]];
   } else {
-    for await (const lines of readLines(file, options)) yield lines.map(([text]) => [text]);
+    for await (const lines of readLines(file, options, onInvalid)) yield lines.map(([text]) => [text]);
   }
 }
 
@@ -45,16 +46,11 @@ export const textFormat: FileFormat = {
   fixedSchema: SCHEMA,
   checkSchema,
   inferSchema: async () => SCHEMA,
-  scan(request, tools) {
+  async scan(request, tools) {
     const options = readOptions(READ_OPTIONS, request.options);
     const plain = !options.wholetext && options.lineSep === undefined && options.encoding === "utf-8";
-    return scanLines(
-      request.files,
-      plain,
-      (file) => rowsOf(file, options),
-      tools,
-      (lines) => `SELECT line${request.numbered ? ", file_number" : ""} FROM (${lines})`,
-    );
+    const scan = await scanLines(request.files, { plain, rowsOf: (file) => rowsOf(file, options, tools) }, tools);
+    return request.numbered ? scan : wrapScan(scan, (lines) => `SELECT line FROM (${lines})`);
   },
   writer(schema, options, tools) {
     checkSchema(schema);

@@ -19,6 +19,11 @@ export interface FileRange {
   readonly partition?: Partition;
 }
 
+export interface Constant {
+  readonly value: Value;
+  readonly type: DataType;
+}
+
 /** What the engine lends a format so that it can write SQL. Users' text must go through `literal` or `readPath`. */
 export interface SqlTools {
   readonly settings: Settings;
@@ -32,10 +37,7 @@ export interface SqlTools {
   /** Spark's cast. */
   cast(sql: string, from: DataType, to: DataType, mode: CastMode): string;
   /** The SQL of a Spark function. An argument is SQL with its type, or a constant. */
-  apply(
-    name: string,
-    ...args: readonly (readonly [sql: string, type: DataType] | { readonly value: Value; readonly type: DataType })[]
-  ): string;
+  apply(name: string, ...args: readonly (readonly [sql: string, type: DataType] | Constant)[]): string;
   /** SQL that fails with this code and message. */
   raise(type: DataType, code: string, ...message: readonly (string | { readonly sql: string })[]): string;
   query(sql: string, types: readonly DataType[]): Promise<ValueRow[]>;
@@ -59,8 +61,22 @@ export interface FileScan {
   /** A query with the schema's columns in order, in their storage types, and the files' rows in order. */
   readonly sql: string;
   readonly malformedRows: number;
+  /** With `countMalformed`, the rows in the files, from a format whose scan may skip some to suit a filter. */
+  readonly inputRows?: number;
   /** Called when a statement that used `sql` has failed. Gives a more careful scan, or undefined if this one is sound. */
   recover(error: unknown): Promise<FileScan | undefined>;
+}
+
+/** The scan with a query around its SQL, and around that of each more careful scan. */
+export function wrapScan(scan: FileScan, select: (sql: string) => string): FileScan {
+  return {
+    ...scan,
+    sql: select(scan.sql),
+    async recover(error) {
+      const careful = await scan.recover(error);
+      return careful && wrapScan(careful, select);
+    },
+  };
 }
 
 export interface FileWriter {
@@ -70,6 +86,8 @@ export interface FileWriter {
   select(query: string): string;
   /** The options of DuckDB's COPY. */
   readonly copyOptions: string;
+  /** Set if the files do not hold the columns' names, which may then repeat. */
+  readonly nameless?: boolean;
 }
 
 /** A way of storing rows in files, for batch reads and writes and for streams alike. */

@@ -2,7 +2,7 @@ import { loadConnector } from "../../../contracts/connectors.js";
 import type { FileRange } from "../../../contracts/file-format.js";
 import { checkOptions } from "../../../contracts/options.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
-import { asNullable, type Field, field, T } from "../../../plan/data-type.js";
+import { asNullable, containsType, type Field, field, T } from "../../../plan/data-type.js";
 import type { ReadRequest } from "../../../plan/relation.js";
 import { type Settings, sameName } from "../../../plan/settings.js";
 import type { Execution } from "../execution.js";
@@ -33,7 +33,10 @@ export async function readSchema(read: ReadRequest, { runtime, tools }: Executio
     ...stored.map((column) => namedIn(partitions, column) ?? column),
     ...partitions.filter((column) => !namedIn(stored, column)),
   ];
-  checkDistinctColumns(schema, settings);
+  containsType(T.struct(schema), (type) => {
+    if (type.kind === "struct") checkDistinctColumns(type.fields, settings);
+    return false;
+  });
   return schema.map(({ name, type }) => field(name, asNullable(type)));
 }
 

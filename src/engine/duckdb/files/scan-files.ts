@@ -1,4 +1,10 @@
-import type { FileFormat, FileScan, ScanRequest, SqlTools } from "../../../contracts/file-format.js";
+import {
+  type FileFormat,
+  type FileScan,
+  type ScanRequest,
+  type SqlTools,
+  wrapScan,
+} from "../../../contracts/file-format.js";
 import { field, T } from "../../../plan/data-type.js";
 import { partitionValues } from "./partition-values.js";
 
@@ -14,17 +20,13 @@ export async function scanFiles(
   const { schema, files } = request;
   const fromFolders = await partitionValues(schema, files, tools);
   if (fromFolders.size === 0 && schema.length > 0) return format.scan({ ...request, numbered: false }, tools);
-  const stored = schema.filter((column) => !fromFolders.has(column));
+  // A partition column that does not come last is in the files too, where it has a place but no say.
+  const stored = schema
+    .slice(0, schema.findLastIndex((column) => !fromFolders.has(column)) + 1)
+    .map((column) => (fromFolders.has(column) ? field(column.name, T.string) : column));
   const asked = stored.length > 0 ? stored : [ANY_COLUMN];
-  const list = schema.map((column) => fromFolders.get(column)?.("file_number") ?? `s${asked.indexOf(column)}`);
+  const list = schema.map((column, index) => fromFolders.get(column)?.("file_number") ?? `s${index}`);
   const names = [...asked.map((_, index) => `s${index}`), "file_number"];
-  const completed = (scan: FileScan): FileScan => ({
-    ...scan,
-    sql: `SELECT ${list.join(", ") || "NULL"} FROM (${scan.sql}) AS t(${names.join(", ")})`,
-    async recover(error) {
-      const careful = await scan.recover(error);
-      return careful && completed(careful);
-    },
-  });
-  return completed(await format.scan({ ...request, schema: asked, numbered: true }, tools));
+  const scan = await format.scan({ ...request, schema: asked, numbered: true }, tools);
+  return wrapScan(scan, (sql) => `SELECT ${list.join(", ") || "NULL"} FROM (${sql}) AS t(${names.join(", ")})`);
 }
