@@ -1,12 +1,14 @@
 import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { ordinal } from "../../src/contracts/checkpoint.js";
 import { ifGone, makeFolder, onDisk, syncAll, syncPath } from "../../src/contracts/disk.js";
 import { localPath } from "../../src/contracts/local-path.js";
 import { option, readOptions } from "../../src/contracts/options.js";
+import { parsePartitionFolder } from "../../src/contracts/partition-folders.js";
 import type { Sink, SinkBatch, SinkContext, SinkProvider } from "../../src/contracts/sink.js";
-import { MillraceError } from "../../src/errors/millrace-error.js";
+import { MillraceError, unsupported } from "../../src/errors/millrace-error.js";
 
 const OPTIONS = { path: option.text("The output folder.", undefined) };
 
@@ -58,6 +60,16 @@ class FileSink implements Sink<Prepared> {
       );
     }
     await makeFolder(this.#folder);
+    await this.#checkPartitioning();
+  }
+
+  /** Readers cannot make one table of files that are partitioned in different ways. */
+  async #checkPartitioning(): Promise<void> {
+    const found = await partitionColumnsIn(this.#folder);
+    const [before, now] = [found, this.#context.request.partitionBy].map((columns) => columns?.join(", "));
+    if (before === undefined || before.toLowerCase() === now?.toLowerCase()) return;
+    const message = `The files in ${this.#folder} are partitioned by (${before}), but this query by (${now}). Restore partitionBy, or choose another folder.`;
+    throw new MillraceError("CONFLICTING_PARTITION_COLUMN_NAMES", message);
   }
 
   write(batch: SinkBatch): Promise<Prepared> {
@@ -65,12 +77,18 @@ class FileSink implements Sink<Prepared> {
     const hidden = `${HIDDEN_PREFIX}${this.#tag}-${batch.id}-${randomBytes(6).toString("hex")}`;
     return onDisk(`write to ${folder}`, async () => {
       await makeFolder(folder);
-      const { rows, files } = await batch.writeFiles(path.join(folder, hidden), this.#snapshot !== undefined);
+      const { rows, files, partitions } = await batch.writeFiles(
+        path.join(folder, hidden),
+        this.#snapshot !== undefined,
+      );
       const names = rows > 0 || this.#snapshot ? files.map((file) => path.relative(folder, file)) : [];
       // The names must be as durable as the content, since the commit is about to refer to them.
       if (names.length > 0) await syncAll(folder, new Set([...names, hidden, "."]));
       const part = (index: number): string =>
-        `part-${ordinal(batch.id)}-${index}-${this.#tag}${this.#context.extension}`;
+        path.join(
+          partitions?.[index] ?? "",
+          `part-${ordinal(batch.id)}-${index}-${this.#tag}${this.#context.extension}`,
+        );
       return { folder, hidden, renames: names.map((name, index) => [name, this.#snapshot ?? part(index)]) };
     });
   }
@@ -80,10 +98,14 @@ class FileSink implements Sink<Prepared> {
       // Between runs, the folder may have been moved with its hidden files, or the query pointed at another.
       const folder =
         then !== this.#folder && (await fs.stat(path.join(then, hidden)).catch(ifGone(false))) ? then : this.#folder;
+      const targets = new Set(renames.map(([, to]) => path.dirname(to)));
       // A hidden file that is not there has been published already.
-      for (const [from, to] of renames)
+      for (const [from, to] of renames) {
+        const isPartitioned = path.dirname(to) !== ".";
+        if (isPartitioned && existsSync(path.join(folder, from))) await makeFolder(path.join(folder, path.dirname(to)));
         await fs.rename(path.join(folder, from), path.join(folder, to)).catch(ifGone(undefined));
-      if (renames.length > 0) await syncPath(folder).catch(ifGone(undefined));
+      }
+      for (const target of targets) await syncPath(path.join(folder, target)).catch(ifGone(undefined));
       if (renames[0]?.[0] !== hidden) await fs.rm(path.join(folder, hidden), { recursive: true, force: true });
     });
   }
@@ -96,9 +118,25 @@ class FileSink implements Sink<Prepared> {
   }
 }
 
+/** The columns in the path of the first part file that is found, or undefined if there is none. */
+async function partitionColumnsIn(folder: string): Promise<string[] | undefined> {
+  for (const name of await fs.readdir(folder).catch(ifGone([]))) {
+    if (PART_NAME.test(name)) return [];
+    const column = parsePartitionFolder(name)?.[0];
+    const deeper = column && (await partitionColumnsIn(path.join(folder, name)));
+    if (deeper) return [column, ...deeper];
+  }
+  return undefined;
+}
+
 export const fileSink: SinkProvider = {
   options: OPTIONS,
-  check({ options, format }, hasCheckpoint) {
+  check({ options, format, outputMode, partitionBy }, hasCheckpoint) {
+    if (outputMode === "complete" && partitionBy.length > 0)
+      throw unsupported(
+        "partitionBy in complete mode, whose snapshot is one file",
+        "Overwrite with df.write.partitionBy in foreachBatch.",
+      );
     const { path: folder } = readOptions(OPTIONS, options);
     if (!folder)
       throw new MillraceError(

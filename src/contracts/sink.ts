@@ -6,6 +6,13 @@ import type { Json } from "./checkpoint.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
 
+export interface WrittenFiles {
+  readonly rows: number;
+  readonly files: readonly string[];
+  /** If the query has `partitionBy`, the relative path of the folder in which each file belongs. */
+  readonly partitions?: readonly string[];
+}
+
 /** A batch's output. A sink takes it once, by `hold` or by `writeFiles`. */
 export interface SinkBatch {
   readonly id: number;
@@ -15,7 +22,7 @@ export interface SinkBatch {
    * Writes the rows in the query's file format, to one file at `target` or, unless `single`, perhaps to several in a
    * folder there. Nothing is synced.
    */
-  writeFiles(target: string, single: boolean): Promise<{ readonly rows: number; readonly files: readonly string[] }>;
+  writeFiles(target: string, single: boolean): Promise<WrittenFiles>;
 }
 
 /** A stream's output. The engine calls one method at a time. */

@@ -131,7 +131,11 @@ export class BatchInput {
       ? rowsRead(this.#parts.profile, this.#marks())
       : [];
     this.rows = this.slices.map((slice, index) =>
-      slice?.data.kind === "lines" ? slice.data.lines : slice ? fromFiles[index] : 0,
+      slice?.data.kind === "lines"
+        ? slice.data.lines
+        : slice
+          ? (this.#supplied.get(this.#parts.plan.sources[index][0])?.inputRows ?? fromFiles[index])
+          : 0,
     );
   }
 }
@@ -140,6 +144,7 @@ function estimated(rows: LeafRows, columns: number, estimate: number): LeafRows 
   return {
     sql: withEstimate(rows.sql, columns, estimate),
     malformedRows: rows.malformedRows,
+    inputRows: rows.inputRows,
     async recover(error) {
       const careful = await rows.recover?.(error);
       return careful && { ...careful, ...estimated(careful, columns, estimate) };

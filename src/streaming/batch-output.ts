@@ -1,7 +1,9 @@
-import type { FileWriter } from "../contracts/file-format.js";
-import type { SinkBatch } from "../contracts/sink.js";
+import fs from "node:fs/promises";
+import path from "node:path";
+import type { SinkBatch, WrittenFiles } from "../contracts/sink.js";
 import type { Connection } from "../engine/duckdb/connection.js";
-import { type Copied, copyToFiles } from "../engine/duckdb/files/copy.js";
+import { copyToFiles } from "../engine/duckdb/files/copy.js";
+import type { PartWriter } from "../engine/duckdb/files/part-writer.js";
 import { internalError, MillraceError } from "../errors/millrace-error.js";
 import { type Field, T } from "../plan/data-type.js";
 import type { Relation } from "../plan/relation.js";
@@ -17,7 +19,7 @@ export interface OutputParts {
   readonly connection: Connection;
   /** The table that holds a batch for a sink that asks for it. */
   readonly heldName: string;
-  readonly writer?: FileWriter;
+  readonly writer?: PartWriter;
 }
 
 /** One batch's output, as its sink sees it. */
@@ -51,18 +53,29 @@ export class BatchOutput implements SinkBatch {
     return { kind: "held", schema, table: { name } };
   }
 
-  async writeFiles(target: string, single: boolean): Promise<Copied> {
+  async writeFiles(target: string, single: boolean): Promise<WrittenFiles> {
     const { plan, connection, writer } = this.#parts;
     if (!writer) throw internalError("A sink with no file format tried to write files.");
+    if (writer.splits) return this.#writePartitions(writer, target);
     // Rows that pass straight through keep the order of their source, which several files would lose.
     const orderIsFree = !single && !plan.sorted && (plan.hasJoin || plan.aggregation !== undefined);
     let parallel: boolean | undefined;
-    const copied = await this.#input.run(writer.select(plan.outputSql), (sql) => {
+    const copied = await this.#input.run(writer.file.select(plan.outputSql), (sql) => {
       parallel ??= orderIsFree && this.#input.bytes >= PARALLEL_FROM_BYTES;
-      return copyToFiles(connection, sql, writer, target, parallel);
+      return copyToFiles(connection, sql, writer.file, target, parallel);
     });
     this.rows = copied.rows;
     return copied;
+  }
+
+  async #writePartitions(writer: PartWriter, target: string): Promise<WrittenFiles> {
+    await fs.mkdir(target);
+    const fileFor = (index: number): string => path.join(target, String(index));
+    const parts = await writer.write(this.#parts.plan.outputSql, fileFor, (sql, statement) =>
+      this.#input.run(sql, statement),
+    );
+    this.rows = parts.reduce((total, { rows }) => total + rows, 0);
+    return { rows: this.rows, files: parts.map(({ file }) => file), partitions: parts.map(({ folder }) => folder) };
   }
 
   /** Ends the sink's use of the held rows. */

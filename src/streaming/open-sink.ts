@@ -1,13 +1,11 @@
 import path from "node:path";
 import { loadConnector } from "../contracts/connectors.js";
-import type { FileWriter } from "../contracts/file-format.js";
 import { localPath } from "../contracts/local-path.js";
 import { checkOptions, option, readOptions } from "../contracts/options.js";
 import type { SinkProvider, SinkView } from "../contracts/sink.js";
 import type { Execution } from "../engine/duckdb/execution.js";
-import { checkDistinctColumns } from "../engine/duckdb/files/column-names.js";
+import { PartWriter } from "../engine/duckdb/files/part-writer.js";
 import type { StreamHost } from "../engine/duckdb/stream-host.js";
-import { unsupported } from "../errors/millrace-error.js";
 import type { WriteStream } from "../plan/command.js";
 import { type Field, field } from "../plan/data-type.js";
 import type { Relation, RelationOf } from "../plan/relation.js";
@@ -31,8 +29,9 @@ export function checkpointLocationOf({ options, name }: WriteStream, settings: S
 export async function chooseSink(
   request: WriteStream,
   schema: readonly Field[],
-  { runtime, tools }: Execution,
-): Promise<{ provider: SinkProvider; writer?: FileWriter }> {
+  execution: Execution,
+): Promise<{ provider: SinkProvider; writer?: PartWriter }> {
+  const { runtime, tools } = execution;
   const { formats, sinks, fileSink } = runtime.connectors;
   const isFiles = Object.hasOwn(formats, request.format.toLowerCase());
   const format = isFiles ? await loadConnector(formats, request.format, "file format") : undefined;
@@ -44,11 +43,15 @@ export async function chooseSink(
     provider.options,
     format?.writeOptions ?? {},
   );
-  if (request.partitionBy.length > 0)
-    throw unsupported("partitionBy on a stream", "Write each batch with df.write.partitionBy in foreachBatch.");
   provider.check?.(request, checkpointLocationOf(request, tools.settings) !== undefined);
-  if (format) checkDistinctColumns(schema, tools.settings);
-  return { provider, writer: format?.writer(schema, request.options, tools) };
+  const layout = {
+    schema,
+    options: request.options,
+    partitionBy: request.partitionBy,
+    maxRecordsPerFile: 0,
+    numbered: false,
+  };
+  return { provider, writer: format && new PartWriter(format, layout, execution) };
 }
 
 /** The view's table outlives the query, so that its rows can be read after it stops. */

@@ -88,7 +88,7 @@ async function assemble(
     schema,
     queryId: checkpoint.id,
     resumed: commit !== undefined,
-    extension: writer?.extension ?? "",
+    extension: writer?.file.extension ?? "",
     log,
     collect: host.collect,
     createView: (name) => createSinkView(name, schema, host, execution),

@@ -1,3 +1,4 @@
+import { prunedScans } from "./files/pruning.js";
 import { randomInt } from "node:crypto";
 import fs from "node:fs/promises";
 import { type Connectors, loadConnector } from "../../contracts/connectors.js";
@@ -70,10 +71,13 @@ export class Execution {
   }
 
   rows(plan: ResolvedRelation): Promise<ValueRow[]> {
-    return this.tools.query(
-      this.compiler.query(plan),
-      plan.output.map(({ type }) => type),
-    );
+    const types = plan.output.map(({ type }) => type);
+    return this.runPlan(plan, (sql) => this.connection.rows(sql, types));
+  }
+
+  /** Like `run`, for a plan's query. It reads only the partitions that the plan's filters allow. */
+  async runPlan<R>(plan: ResolvedRelation, statement: (sql: string) => Promise<R>): Promise<R> {
+    return this.run(this.compiler.query(plan), statement, await prunedScans(plan, this));
   }
 
   /**

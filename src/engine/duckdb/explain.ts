@@ -84,7 +84,7 @@ async function duckPlans(
 ): Promise<{ sql: string; optimized: Operator; physical: Operator }> {
   const { connection, compiler } = execution;
   await connection.run("SET SESSION explain_output = 'all'");
-  return execution.run(compiler.query(plan), async (sql) => {
+  return execution.runPlan(plan, async (sql) => {
     const rows = await (await connection.run(`EXPLAIN (FORMAT JSON) ${sql}`)).getRows();
     const names = new Map([
       ...allRelationsIn(plan).flatMap(({ output }) =>

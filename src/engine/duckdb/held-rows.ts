@@ -13,7 +13,7 @@ export async function holdRows(plan: ResolvedRelation, purpose: string, executio
   const name = execution.runtime.database.newTableName(purpose);
   const create = (sql: string): Promise<{ getRows(): Promise<unknown[][]> }> =>
     execution.connection.run(`CREATE TABLE ${name} AS ${sql}`);
-  const [[count]] = await (await execution.run(execution.compiler.query(plan), create)).getRows();
+  const [[count]] = await (await execution.runPlan(plan, create)).getRows();
   return { name: () => name, count: Number(count) };
 }
 

@@ -28,6 +28,9 @@ export interface Part {
   readonly file: string;
 }
 
+/** Runs a statement over compiled SQL, perhaps more than once, as `Execution.run` does. */
+type Run = <R>(sql: string, statement: (sql: string) => Promise<R>) => Promise<R>;
+
 interface Key {
   readonly name: string;
   /** Its value as text. */
@@ -36,10 +39,10 @@ interface Key {
 
 /** Writes a query's rows to files: one, or one for each partition and each `maxRecordsPerFile` rows. All keep their order. */
 export class PartWriter {
-  readonly extension: string;
+  /** What writes each of the files. */
+  readonly file: FileWriter;
   readonly #layout: PartLayout;
   readonly #execution: Execution;
-  readonly #writer: FileWriter;
   readonly #keys: readonly Key[];
   /** The columns that the files hold, renumbered from `o0`. */
   readonly #stored: string;
@@ -47,7 +50,6 @@ export class PartWriter {
   constructor(format: FileFormat, layout: PartLayout, execution: Execution) {
     const { schema, options, partitionBy } = layout;
     const { tools } = execution;
-    checkDistinctColumns(schema, tools.settings);
     const positions = partitionPositions(schema, partitionBy, tools);
     const stored = [...schema.keys()].filter((index) => !positions.includes(index));
     const columns = stored.map((index) => schema[index]);
@@ -58,8 +60,8 @@ export class PartWriter {
       );
     this.#layout = layout;
     this.#execution = execution;
-    this.#writer = format.writer(columns, options, tools);
-    this.extension = this.#writer.extension;
+    this.file = format.writer(columns, options, tools);
+    if (!this.file.nameless || positions.length > 0) checkDistinctColumns(schema, tools.settings);
     this.#stored = stored.map((index, position) => `source.o${index} AS o${position}`).join(", ");
     this.#keys = positions.map((index, position) => ({
       name: partitionBy[position],
@@ -74,13 +76,13 @@ export class PartWriter {
 
   /**
    * Writes the rows of a compiled query to the files that `fileFor` names, given each one's index. With no rows and no
-   * partitions there is one file. `run` runs a statement, as `Execution.run` does.
+   * partitions there is one file.
    */
-  async write(query: string, fileFor: (index: number) => string, run: Execution["run"]): Promise<Part[]> {
+  async write(query: string, fileFor: (index: number) => string, run: Run): Promise<Part[]> {
     const { connection, runtime } = this.#execution;
     const copy = async (source: string, file: string): Promise<number> => {
-      const { rows } = await run(this.#writer.select(source), (sql) =>
-        copyToFiles(connection, sql, this.#writer, file, false),
+      const { rows } = await run(this.file.select(source), (sql) =>
+        copyToFiles(connection, sql, this.file, file, false),
       );
       return rows;
     };
@@ -94,7 +96,9 @@ export class PartWriter {
     const names = keys.map((_, index) => `k${index}`).join(", ");
     try {
       const list = `${this.#stored}, ${keys.map((sql, index) => `${sql} AS k${index}`).join(", ")}`;
-      await run(`CREATE TABLE ${arrived} AS SELECT ${list} FROM (${query}) AS source`, (sql) => connection.run(sql));
+      await run(`CREATE OR REPLACE TABLE ${arrived} AS SELECT ${list} FROM (${query}) AS source`, (sql) =>
+        connection.run(sql),
+      );
       // DuckDB's own partitioned copy shuffles the rows. Sorted by their keys, each file's rows are one stretch.
       await connection.run(`CREATE TABLE ${sorted} AS FROM ${arrived} ORDER BY ${names}, rowid; DROP TABLE ${arrived}`);
       const groups = await connection.rows(

@@ -1,3 +1,4 @@
+import { prunedScans } from "./pruning.js";
 import { randomUUID } from "node:crypto";
 import fs from "node:fs/promises";
 import os from "node:os";
@@ -43,8 +44,9 @@ export async function writeFiles(
   const query = execution.compiler.query(numbered ?? plan);
   const stage: Stage = async (staging) => {
     await fs.mkdir(staging, { recursive: true });
-    const parts = await writer.write(query, (index) => path.join(staging, `.${index}`), execution.run.bind(execution));
-    return nameParts(parts, staging, writer.extension);
+    const scans = await prunedScans(plan, execution);
+    const parts = await writer.write(query, (index) => path.join(staging, `.${index}`), (sql, statement) => execution.run(sql, statement, scans));
+    return nameParts(parts, staging, writer.file.extension);
   };
   const target = localPath(command.path);
   const dynamic = mode === "overwrite" && partitionBy.length > 0 && partitionOverwriteMode === "dynamic";
