@@ -13,3 +13,11 @@ export function tempFolder(files = {}) {
   }
   return folder;
 }
+
+/** The relative paths of all the files in a folder, hidden ones too, in order. */
+export function filesIn(folder) {
+  const names = fs
+    .readdirSync(folder, { recursive: true })
+    .filter((name) => fs.statSync(path.join(folder, name)).isFile());
+  return names.map((name) => name.replaceAll(path.sep, "/")).sort();
+}
