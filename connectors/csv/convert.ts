@@ -62,7 +62,10 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
             ? cast(text)
             : `TRY(${withPattern("to_timestamp_ntz", options.timestampNTZFormat)})`,
         // A cast drops a zone, but a CSV file may not have one here.
-        confirm: options.timestampNTZFormat === undefined ? () => `NOT regexp_matches(${text}, ':[0-9.]+ *[-+A-Za-z]')` : undefined,
+        confirm:
+          options.timestampNTZFormat === undefined
+            ? () => `NOT regexp_matches(${text}, ':[0-9.]+ *[-+A-Za-z]')`
+            : undefined,
       };
     default:
       return { attempt: cast(text) };

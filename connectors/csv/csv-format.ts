@@ -3,6 +3,7 @@ import { readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, isNested, typeSql } from "../../src/plan/data-type.js";
 import { compressed } from "../lines/gzip.js";
+import { checkTextFile } from "../lines/read-lines.js";
 import { checkCorruptColumn } from "../lines/record-options.js";
 import { inferCsvSchema } from "./infer-schema.js";
 import { READ_OPTIONS, WRITE_OPTIONS } from "./options.js";
@@ -23,6 +24,7 @@ export const csvFormat: FileFormat = {
     checkFlat(schema);
     checkCorruptColumn(schema, readOptions(READ_OPTIONS, options).columnNameOfCorruptRecord);
   },
+  checkFile: checkTextFile,
   inferSchema: inferCsvSchema,
   scan: scanCsv,
   writer(schema, options, tools) {

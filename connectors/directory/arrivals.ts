@@ -1,14 +1,13 @@
-import fs from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FSWatcher } from "chokidar";
 import { openLineAt } from "../../src/contracts/disk.js";
-import { isHiddenName } from "../../src/contracts/local-path.js";
 import type { SourceContext } from "../../src/contracts/source.js";
 import { messageOf } from "../../src/errors/millrace-error.js";
 import { type Stamp, sameStamp, stampOf } from "./file-facts.js";
 import type { DirectoryOptions } from "./options.js";
 import type { SeenFiles } from "./seen-files.js";
+import type { WatchedFolder } from "./watched-folder.js";
 
 /** A writer that pauses inside a line is probably not done, so such a file waits this many times longer. */
 const OPEN_LINE_PATIENCE = 8;
@@ -25,6 +24,7 @@ interface Unsettled {
 
 /** Finds the files that are new or changed and no longer being written. A watch event is only a reason to look. */
 export class Arrivals {
+  readonly #watched: WatchedFolder;
   readonly #folder: string;
   readonly #seen: SeenFiles;
   readonly #options: DirectoryOptions;
@@ -41,8 +41,9 @@ export class Arrivals {
   #folderMissing = false;
   #sealed = false;
 
-  constructor(folder: string, seen: SeenFiles, options: DirectoryOptions, context: SourceContext) {
-    this.#folder = folder;
+  constructor(watched: WatchedFolder, seen: SeenFiles, options: DirectoryOptions, context: SourceContext) {
+    this.#watched = watched;
+    this.#folder = watched.path;
     this.#seen = seen;
     this.#options = options;
     this.#context = context;
@@ -51,12 +52,16 @@ export class Arrivals {
   /** Watches, and then lists, so that no file falls between the two. */
   async watch(): Promise<void> {
     const { watch } = await import("chokidar");
-    const watcher = watch(this.#folder, { depth: 0, ignoreInitial: true, atomic: false, ignorePermissionErrors: true });
+    const nameOf = (place: string): string => path.relative(this.#folder, place);
+    const watcher = watch(this.#folder, {
+      ignored: (place, stats) =>
+        place !== this.#folder && stats?.isDirectory() === true && !this.#watched.enters(nameOf(place)),
+      ignoreInitial: true,
+      atomic: false,
+      ignorePermissionErrors: true,
+    });
     this.#watcher = watcher;
-    watcher.on(
-      "all",
-      (_event, changed) => void (path.dirname(changed) === this.#folder && this.look(path.basename(changed))),
-    );
+    watcher.on("all", (_event, changed) => void this.look(nameOf(changed)));
     await new Promise<void>((resolve) => {
       watcher.once("ready", resolve).on("error", (error) => {
         this.#context.log.warn(
@@ -110,7 +115,7 @@ export class Arrivals {
   }
 
   look(name: string): Promise<void> {
-    if (isHiddenName(name)) return Promise.resolve();
+    if (!this.#watched.reads(name)) return Promise.resolve();
     const look = (this.#looking.get(name) ?? Promise.resolve())
       .then(() => this.#look(name))
       .catch((error: unknown) => {
@@ -165,7 +170,7 @@ export class Arrivals {
   }
 
   async #list(goneForGood: boolean): Promise<void> {
-    const names = await fs.readdir(this.#folder).catch((error: unknown) => {
+    const names = await this.#watched.list().catch((error: unknown) => {
       if (!this.#folderMissing)
         this.#context.log.warn(`Cannot list ${this.#folder}: ${messageOf(error)}. Waiting for it to come back.`);
       return undefined;

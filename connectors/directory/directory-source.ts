@@ -1,16 +1,14 @@
-import fs from "node:fs/promises";
 import path from "node:path";
-import { ifGone, onDisk, openLineAt } from "../../src/contracts/disk.js";
+import { openLineAt } from "../../src/contracts/disk.js";
 import type { FileRange } from "../../src/contracts/file-format.js";
-import { localPath } from "../../src/contracts/local-path.js";
 import { readOptions } from "../../src/contracts/options.js";
 import type { Slice, Source, SourceContext, SourceProvider } from "../../src/contracts/source.js";
-import { MillraceError } from "../../src/errors/millrace-error.js";
-import type { ReadRequest } from "../../src/plan/relation.js";
+import { hasGzipName } from "../lines/gzip.js";
 import { Arrivals } from "./arrivals.js";
 import { checksumOf, restOfLine, type Stamp, sameStamp, stampOf } from "./file-facts.js";
 import { DIRECTORY_OPTIONS, type DirectoryOptions } from "./options.js";
 import { type SeenFile, SeenFiles } from "./seen-files.js";
+import { WatchedFolder } from "./watched-folder.js";
 
 /** A file's bytes from `start` up to `file.size`. */
 interface Piece {
@@ -25,13 +23,13 @@ class DirectorySource implements Source<readonly Piece[]> {
   readonly description: string;
   readonly logsInput = false;
   readonly arrivals: Arrivals;
-  readonly #folder: string;
+  readonly #folder: WatchedFolder;
   readonly #seen: SeenFiles;
   readonly #options: DirectoryOptions;
   readonly #context: SourceContext;
 
-  constructor(folder: string, seen: SeenFiles, context: SourceContext) {
-    this.description = `FileStreamSource[file:${folder}]`;
+  constructor(folder: WatchedFolder, seen: SeenFiles, context: SourceContext) {
+    this.description = `FileStreamSource[file:${folder.path}]`;
     this.#folder = folder;
     this.#seen = seen;
     this.#options = readOptions(DIRECTORY_OPTIONS, context.read.options);
@@ -63,6 +61,7 @@ class DirectorySource implements Source<readonly Piece[]> {
       try {
         const piece = await this.#pieceOf(name, stamp);
         if (piece.start < stamp.size || piece.torn) {
+          await this.#context.format?.checkFile(this.#rangeOf(piece, true), this.#context.read.options);
           pieces.set(name, piece);
           bytes += stamp.size - piece.start;
         } else {
@@ -82,10 +81,8 @@ class DirectorySource implements Source<readonly Piece[]> {
     const lost: Piece[] = [];
     for (const piece of pieces) {
       const state = await this.#stateOf(piece);
-      const { name, start, file } = piece;
       if (state === "lost") lost.push(piece);
-      else
-        found.set(piece, { path: this.#pathOf(name), start, end: file.size, whole: start === 0 && state === "same" });
+      else found.set(piece, this.#rangeOf(piece, state === "same"));
     }
     for (const { name, file } of lost) {
       this.arrivals.done(name, file);
@@ -114,8 +111,18 @@ class DirectorySource implements Source<readonly Piece[]> {
     };
   }
 
+  #rangeOf({ name, start, file }: Piece, unchanged: boolean): FileRange {
+    return {
+      path: this.#pathOf(name),
+      start,
+      end: file.size,
+      whole: start === 0 && unchanged,
+      partition: this.#folder.partitionOf(name),
+    };
+  }
+
   #pathOf(name: string): string {
-    return path.join(this.#folder, name);
+    return path.join(this.#folder.path, name);
   }
 
   /** The part of a file that has not been read. If the bytes that were read are still there, that is what follows them. */
@@ -127,7 +134,8 @@ class DirectorySource implements Source<readonly Piece[]> {
       return { name, start: 0, file: { ...stamp, checksum: await checksumOf(file, 0, stamp.size) } };
     }
     const grown = { ...stamp, checksum: await checksumOf(file, seen.size, stamp.size, seen.checksum) };
-    const firstHalf = seen.size < stamp.size ? await openLineAt(file, seen.size) : undefined;
+    const firstHalf =
+      seen.size < stamp.size && !hasGzipName({ path: file }) ? await openLineAt(file, seen.size) : undefined;
     if (firstHalf === undefined) return { name, start: seen.size, file: grown };
     const { text, next } = await restOfLine(file, seen.size, stamp.size);
     if (text !== "") {
@@ -148,30 +156,15 @@ class DirectorySource implements Source<readonly Piece[]> {
   }
 }
 
-async function folderOf({ paths }: ReadRequest): Promise<string> {
-  if (paths.length !== 1)
-    throw new MillraceError(
-      "MISSING_OPTION",
-      `A stream of files reads one folder, but ${paths.length} paths were given.`,
-    );
-  const folder = localPath(paths[0]);
-  const stats = await onDisk(`read ${folder}`, () => fs.stat(folder).catch(ifGone(undefined)));
-  if (stats?.isDirectory()) return folder;
-  const fault = stats
-    ? "is a file. Give the folder that holds it"
-    : `does not exist. Create it, or check the path; a relative one starts at ${process.cwd()}`;
-  throw new MillraceError("PATH_NOT_FOUND", `The input folder ${folder} ${fault}.`);
-}
-
 export const directorySource: SourceProvider = {
   options: DIRECTORY_OPTIONS,
   async schema(read) {
-    await folderOf(read);
+    await WatchedFolder.of(read);
     return undefined;
   },
   async open(context) {
-    const folder = await folderOf(context.read);
-    const source = new DirectorySource(folder, await SeenFiles.open(context.store, folder), context);
+    const folder = await WatchedFolder.of(context.read);
+    const source = new DirectorySource(folder, await SeenFiles.open(context.store, folder.path), context);
     if (context.live) await source.arrivals.watch();
     return source;
   },

@@ -1,6 +1,8 @@
+import { FILE_CHOICE_OPTIONS } from "../../src/contracts/glob.js";
 import { type OptionValues, option } from "../../src/contracts/options.js";
 
 export const DIRECTORY_OPTIONS = {
+  ...FILE_CHOICE_OPTIONS,
   maxFilesPerTrigger: option.integer("The most files in one batch.", 1000),
   maxBytesPerTrigger: option.bytes("The most bytes in one batch, which always has at least one file.", undefined),
   settleMs: option.integer(

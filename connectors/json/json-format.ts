@@ -2,6 +2,7 @@ import { checkStorable, type FileFormat } from "../../src/contracts/file-format.
 import { readOptions } from "../../src/contracts/options.js";
 import { T } from "../../src/plan/data-type.js";
 import { compressed } from "../lines/gzip.js";
+import { checkTextFile } from "../lines/read-lines.js";
 import { checkCorruptColumn } from "../lines/record-options.js";
 import { linesWriter } from "../lines/whole-lines.js";
 import { inferJsonSchema } from "./infer-schema.js";
@@ -15,6 +16,7 @@ export const jsonFormat: FileFormat = {
     checkStorable("JSON", schema);
     checkCorruptColumn(schema, readOptions(READ_OPTIONS, options).columnNameOfCorruptRecord);
   },
+  checkFile: checkTextFile,
   inferSchema: (files, options, tools) => inferJsonSchema(files, readOptions(READ_OPTIONS, options), tools),
   scan: scanJson,
   writer(schema, given, tools) {

@@ -9,7 +9,7 @@ export function compressed(writer: FileWriter, compression: typeof COMPRESSION_O
   return { ...writer, extension: `${writer.extension}.gz`, copyOptions: `${writer.copyOptions}, COMPRESSION gzip` };
 }
 
-export function hasGzipName({ path }: FileRange): boolean {
+export function hasGzipName({ path }: Pick<FileRange, "path">): boolean {
   return /\.gz$/i.test(path);
 }
 
@@ -18,7 +18,7 @@ const soundVersions = new Set<string>();
 
 /** DuckDB checks neither the length nor the checksum of gzip data, and would read half of a file as all of it. */
 export async function checkGzip(file: FileRange): Promise<void> {
-  const version = await versionOf(file);
+  const version = `${file.start} ${file.end} ${await versionOf(file)}`;
   if (soundVersions.has(version)) return;
   const chunks = readBytes(file);
   while (!(await chunks.next()).done);

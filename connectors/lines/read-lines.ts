@@ -1,7 +1,9 @@
 import type { FileRange } from "../../src/contracts/file-format.js";
 import type { Logger } from "../../src/contracts/logger.js";
-import { option } from "../../src/contracts/options.js";
+import { option, readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
+import type { RawOptions } from "../../src/plan/relation.js";
+import { checkGzip, hasGzipName } from "./gzip.js";
 import { readBytes } from "./read-bytes.js";
 
 /** The most characters in one line or record. */
@@ -99,4 +101,10 @@ export async function* readLines(
     if (lines.length > 0) yield lines;
   }
   if (rest !== "") yield [lineSep === undefined && rest.endsWith("\r") ? [rest.slice(0, -1), "\r"] : [rest, ""]];
+}
+
+/** Refuses a file that is not text in the given encoding, as far as its head shows, or is gzip that is not whole. */
+export async function checkTextFile(file: FileRange, options: RawOptions): Promise<void> {
+  if (hasGzipName(file)) await checkGzip(file);
+  for await (const _head of readText(file, readOptions({ encoding: ENCODING_OPTION }, options).encoding)) break;
 }

@@ -1,5 +1,6 @@
+import { readRange } from "../../src/contracts/disk.js";
 import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
-import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
+import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, T } from "../../src/plan/data-type.js";
 import { typeFromJson } from "../../src/plan/type-json.js";
 import { versionOf } from "../lines/read-bytes.js";
@@ -11,6 +12,7 @@ export const SPARK_SCHEMA_KEY = "org.apache.spark.sql.parquet.row.metadata";
 /** A file's columns. Files with the same columns share one object. */
 export type Layout = readonly StoredField[];
 
+const MARK = "PAR1";
 const MOST_REMEMBERED = 20_000;
 /** By the version of a file, so that a query which is run again opens no footer. */
 const layoutsByVersion = new Map<string, Layout>();
@@ -60,7 +62,8 @@ async function shapesOf(files: readonly FileRange[], tools: SqlTools): Promise<M
     );
   } catch (error) {
     if (!isDamage(error)) throw error;
-    if (files.length === 1) throw notParquet(files[0].path, error);
+    if (files.length === 1)
+      throw /permission denied/i.test(error.message) ? error : notParquet(files[0].path, error.cause);
     const half = files.length >> 1;
     return new Map([...(await shapesOf(files.slice(0, half), tools)), ...(await shapesOf(files.slice(half), tools))]);
   }
@@ -113,9 +116,16 @@ export function isDamage(error: unknown): error is MillraceError {
   );
 }
 
-function notParquet(path: string, error: MillraceError): MillraceError {
-  if (error.code === "IO_ERROR" && /permission denied/i.test(messageOf(error))) return error;
+function notParquet(path: string, cause?: unknown): MillraceError {
   const advice = "If it is another kind of file, name its format, or leave it out with the option `pathGlobFilter`.";
   const message = `${path} is not a Parquet file, or is damaged, encrypted or still being written. ${advice}`;
-  return new MillraceError("FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER", message, { cause: error.cause });
+  return new MillraceError("FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER", message, { cause });
+}
+
+/** A file that is written to its end starts and ends with the format's mark. */
+export async function checkMarks({ path, start, end }: FileRange): Promise<void> {
+  const marks = await Promise.all(
+    [start, Math.max(start, end - MARK.length)].map((at) => readRange(path, at, at + MARK.length)),
+  );
+  if (start > 0 || marks.some((bytes) => bytes.toString() !== MARK)) throw notParquet(path);
 }

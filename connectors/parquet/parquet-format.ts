@@ -1,5 +1,6 @@
 import { checkStorable, type FileFormat } from "../../src/contracts/file-format.js";
 import { option, readOptions } from "../../src/contracts/options.js";
+import { checkMarks } from "./footers.js";
 import { mergedSchema } from "./infer-schema.js";
 import { scanParquet } from "./scan.js";
 import { CODECS, parquetWriter } from "./writer.js";
@@ -15,6 +16,7 @@ export const parquetFormat: FileFormat = {
   readOptions: READ_OPTIONS,
   writeOptions: WRITE_OPTIONS,
   checkSchema: (schema) => checkStorable("Parquet", schema),
+  checkFile: checkMarks,
   inferSchema(files, options, tools) {
     const { mergeSchema = tools.settings.get("spark.sql.parquet.mergeSchema") === "true" } = readOptions(
       READ_OPTIONS,

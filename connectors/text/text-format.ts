@@ -3,7 +3,15 @@ import { type OptionValues, option, readOptions } from "../../src/contracts/opti
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, field, T, typeSql } from "../../src/plan/data-type.js";
 import { COMPRESSION_OPTION, compressed } from "../lines/gzip.js";
-import { ENCODING_OPTION, LONGEST_RECORD, readLines, readText, tooLong, warnOfEncoding } from "../lines/read-lines.js";
+import {
+  checkTextFile,
+  ENCODING_OPTION,
+  LONGEST_RECORD,
+  readLines,
+  readText,
+  tooLong,
+  warnOfEncoding,
+} from "../lines/read-lines.js";
 import { LINE_END_OPTION, linesWriter, scanLines } from "../lines/whole-lines.js";
 
 const READ_OPTIONS = {
@@ -45,6 +53,7 @@ export const textFormat: FileFormat = {
   writeOptions: WRITE_OPTIONS,
   fixedSchema: SCHEMA,
   checkSchema,
+  checkFile: checkTextFile,
   inferSchema: async () => SCHEMA,
   async scan(request, tools) {
     const options = readOptions(READ_OPTIONS, request.options);

@@ -98,6 +98,8 @@ export interface FileFormat {
   readonly fixedSchema?: readonly Field[];
   /** Refuses a schema that the format cannot read. */
   checkSchema(schema: readonly Field[], options: RawOptions): void;
+  /** Refuses a file that cannot be read at all, without reading its records. A stream then goes on without it. */
+  checkFile(file: FileRange, options: RawOptions): Promise<void>;
   inferSchema(files: readonly FileRange[], options: RawOptions, tools: SqlTools): Promise<readonly Field[]>;
   scan(request: ScanRequest, tools: SqlTools): Promise<FileScan>;
   /** Refuses a schema that the format cannot write. */

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { unsupported } from "../errors/millrace-error.js";
+import { parsePartitionFolder } from "./partition-folders.js";
 
 /** The absolute path that a plain path or a `file:` URI names. As in Spark, a URI's `%` is not an escape. */
 export function localPath(location: string): string {
@@ -13,4 +14,9 @@ export function localPath(location: string): string {
 /** Names that Spark skips, and names that editors, browsers and copy tools give to files that are not finished. */
 export function isHiddenName(name: string): boolean {
   return /^[._]|^~\$|\.(tmp|part|crdownload)$|\._COPYING_$/i.test(name);
+}
+
+/** A partition's folder may start with `_` or end with `.tmp`, since its name is data. */
+export function isHiddenFolder(name: string): boolean {
+  return isHiddenName(name) && !parsePartitionFolder(name);
 }

@@ -2,7 +2,7 @@ import type { Field } from "../plan/data-type.js";
 import type { ReadRequest } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
 import type { Change, Json, Store } from "./checkpoint.js";
-import type { FileRange } from "./file-format.js";
+import type { FileFormat, FileRange } from "./file-format.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
 
@@ -51,6 +51,8 @@ export interface Source<Range = Json> {
 
 export interface SourceContext {
   readonly read: ReadRequest;
+  /** Set if the read names a file format. */
+  readonly format?: FileFormat;
   /** This source's own part of the checkpoint. */
   readonly store: Store;
   readonly log: Logger;

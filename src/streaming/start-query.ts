@@ -183,6 +183,7 @@ async function openSources(
     const provider = await sourceProviderOf(read, runtime.connectors);
     const source = await provider.open({
       read,
+      format: await runtime.connectors.formats[read.format.toLowerCase()]?.(),
       store: sourceStore(checkpoint, index),
       log: runtime.log,
       live,

@@ -41,7 +41,10 @@ describe("paths", () => {
     ["SELECT c FROM (SELECT p, count(*) OVER () c FROM t) WHERE p = 1", 2],
   ])("pruning keeps the partitions that matter: %s", async (sql, count) => {
     const spark = testSession();
-    spark.read.schema("n int").csv(tempFolder({ "p=1/a.csv": "5", "p=2/b.csv": "6" })).createOrReplaceTempView("t");
+    spark.read
+      .schema("n int")
+      .csv(tempFolder({ "p=1/a.csv": "5", "p=2/b.csv": "6" }))
+      .createOrReplaceTempView("t");
     expect(await spark.sql(sql).collectArrays()).toEqual([[count]]);
   });
 });
@@ -76,9 +79,18 @@ describe("JSON", () => {
 
   test("multiLine keeps the records before a cut, and reads values that follow one another", async () => {
     const options = { multiLine: true, schema: "a int, _corrupt_record string" };
-    expect(await reading("json", '[{"a":1},\n{"a":', options)).toEqual([[1, null], [null, '{"a":']]);
-    expect(await reading("json", '[{"a":1},', options)).toEqual([[1, null], [null, "["]]);
-    expect(await reading("json", '{"a":1}\n{\n"a":2}', options)).toEqual([[1, null], [2, null]]);
+    expect(await reading("json", '[{"a":1},\n{"a":', options)).toEqual([
+      [1, null],
+      [null, '{"a":'],
+    ]);
+    expect(await reading("json", '[{"a":1},', options)).toEqual([
+      [1, null],
+      [null, "["],
+    ]);
+    expect(await reading("json", '{"a":1}\n{\n"a":2}', options)).toEqual([
+      [1, null],
+      [2, null],
+    ]);
   });
 
   test("records are found wherever a chunk ends", () => {

@@ -47,7 +47,10 @@ describe("save modes", () => {
     await rows(1, 2).write.partitionBy("p").parquet(out);
     await spark.read.parquet(out).selectExpr("id * 10 AS id").write.mode("overwrite").parquet(out);
     expect(await ids()).toEqual([20, 10]);
-    expect(filesIn(out)).toEqual(["_SUCCESS", expect.stringMatching(/^part-00000-[-0-9a-f]{36}-c000\.snappy\.parquet$/)]);
+    expect(filesIn(out)).toEqual([
+      "_SUCCESS",
+      expect.stringMatching(/^part-00000-[-0-9a-f]{36}-c000\.snappy\.parquet$/),
+    ]);
   });
 
   test("an overwrite puts a folder in the place of a file, which an append refuses", async () => {
@@ -162,7 +165,12 @@ describe("the layout of a write", () => {
   test("coalesce(1) writes one file, and repartition one for each partition", async () => {
     const { spark, out } = setUp();
     await spark.range(100).repartition(3).write.csv(out);
-    expect(filesIn(out).map((name) => name.slice(0, 10))).toEqual(["_SUCCESS", "part-00000", "part-00001", "part-00002"]);
+    expect(filesIn(out).map((name) => name.slice(0, 10))).toEqual([
+      "_SUCCESS",
+      "part-00000",
+      "part-00001",
+      "part-00002",
+    ]);
     await spark.range(100).repartition(3).coalesce(1).write.mode("overwrite").csv(out);
     expect(filesIn(out)).toHaveLength(2);
   });
@@ -170,7 +178,10 @@ describe("the layout of a write", () => {
   test("every partition value stays inside the folder, and is read back", async () => {
     const { spark, out } = setUp();
     const values = ["..", "../../x", "/etc", "a\\b", "%2F", "a=b", "[1]*?", "it's", "\0", "é ", "x.tmp"];
-    const frame = spark.createDataFrame(values.map((p, n) => [n, p]), "n int, p string");
+    const frame = spark.createDataFrame(
+      values.map((p, n) => [n, p]),
+      "n int, p string",
+    );
     await frame.write.partitionBy("p").json(out);
     expect(filesIn(path.dirname(out)).filter((name) => !/^out\/p=[^/]+\/part-/.test(name))).toEqual(["out/_SUCCESS"]);
     expect((await spark.read.json(out).orderBy("n").select("p").collectArrays()).flat()).toEqual(values);

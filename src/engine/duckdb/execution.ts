@@ -1,4 +1,3 @@
-import { prunedScans } from "./files/pruning.js";
 import { randomInt } from "node:crypto";
 import fs from "node:fs/promises";
 import { type Connectors, loadConnector } from "../../contracts/connectors.js";
@@ -19,6 +18,7 @@ import type { Connection } from "./connection.js";
 import type { Database } from "./database.js";
 import { isShortDecimalOverflow } from "./errors.js";
 import { listFiles } from "./files/listing.js";
+import { prunedScans } from "./files/pruning.js";
 import { scanFiles } from "./files/scan-files.js";
 
 /** What all of a session's queries share. */
@@ -114,10 +114,19 @@ export class Execution {
     }
   }
 
-  async scan(read: Omit<FileRead, "paths">, files: readonly FileRange[], countMalformed: boolean): Promise<LeafRows> {
+  async scan(
+    read: Omit<FileRead, "paths"> & { readonly streaming?: boolean },
+    files: readonly FileRange[],
+    countMalformed: boolean,
+  ): Promise<LeafRows> {
     if (files.length === 0) return { sql: noRows(read.schema) };
     const format = await loadConnector(this.runtime.connectors.formats, read.format, "file format");
-    return scanFiles(format, { files, schema: read.schema, options: read.options, countMalformed }, this.tools);
+    return scanFiles(
+      format,
+      { files, schema: read.schema, options: read.options, countMalformed },
+      read.streaming === true,
+      this.tools,
+    );
   }
 
   async localRows(schema: readonly Field[], rows: readonly ValueRow[]): Promise<LeafRows> {

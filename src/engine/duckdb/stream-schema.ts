@@ -1,12 +1,15 @@
+import fs from "node:fs/promises";
 import { type Connectors, loadConnector } from "../../contracts/connectors.js";
+import { localPath } from "../../contracts/local-path.js";
 import { checkOptions } from "../../contracts/options.js";
+import { parsePartitionFolder } from "../../contracts/partition-folders.js";
 import type { SourceProvider } from "../../contracts/source.js";
 import { MillraceError } from "../../errors/millrace-error.js";
-import { asNullable, type Field, field } from "../../plan/data-type.js";
+import type { Field } from "../../plan/data-type.js";
 import type { ReadRequest } from "../../plan/relation.js";
 import type { Execution } from "./execution.js";
-import { checkDistinctColumns } from "./files/column-names.js";
 import { listFiles } from "./files/listing.js";
+import { schemaOfFiles } from "./files/read-schema.js";
 
 /** A file format's name means the source that watches a folder. */
 export function sourceProviderOf(
@@ -34,8 +37,12 @@ export async function streamSchema(
       'Give one, as in schema("name string, age int"), or set spark.sql.streaming.schemaInference to true.';
     throw new MillraceError("STREAMING_SCHEMA_REQUIRED", `A stream of ${read.format} files needs a schema. ${advice}`);
   }
-  const schema = known ?? (await format.inferSchema(await listFiles(read), read.options, tools));
-  format.checkSchema(schema, read.options);
-  checkDistinctColumns(schema, tools.settings);
-  return schema.map(({ name, type }) => field(name, asNullable(type)));
+  const files = !known || (await hasPartitions(read)) ? await listFiles(read) : [];
+  return schemaOfFiles(read, files, format, tools);
+}
+
+/** A look at the top of the folder, which spares a stream with no partitions a listing of all its files. */
+async function hasPartitions({ paths }: ReadRequest): Promise<boolean> {
+  const entries = await fs.readdir(localPath(paths[0]), { withFileTypes: true }).catch(() => []);
+  return entries.some((entry) => entry.isDirectory() && parsePartitionFolder(entry.name));
 }

@@ -2,18 +2,17 @@ import fs from "node:fs/promises";
 import path from "node:path";
 import { ifGone, onDisk } from "../../../contracts/disk.js";
 import type { FileRange } from "../../../contracts/file-format.js";
-import { isHiddenName, localPath } from "../../../contracts/local-path.js";
+import { expandGlob, FILE_CHOICE_OPTIONS, globMatcher } from "../../../contracts/glob.js";
+import { isHiddenFolder, isHiddenName, localPath } from "../../../contracts/local-path.js";
 import { type Declarations, option, readOptions } from "../../../contracts/options.js";
 import { type Partition, parsePartitionFolder } from "../../../contracts/partition-folders.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import type { FileRead } from "../../../plan/resolved-relation.js";
-import { expandGlob, globMatcher } from "./glob.js";
 import { isWorkFolder, undoInterruptedWrites } from "./publishing.js";
 
 /** The options of any batch read of files, beside its format's. */
 export const LISTING_OPTIONS = {
-  pathGlobFilter: option.text("Reads only the files whose names match this glob.", undefined),
-  recursiveFileLookup: option.flag("Reads the files in all subfolders, and finds no partitions.", false),
+  ...FILE_CHOICE_OPTIONS,
   basePath: option.text("The folder below which `column=value` folders are partitions.", undefined),
 } satisfies Declarations;
 
@@ -54,12 +53,7 @@ async function rootsOf(glob: string): Promise<string[]> {
       "PATH_NOT_FOUND",
       `Nothing exists at ${glob}. Check the path; a relative one starts at ${process.cwd()}.`,
     );
-  return matches.filter((match) => match === glob || !isSkipped(path.basename(match)));
-}
-
-/** A partition's folder may start with `_` or end with `.tmp`, since its name is data. */
-function isSkipped(name: string): boolean {
-  return isHiddenName(name) && !parsePartitionFolder(name);
+  return matches.filter((match) => match === glob || !isHiddenFolder(path.basename(match)));
 }
 
 /** `above` has the identities of the folders on the way here, so that a link to one of them is not followed. */
@@ -80,7 +74,7 @@ async function filesAt(place: string, walk: Walk, above: readonly string[]): Pro
   let entries = await fs.readdir(place, { withFileTypes: true });
   if (entries.some(({ name }) => isWorkFolder(name)) && (await undoInterruptedWrites(place)))
     entries = await fs.readdir(place, { withFileTypes: true });
-  const visible = entries.filter(({ name }) => !isSkipped(name));
+  const visible = entries.filter(({ name }) => !isHiddenFolder(name));
   // Beside files, only a partition's folder can matter, which saves walking a large tree for nothing.
   const shallow = !walk.recursive && visible.some((entry) => entry.isFile() && walk.wants(entry.name));
   const names = visible.flatMap((entry) =>

@@ -1,7 +1,8 @@
 // Leaves out the partitions that a query's filters rule out, before any of their files is opened.
-import { MillraceError } from "../../../errors/millrace-error.js";
+
 import type { FileRange } from "../../../contracts/file-format.js";
 import { columnSql } from "../../../dialect/storage.js";
+import { MillraceError } from "../../../errors/millrace-error.js";
 import { isVolatile } from "../../../functions/volatility.js";
 import { T } from "../../../plan/data-type.js";
 import type { Resolved } from "../../../plan/resolved-expression.js";

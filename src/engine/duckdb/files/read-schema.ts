@@ -1,5 +1,5 @@
 import { loadConnector } from "../../../contracts/connectors.js";
-import type { FileRange } from "../../../contracts/file-format.js";
+import type { FileFormat, FileRange, SqlTools } from "../../../contracts/file-format.js";
 import { checkOptions } from "../../../contracts/options.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { asNullable, containsType, type Field, field, T } from "../../../plan/data-type.js";
@@ -10,12 +10,21 @@ import { checkDistinctColumns } from "./column-names.js";
 import { LISTING_OPTIONS, listFiles } from "./listing.js";
 import { partitionType } from "./partition-types.js";
 
-/** The columns of a batch read of files. Partition columns come last, unless the files also have them. */
+/** The columns of a batch read of files. */
 export async function readSchema(read: ReadRequest, { runtime, tools }: Execution): Promise<readonly Field[]> {
-  const { settings } = tools;
   const format = await loadConnector(runtime.connectors.formats, read.format, "file format");
   checkOptions(`Reading ${read.format}`, read.options, format.readOptions, LISTING_OPTIONS);
-  const files = await listFiles(read);
+  return schemaOfFiles(read, await listFiles(read), format, tools);
+}
+
+/** The given or inferred columns, and the files' partition columns. Those come last, unless the files also have them. */
+export async function schemaOfFiles(
+  read: ReadRequest,
+  files: readonly FileRange[],
+  format: FileFormat,
+  tools: SqlTools,
+): Promise<readonly Field[]> {
+  const { settings } = tools;
   const namedIn = (columns: readonly Field[], { name }: Field): Field | undefined =>
     columns.find((column) => sameName(column.name, name, settings));
   const partitions = partitionColumns(files, settings).map((column) => namedIn(read.schema ?? [], column) ?? column);

@@ -1,4 +1,3 @@
-import { prunedScans } from "./pruning.js";
 import { randomUUID } from "node:crypto";
 import fs from "node:fs/promises";
 import os from "node:os";
@@ -13,6 +12,7 @@ import { withPartitionNumber } from "../../../plan/placement.js";
 import type { ResolvedRelation } from "../../../plan/resolved-relation.js";
 import type { Execution } from "../execution.js";
 import { type Part, PartWriter } from "./part-writer.js";
+import { prunedScans } from "./pruning.js";
 import { foldersAbove, isWorkFolder, PendingWrite, removeAbandonedWork } from "./publishing.js";
 import { WRITING_OPTIONS } from "./write-options.js";
 
@@ -45,7 +45,11 @@ export async function writeFiles(
   const stage: Stage = async (staging) => {
     await fs.mkdir(staging, { recursive: true });
     const scans = await prunedScans(plan, execution);
-    const parts = await writer.write(query, (index) => path.join(staging, `.${index}`), (sql, statement) => execution.run(sql, statement, scans));
+    const parts = await writer.write(
+      query,
+      (index) => path.join(staging, `.${index}`),
+      (sql, statement) => execution.run(sql, statement, scans),
+    );
     return nameParts(parts, staging, writer.file.extension);
   };
   const target = localPath(command.path);

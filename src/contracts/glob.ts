@@ -1,9 +1,11 @@
 // Hadoop's globs, which Spark uses: `*`, `?`, `[a-c]`, `[^a]` or `[!a]`, `{a,b}`, and `\` to escape one of them.
+
 import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
-import { ifGone } from "../../../contracts/disk.js";
-import { MillraceError } from "../../../errors/millrace-error.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { ifGone } from "./disk.js";
+import { option } from "./options.js";
 
 function invalid(glob: string): MillraceError {
   return new MillraceError("INVALID_GLOB", `${glob} is not a valid glob. Check its brackets, or escape them with \\.`);
@@ -61,3 +63,9 @@ export async function expandGlob(glob: string): Promise<string[]> {
   }
   return found.flat().sort();
 }
+
+/** The options that choose among a folder's files, for batch reads and streams alike. */
+export const FILE_CHOICE_OPTIONS = {
+  pathGlobFilter: option.text("Reads only the files whose names match this glob.", undefined),
+  recursiveFileLookup: option.flag("Reads the files in all subfolders, and finds no partitions.", false),
+};
