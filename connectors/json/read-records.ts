@@ -20,7 +20,13 @@ export async function* readRecords(
   const marked = (record: JsonRecord): JsonRecord =>
     record.text.includes(UNDECODED) ? { ...record, text: UNDECODED + record.text } : record;
   const read = options.multiLine ? spanningRecords : lineRecords;
-  for await (const records of read(file, options, onInvalid)) yield damaged ? records.map(marked) : records;
+  for await (const records of read(file, options, onInvalid)) {
+    if (!options.multiLine && records[0]?.line === 1 && /^[[{]\s*$/.test(records[0].text))
+      log.warn(
+        `${file.path} seems to have records that span lines, which are malformed without the option \`multiLine\`.`,
+      );
+    yield damaged ? records.map(marked) : records;
+  }
 }
 
 async function* spanningRecords(
@@ -64,6 +70,7 @@ export function scanRecords(files: readonly FileRange[], options: ReadOptions, t
     for await (const records of readRecords(file, options, tools)) yield records.map(({ text }) => [text]);
   }
   const plain = !options.multiLine && options.lineSep === undefined && options.encoding === "utf-8";
-  const needsCare = (line: string): string => `NOT starts_with(${line}, '{') AND regexp_matches(${line}, '^\\s*\\[')`;
+  const needsCare = (line: string): string =>
+    `${line} = '{' OR (NOT starts_with(${line}, '{') AND regexp_matches(${line}, '^\\s*\\['))`;
   return scanLines(files, { plain, rowsOf, needsCare }, tools);
 }

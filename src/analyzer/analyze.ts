@@ -27,7 +27,11 @@ import { analyzeSetOperation } from "./set-operations.js";
 import { analyzeUnpivot } from "./unpivot.js";
 
 /** Looks up every name in a plan, decides every type, and gives each column its id. */
-export async function analyze(plan: Relation, environment: Environment): Promise<ResolvedRelation> {
+export async function analyze(
+  plan: Relation,
+  environment: Environment,
+  withFileNames = false,
+): Promise<ResolvedRelation> {
   let nextId = 0;
   const context: Context = {
     environment,
@@ -38,6 +42,7 @@ export async function analyze(plan: Relation, environment: Environment): Promise
     viewPath: [],
     depth: 0,
     occurrences: new Map(),
+    fileNames: { carried: withFileNames, wanted: false },
     newAttribute: ({ name, type, nullable }) => ({ id: nextId++, name, type, nullable }),
     newSerial: () => nextId++,
     async relation(relation) {
@@ -54,7 +59,8 @@ export async function analyze(plan: Relation, environment: Environment): Promise
       return locating(expression.origin, () => resolveExpression(expression, names, this));
     },
   };
-  return (await context.relation(plan)).relation;
+  const { relation } = await context.relation(plan);
+  return context.fileNames.wanted && !withFileNames ? analyze(plan, environment, true) : relation;
 }
 
 function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {

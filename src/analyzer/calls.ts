@@ -9,6 +9,7 @@ import type { Resolved } from "../plan/resolved-expression.js";
 import { checkClauses, checkFilter, positionalArguments } from "./call-syntax.js";
 import { foldConstant, isConstant } from "./constants.js";
 import { type Context, inTurn, type Names } from "./context.js";
+import { inputFileName } from "./file-names.js";
 import { resolveLambda } from "./lambdas.js";
 import { partitionNumber } from "./partitioning.js";
 import { expandStar } from "./stars.js";
@@ -83,6 +84,7 @@ export async function resolveFunctionCall(
   }
   const entry = lookUpFunction(name);
   checkClauses(call, entry);
+  if (name === "input_file_name" && call.args.length === 0) return inputFileName(names, context);
   const partition = name === "spark_partition_id" && call.args.length === 0 && partitionNumber(names);
   if (partition) return partition;
   const given = await resolveArguments(

@@ -89,6 +89,8 @@ export interface Context {
   readonly depth: number;
   /** Every place where a DataFrame's plan was analyzed, for `df.col(name)`. */
   readonly occurrences: Map<Relation, { readonly scope: Scope; readonly depth: number }[]>;
+  /** Whether the reads of files have a column of their names, and whether the plan has turned out to need one. */
+  readonly fileNames: { readonly carried: boolean; wanted: boolean };
   newAttribute(field: Field): Attribute;
   /** A number greater than all given before. */
   newSerial(): number;

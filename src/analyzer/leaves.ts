@@ -8,13 +8,14 @@ import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { contains } from "../plan/traversal.js";
 import { isConstant } from "./constants.js";
 import { type Context, inTurn, NO_NAMES, plainScope, qualified, type Scope } from "./context.js";
+import { withFileName } from "./file-names.js";
 import { partitionedRange } from "./partitioning.js";
 import { unsupportedSubquery } from "./placement.js";
 
 type Leaf = RelationOf<"read" | "local" | "held" | "values" | "range" | "oneRow">;
 
 export async function analyzeLeaf(leaf: Leaf, context: Context): Promise<Scope> {
-  const resolved = await resolveLeaf(leaf, context);
+  const resolved = withFileName(await resolveLeaf(leaf, context), context);
   const partitions = leaf.kind === "range" ? leaf.partitions : undefined;
   return plainScope(resolved.kind === "range" ? partitionedRange(resolved, partitions, context) : resolved);
 }

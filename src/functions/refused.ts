@@ -15,6 +15,7 @@ const REFUSED: readonly (readonly [names: RegExp, feature: string, alternative?:
   [/^((from|to|schema_of)_xml|xpath(_\w+)?)$/, "XML"],
   [/^(from|to|schema_of)_avro$/, "Avro"],
   [/^(from|to)_protobuf$/, "Protobuf"],
+  [/^input_file_block_(start|length)$/, "blocks of files", "Use input_file_name."],
   [/^collat(e|ion)$/, "collations", "Compare lower(a) with lower(b)."],
   [
     /^((current_|local|make_|to_|try_to_)?time|time_(diff|trunc|(from|to)_(micros|millis|seconds)))$/,

@@ -1,9 +1,12 @@
-import type { Field } from "./data-type.js";
+import { type Field, field, T } from "./data-type.js";
 import type { JoinStrategy } from "./hints.js";
 import type { Placement } from "./placement.js";
 import type { HeldTable, JoinType, RawOptions, ReadRequest } from "./relation.js";
 import type { Attribute, Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ValueRow } from "./value.js";
+
+/** In the schema of a read, it stands for the URI of each row's file. */
+export const FILE_NAME_COLUMN = field("millrace.inputFileName", T.string, false);
 
 /** A read of files whose schema is settled. The files are listed when it runs. */
 export interface FileRead {

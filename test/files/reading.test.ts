@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { RecordSplitter } from "../../connectors/json/record-splitter.js";
 import { JSON_DIALECT } from "../../src/plan/json-text.js";
 import { filesIn, tempFolder } from "../support/folders.js";
@@ -19,6 +20,22 @@ describe("paths", () => {
     const { read } = testSession();
     expect(await read.text(path.join(folder, "r[1].txt")).collectArrays()).toEqual([["brackets"]]);
     expect(await read.text(`file:${folder}`, { recursiveFileLookup: true }).count()).toBe(2);
+  });
+
+  test("input_file_name() is the URI of the row's file, or empty", async () => {
+    const spark = testSession();
+    const folder = tempFolder({ "p=1/a b.txt": "1\n2", "p=2/c.txt": "3" });
+    spark.read.text(folder).createOrReplaceTempView("t");
+    const rows = (sql) => spark.sql(sql).collect();
+    const name = pathToFileURL(path.join(folder, "p=1/a b.txt")).href;
+    expect(await rows("SELECT *, input_file_name() FROM t LIMIT 1")).toEqual([
+      { value: "1", p: 1, "input_file_name()": name },
+    ]);
+    expect(await rows("SELECT input_file_name() f, count(*) n FROM t WHERE p = 1 GROUP BY input_file_name()")).toEqual([
+      { f: name, n: 2 },
+    ]);
+    expect(await rows("SELECT input_file_name() f")).toEqual([{ f: "" }]);
+    await expect(rows("SELECT input_file_name() FROM t, t u")).rejects.toThrow("UNSUPPORTED_FEATURE");
   });
 
   test.each([
@@ -75,6 +92,10 @@ describe("JSON", () => {
 
   test("a record that spans lines points to multiLine", async () => {
     await expect(reading("json", '{\n"a": 1\n}')).rejects.toThrow("`multiLine`");
+    const spark = testSession();
+    const warn = vi.spyOn(spark.handle.state.log, "warn").mockReturnValue();
+    await spark.read.json(tempFolder({ a: '{\n"a": 1\n}' }), { schema: "a int" }).collect();
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining("`multiLine`"));
   });
 
   test("multiLine keeps the records before a cut, and reads values that follow one another", async () => {

@@ -132,3 +132,12 @@ test.each([
   await drain(from().csv(path.join(input, glob), { schema: "id int", ...options }));
   expect((await written()).flat()).toEqual(ids);
 });
+
+test("a stream can name each row's file", async () => {
+  const { input, drain, written, from } = setUp({ "a.csv": "1", "b.csv": "2" });
+  await drain(from().csv(input, { schema: "id int" }).selectExpr("*", "right(input_file_name(), 5) AS file"));
+  expect(await written()).toEqual([
+    [1, "a.csv"],
+    [2, "b.csv"],
+  ]);
+});

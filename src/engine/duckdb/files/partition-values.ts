@@ -1,10 +1,12 @@
+import { pathToFileURL } from "node:url";
 import type { FileRange, SqlTools } from "../../../contracts/file-format.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { type Field, T, typeSql } from "../../../plan/data-type.js";
+import { FILE_NAME_COLUMN } from "../../../plan/resolved-relation.js";
 import { sameName } from "../../../plan/settings.js";
 
 /**
- * For each of the columns that the files' folders give, SQL for its value in a file. That is a function of the SQL
+ * For each of the columns that the files' paths give, SQL for its value in a file. That is a function of the SQL
  * for the file's position in `files`.
  */
 export async function partitionValues<C extends Field>(
@@ -13,8 +15,16 @@ export async function partitionValues<C extends Field>(
   tools: SqlTools,
 ): Promise<Map<C, (position: string) => string>> {
   const values = new Map<C, (position: string) => string>();
-  if (!files.some(({ partition }) => partition)) return values;
+  const isPartitioned = files.some(({ partition }) => partition);
   for (const column of columns) {
+    if (column.name === FILE_NAME_COLUMN.name) {
+      const names = tools.literal(
+        files.map(({ path }) => pathToFileURL(path).href),
+        T.array(T.string),
+      );
+      values.set(column, (position) => `list_extract(${names}, CAST(${position} AS BIGINT) + 1)`);
+    }
+    if (!isPartitioned) continue;
     const pairs = files.map(({ partition }) =>
       partition?.find(([name]) => sameName(name, column.name, tools.settings)),
     );
