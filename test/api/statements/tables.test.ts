@@ -7,7 +7,7 @@ import { testSession } from "../../support/sessions.js";
 const rowsOf = async (spark, table) => (await spark.table(table).collectArrays()).sort();
 const sessionIn = (warehouse) => testSession({ "spark.sql.warehouse.dir": warehouse });
 
-test.each(["parquet", "csv"])("a %s table is read by a later session", async (format) => {
+test.each(["parquet", "csv", "json"])("a %s table is read by a later session", async (format) => {
   const warehouse = tempFolder();
   const first = sessionIn(warehouse);
   await first.sql("SELECT 1 AS id, DATE '2024-02-29' AS day, 1.50 AS price").write.format(format).saveAsTable("Sales");
@@ -70,6 +70,19 @@ test("DROP removes a managed table's files, and never an external table's", asyn
   await spark.execute("DROP TABLE kept; DROP TABLE copy");
   expect(fs.readdirSync(outside)).toEqual(["a.csv"]);
   expect(fs.readdirSync(warehouse)).toEqual(["millrace-catalog"]);
+});
+
+test("INSERT OVERWRITE DIRECTORY writes files that need no table", async () => {
+  const [spark, folder] = [testSession(), tempFolder({ "old.csv": "9\n" })];
+  await spark.execute("INSERT OVERWRITE DIRECTORY ? USING csv OPTIONS (sep '|') SELECT 1, 2", [folder]);
+  expect(await spark.read.text(folder).collect()).toEqual([{ value: "1|2" }]);
+});
+
+test("a cached table shows the rows that replace its own", async () => {
+  const spark = testSession();
+  await spark.execute("CREATE TABLE t AS SELECT 1 AS n; CACHE TABLE t");
+  await spark.sql("SELECT 2 AS n").write.mode("overwrite").saveAsTable("t");
+  expect(await rowsOf(spark, "t")).toEqual([[2]]);
 });
 
 test("a new table does not take over a folder that holds files", async () => {
