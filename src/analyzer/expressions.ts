@@ -1,5 +1,5 @@
 import { MillraceError } from "../errors/millrace-error.js";
-import { canCast, castMayGiveNull } from "../functions/casts/cast.js";
+import { explicitCast } from "../functions/casts/explicit-cast.js";
 import { findFunction } from "../functions/registry.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
 import { typeSql } from "../plan/data-type.js";
@@ -111,14 +111,7 @@ async function resolveCall(call: ExpressionOf<"call">, names: Names, context: Co
 }
 
 function resolveCast({ type, try: lenient }: ExpressionOf<"cast">, child: Resolved, context: Context): Resolved {
-  const mode = lenient ? "try" : defaultCastMode(context.settings);
-  if (!canCast(child.type, type, mode)) {
-    const message = `\`${child.label}\` is ${typeSql(child.type)}, which cannot be cast to ${typeSql(type)}.`;
-    throw new MillraceError("DATATYPE_MISMATCH.CAST_WITHOUT_SUGGESTION", message);
-  }
-  const label = `${lenient ? "TRY_CAST" : "CAST"}(${child.label} AS ${typeSql(type)})`;
-  const nullable = child.nullable || castMayGiveNull(child.type, type, mode);
-  return { kind: "cast", child, type, mode, label, nullable };
+  return explicitCast(child, type, lenient ? "try" : defaultCastMode(context.settings));
 }
 
 export function asCondition(

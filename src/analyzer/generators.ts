@@ -1,6 +1,6 @@
 import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
-import { canCast } from "../functions/casts/cast.js";
+import { canCast } from "../functions/casts/cast-rules.js";
 import { families, findFunction } from "../functions/registry.js";
 import { T, typeSql } from "../plan/data-type.js";
 import type { Expression } from "../plan/expression.js";

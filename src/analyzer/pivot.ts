@@ -1,5 +1,5 @@
 import { locating, MillraceError } from "../errors/millrace-error.js";
-import { canCast } from "../functions/casts/cast.js";
+import { canCast } from "../functions/casts/cast-rules.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
 import { isNumeric, isOrderable, T, typeSql } from "../plan/data-type.js";
 import type { Expression } from "../plan/expression.js";

@@ -1,5 +1,5 @@
 import { MillraceError, unsupported } from "../errors/millrace-error.js";
-import { canCast } from "../functions/casts/cast.js";
+import { canCast } from "../functions/casts/cast-rules.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
 import { type DataType, isNumeric, sameType, typeSql } from "../plan/data-type.js";
 import type { FrameBound, WindowSpec } from "../plan/expression.js";

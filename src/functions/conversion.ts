@@ -1,6 +1,5 @@
-import { MillraceError } from "../errors/millrace-error.js";
-import { type DataType, T, typeSql } from "../plan/data-type.js";
-import { canCast } from "./casts/cast-rules.js";
+import { type DataType, T } from "../plan/data-type.js";
+import { explicitCast } from "./casts/explicit-cast.js";
 import { type FunctionDefinition, macro } from "./definition.js";
 import { ANY } from "./parameters.js";
 
@@ -25,10 +24,6 @@ export const conversionFunctions: readonly FunctionDefinition[] = TARGETS.map((t
     name: type.kind,
     parameters: [ANY],
     label: ([value]) => value,
-    expand: ([value], build) => {
-      if (canCast(value.type, type, build.settings.ansi ? "ansi" : "legacy")) return build.cast(value, type);
-      const message = `\`${value.label}\` is ${typeSql(value.type)}, which cannot be cast to ${typeSql(type)}.`;
-      throw new MillraceError("DATATYPE_MISMATCH.CAST_WITHOUT_SUGGESTION", message);
-    },
+    expand: ([value], build) => explicitCast(value, type, build.settings.ansi ? "ansi" : "legacy"),
   }),
 );

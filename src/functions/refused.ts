@@ -3,7 +3,7 @@ import { type MillraceError, unsupported } from "../errors/millrace-error.js";
 /** Spark's functions that Millrace leaves out: their names, what they belong to, and what to use instead. */
 const REFUSED: readonly (readonly [names: RegExp, feature: string, alternative?: string])[] = [
   [
-    /^((hll|kll|theta|tuple)_(sketch|union|merge|difference|intersection)|approx_top_k|count_min_sketch)/,
+    /^((hll|kll|theta|tuple)_(sketch|union|merge|difference|intersection)|approx_top_k|count_min_sketch|histogram_numeric)/,
     "sketches",
     "Use approx_count_distinct or approx_percentile.",
   ],
@@ -15,8 +15,9 @@ const REFUSED: readonly (readonly [names: RegExp, feature: string, alternative?:
   [/^((from|to|schema_of)_xml|xpath(_\w+)?)$/, "XML"],
   [/^(from|to|schema_of)_avro$/, "Avro"],
   [/^(from|to)_protobuf$/, "Protobuf"],
+  [/^measure$/, "metric views"],
   [/^input_file_block_(start|length)$/, "blocks of files", "Use input_file_name."],
-  [/^collat(e|ion)$/, "collations", "Compare lower(a) with lower(b)."],
+  [/^collat(e|ions?)$/, "collations", "Compare lower(a) with lower(b)."],
   [
     /^((current_|local|make_|to_|try_to_)?time|time_(diff|trunc|(from|to)_(micros|millis|seconds)))$/,
     "the TIME type",

@@ -3,7 +3,7 @@ import { type DataType, sameType, T, typeSql } from "../plan/data-type.js";
 import type { CastMode, Resolved } from "../plan/resolved-expression.js";
 import type { Settings } from "../plan/settings.js";
 import type { Value } from "../plan/value.js";
-import { castMayGiveNull } from "./casts/cast.js";
+import { castMayGiveNull } from "./casts/cast-rules.js";
 import { literalLabel } from "./casts/literal-label.js";
 import { implicitCast } from "./coercion/implicit-cast.js";
 import type { Builder, Call, CallModifiers, FunctionDefinition } from "./definition.js";

@@ -1,3 +1,4 @@
+import { attemptSql } from "../../dialect/attempt.js";
 import { type DataType, isFloating, isIntegral, isNumeric, T } from "../../plan/data-type.js";
 import type { CastMode, Resolved } from "../../plan/resolved-expression.js";
 import { decimalOf, decimalResult } from "../coercion/decimal-types.js";
@@ -99,6 +100,6 @@ export const arithmeticFunctions: readonly FunctionDefinition[] = [
     parameters: [ANY],
     returns: ({ types }) => types[0],
     nullable: true,
-    sql: ([value]) => `TRY(${value})`,
+    sql: ([value]) => attemptSql(value),
   }),
 ];

@@ -11,8 +11,6 @@ import { numberCastSql } from "./numbers.js";
 import { temporalCastSql } from "./temporal.js";
 import { toTextSql } from "./to-text.js";
 
-export { canCast, castMayGiveNull } from "./cast-rules.js";
-
 function nestedCastSql({ value, from, to, mode, context }: Conversion): string {
   const [sources, targets] = [innerTypes(from), innerTypes(to)];
   const inner = (sql: string, index: number): string => context.cast(sql, sources[index], targets[index], mode);

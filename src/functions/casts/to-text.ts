@@ -1,9 +1,9 @@
 import { stored } from "../../dialect/numbers.js";
 import { fieldSql } from "../../dialect/storage.js";
-import { type DataType, isFloating, T } from "../../plan/data-type.js";
+import { type DataType, isFloating, isNested, T, type TypeOf } from "../../plan/data-type.js";
 import { decimalText } from "../../plan/value.js";
 import type { Decimal } from "../coercion/decimal-types.js";
-import type { Script } from "../definition.js";
+import type { Script, SqlContext } from "../definition.js";
 import type { Conversion } from "./conversion.js";
 import { floatTextSql } from "./float-text.js";
 
@@ -37,30 +37,40 @@ const REPAIRED_TEXT: Script = {
   run: ([bytes]) => (bytes === null ? null : Buffer.from(bytes as Uint8Array).toString()),
 };
 
-export function toTextSql(cast: Conversion): string {
-  const { value, from, mode, context } = cast;
-  const part = (sql: string, type: DataType): string => `coalesce(${context.cast(sql, type, T.string, mode)}, 'null')`;
+/** An array, a map or a struct as text. `part` writes each value inside it, nulls included. */
+export function nestedTextSql(
+  value: string,
+  type: TypeOf<"array" | "map" | "struct">,
+  context: SqlContext,
+  part: (value: string, type: DataType) => string,
+): string {
   const joined = (list: string, write: (item: string) => string): string => {
     const item = context.freshName();
     return `array_to_string(list_transform(${list}, lambda ${item}: ${write(item)}), ', ')`;
   };
-  switch (from.kind) {
-    case "decimal":
-      return decimalTextSql(cast, from);
-    case "binary":
-      return `CASE WHEN ${value} IS NOT NULL THEN coalesce(TRY(decode(${value})), ${context.script(REPAIRED_TEXT, value)}) END`;
-    case "array":
-      return `'[' || ${joined(value, (item) => part(item, from.element))} || ']'`;
-    case "map": {
-      const entry = (item: string): string =>
-        `${part(`struct_extract(${item}, 'key')`, from.key)} || ' -> ' || ${part(`struct_extract(${item}, 'value')`, from.value)}`;
-      return `'{' || ${joined(`map_entries(${value})`, entry)} || '}'`;
-    }
-    case "struct": {
-      const parts = from.fields.map((member, index) => part(fieldSql(value, index), member.type));
-      return `CASE WHEN ${value} IS NOT NULL THEN concat('{', ${parts.join(", ', ', ") || "''"}, '}') END`;
-    }
-    default:
-      return isFloating(from) ? floatTextSql(value, from, context) : stored(value, T.string);
+  if (type.kind === "array") return `'[' || ${joined(value, (item) => part(item, type.element))} || ']'`;
+  if (type.kind === "map") {
+    const entry = (item: string): string =>
+      (["key", "value"] as const)
+        .map((side) => part(`struct_extract(${item}, '${side}')`, type[side]))
+        .join(" || ' -> ' || ");
+    return `'{' || ${joined(`map_entries(${value})`, entry)} || '}'`;
   }
+  const parts = type.fields.map((member, index) => part(fieldSql(value, index), member.type));
+  return `CASE WHEN ${value} IS NOT NULL THEN concat('{', ${parts.join(", ', ', ") || "''"}, '}') END`;
+}
+
+export function toTextSql(cast: Conversion): string {
+  const { value, from, mode, context } = cast;
+  if (isNested(from))
+    return nestedTextSql(
+      value,
+      from,
+      context,
+      (part, type) => `coalesce(${context.cast(part, type, T.string, mode)}, 'null')`,
+    );
+  if (isFloating(from)) return floatTextSql(value, from, context);
+  if (from.kind === "decimal") return decimalTextSql(cast, from);
+  if (from.kind !== "binary") return stored(value, T.string);
+  return `CASE WHEN ${value} IS NOT NULL THEN coalesce(TRY(decode(${value})), ${context.script(REPAIRED_TEXT, value)}) END`;
 }

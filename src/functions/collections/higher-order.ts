@@ -4,7 +4,7 @@ import { MillraceError } from "../../errors/millrace-error.js";
 import { asNullable, type DataType, T, typeSql } from "../../plan/data-type.js";
 import type { Resolved, ResolvedOf } from "../../plan/resolved-expression.js";
 import type { Settings } from "../../plan/settings.js";
-import { castMayGiveNull } from "../casts/cast.js";
+import { castMayGiveNull } from "../casts/cast-rules.js";
 import { sameShape, widerType } from "../coercion/wider-type.js";
 import { type FunctionDefinition, type Script, type SqlCall, scalar } from "../definition.js";
 import { ANY, ARRAY, lambda, MAP, optional, type ParameterRule } from "../parameters.js";
