@@ -45,7 +45,7 @@ export function floorModulo(value: number, divisor: number): number {
   return ((value % divisor) + divisor) % divisor;
 }
 
-export function daysInMonth(year: number, month: number): number {
+function daysInMonth(year: number, month: number): number {
   if (month !== 2) return [4, 6, 9, 11].includes(month) ? 30 : 31;
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
 }

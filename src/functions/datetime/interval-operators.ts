@@ -12,7 +12,7 @@ import { ANY, NUMERIC } from "../parameters.js";
 import { INTERVAL_FIELDS } from "./interval-format.js";
 import { scripted } from "./scripted.js";
 
-export const INTERVAL_OVERFLOW = [
+const INTERVAL_OVERFLOW = [
   "INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION",
   "The result is too long for an interval. Use smaller values, or a try_ function to get null instead.",
 ] as const;

@@ -3,7 +3,7 @@ import { type DataType, simpleString } from "../../plan/data-type.js";
 import type { Value } from "../../plan/value.js";
 import type { SqlContext } from "../definition.js";
 
-export type TypedSql = readonly [sql: string, type: DataType];
+type TypedSql = readonly [sql: string, type: DataType];
 
 /**
  * SQL that calls `run` for the rows in which no argument is null. An undefined result is null. The key must name

@@ -105,6 +105,7 @@ function dayShift(name: string, operator: "+" | "-", aliases: readonly string[] 
     name,
     aliases,
     parameters: [T.date, ANY],
+    label: (labels) => `${name}(${labels.join(", ")})`,
     coerce: ([date, days], build) => [date, dayCount(days, build, name)],
     returns: T.date,
     sql: ([date, days]) => {

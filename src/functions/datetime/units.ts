@@ -145,9 +145,14 @@ function byLevel(
   return `CASE ${branches.join(" ")} END`;
 }
 
+/** DuckDB rewrites a comparison of a bare `date_trunc` with a constant in a way that turns null into false. */
+function truncatedSql(local: string, level: string): string {
+  return `make_timestamp(epoch_us(date_trunc('${level}', ${local})))`;
+}
+
 function truncateTimestampSql(timestamp: string, level: string, call: SqlCall): string {
   const zone = sessionZone(call);
-  const truncated = (local: string): string => `date_trunc('${level}', ${local})`;
+  const truncated = (local: string): string => truncatedSql(local, level);
   if (level.endsWith("second")) return truncated(timestamp);
   if (level in DATE_LEVELS) return toInstantSql(truncated(toLocalSql(timestamp, zone)), zone, call);
   return adjustLocalSql(timestamp, zone, call, truncated);
@@ -178,7 +183,7 @@ export const unitFunctions: readonly FunctionDefinition[] = [
     returns: T.date,
     nullable: true,
     sql: ([date, format], call) =>
-      byLevel(DATE_LEVELS, format, 1, call, (level) => `CAST(date_trunc('${level}', ${date}) AS DATE)`),
+      byLevel(DATE_LEVELS, format, 1, call, (level) => `CAST(${truncatedSql(date, level)} AS DATE)`),
   }),
   scalar({
     name: "date_trunc",

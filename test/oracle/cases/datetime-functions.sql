@@ -9,6 +9,7 @@ SELECT timestamp_seconds(1.25), timestamp_seconds(-1.0000009D), timestamp_second
 SELECT timestamp_seconds('1')
 SELECT timestamp_millis(9223372036854775807)
 SELECT u, date_trunc(u, t), trunc(t, u) FROM times, VALUES ('YY'), ('quarter'), ('Mon'), ('week'), ('dd'), ('minute'), ('millisecond'), ('decade'), (NULL) v(u)
+SELECT date_trunc('month', t) <> TIMESTAMP '2024-02-29 12:00:00' a, trunc(t, 'year') = DATE '2024-02-29' b, year(t) <> 2024 c FROM times
 SELECT timestampadd(QUARTER, 4, t), timestampadd(MILLISECOND, -1, t), timestampdiff(MONTH, t, TIMESTAMP '2024-03-29 13:00:00'), timestampdiff(WEEK, t, DATE '2000-01-01'), months_between(t, '2024-01-31 06:00:00'), months_between(t, '2024-01-31', false) FROM times
 SELECT timestampadd(YEAR, 2147483647, t) FROM times
 SELECT time_bucket(INTERVAL 15 MINUTES, t) a, time_bucket(INTERVAL 2 MONTHS, t, TIMESTAMP '2023-12-31 14:00:00') b FROM times

@@ -9,7 +9,7 @@ import { resolveFields } from "./resolve.js";
 import { type FieldToken, hasEra, type Token, tokenize } from "./tokens.js";
 import { readZoneName } from "./zone-names.js";
 
-export interface ParsedTime {
+interface ParsedTime {
   /** Microseconds since 1970 on the clock. */
   readonly local: bigint;
   readonly zone?: Zone;
