@@ -87,9 +87,16 @@ function scientificSql(value: string, context: SqlContext): string {
 }
 
 export function floatTextSql(value: string, type: Floating, context: SqlContext): string {
-  const size = `abs(CAST(${value} AS DOUBLE))`;
-  const plain = `WHEN ${size} >= 1e-3 AND ${size} < 1e7 OR ${value} = 0 THEN CAST(${value} AS VARCHAR)`;
-  const shortest = `${size} >= 1e-300 AND ${size} < 1e15 AND (${size} > 1 OR log2(greatest(${size}, 1e-300)) % 1 <> 0)`;
-  const scientific = type.kind === "double" ? ` WHEN ${shortest} THEN ${scientificSql(value, context)}` : "";
-  return `CASE ${plain}${scientific} WHEN ${value} IS NOT NULL THEN ${context.script(textScript(type), value)} END`;
+  const [size, text] = [`abs(CAST(${value} AS DOUBLE))`, `CAST(${value} AS VARCHAR)`];
+  const isPlain = `(${size} >= 1e-3 AND ${size} < 1e7 OR ${value} = 0)`;
+  const otherwise = `WHEN ${value} IS NOT NULL THEN ${context.script(textScript(type), value)}`;
+  if (type.kind === "float") {
+    // For a few floats DuckDB prints the digits of the double instead, and then there are more than eight.
+    const marks = [`${value} < 0`, `${size} < 1`, `${size} < 0.1`, `${size} < 0.01`].map(
+      (test) => `CAST(${test} AS INTEGER)`,
+    );
+    return `CASE WHEN ${isPlain} AND strlen(${text}) <= 9 + ${marks.join(" + ")} THEN ${text} ${otherwise} END`;
+  }
+  const isShortest = `${size} >= 1e-300 AND ${size} < 1e15 AND (${size} > 1 OR log2(greatest(${size}, 1e-300)) % 1 <> 0)`;
+  return `CASE WHEN ${isPlain} THEN ${text} WHEN ${isShortest} THEN ${scientificSql(value, context)} ${otherwise} END`;
 }
