@@ -57,8 +57,9 @@ export function positionalArguments(
   { name, args }: ExpressionOf<"call">,
   entry?: FunctionDefinition,
 ): readonly Expression[] {
-  const firstNamed = args.findIndex(({ kind }) => kind === "namedArgument");
-  if (firstNamed < 0) return args;
+  const named = args.findIndex(({ kind }) => kind === "namedArgument");
+  if (named < 0 && !entry?.parameterNames) return args;
+  const firstNamed = named < 0 ? args.length : named;
   const valid = entry?.parameterNames;
   if (!valid)
     throw new MillraceError("NAMED_PARAMETERS_NOT_SUPPORTED", `\`${name}\` takes its arguments by position only.`);

@@ -1,12 +1,13 @@
 /** Aggregates that give one of their input values. */
 import { fieldSql, structSql } from "../../dialect/storage.js";
-import { isFloating } from "../../plan/data-type.js";
-import { FLAG, orderable } from "../collections/checks.js";
+import { MillraceError } from "../../errors/millrace-error.js";
+import { isFloating, typeSql } from "../../plan/data-type.js";
+import { FLAG, mismatch, orderable } from "../collections/checks.js";
 import { noneNull } from "../collections/lists.js";
 import { mapEntries } from "../collections/map-building.js";
 import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition } from "../definition.js";
 import { orderKeySql } from "../ordering.js";
-import { ANY, optional } from "../parameters.js";
+import { ANY, constant, optional } from "../parameters.js";
 
 function endSql(end: "first" | "last", value: string, call: AggregateSqlCall): string {
   const skipsNulls = call.ignoreNulls || call.constant(1) === true;
@@ -38,6 +39,20 @@ function modeLabel([value]: readonly string[], call: Call): string {
   return `mode() WITHIN GROUP (ORDER BY ${key?.child.label ?? value}${key?.descending ? "" : " DESC"})`;
 }
 
+function checkDeterministic(call: Call): void {
+  if (call.constant(1) === null) throw mismatch("UNEXPECTED_NULL", "Argument 2 of `mode` cannot be null.");
+  if (call.types[1].kind !== "boolean")
+    throw new MillraceError(
+      "UNEXPECTED_INPUT_TYPE",
+      `Argument 2 of \`mode\` must be BOOLEAN, but is ${typeSql(call.types[1])}.`,
+    );
+  if (call.constant(1) && call.modifiers.distinct)
+    throw new MillraceError(
+      "INVALID_WITHIN_GROUP_EXPRESSION.DISTINCT_UNSUPPORTED",
+      "A deterministic `mode` cannot have DISTINCT.",
+    );
+}
+
 /** Of the most frequent values it takes the least, or the greatest for a descending order, even where Spark may take any. */
 function modeSql(args: readonly string[], call: AggregateSqlCall): string {
   const [key] = call.orderBy;
@@ -62,10 +77,11 @@ export const pickFunctions: readonly FunctionDefinition[] = [
   atEnd("first", "any_value"),
   aggregate({
     name: "mode",
-    parameters: [optional(ANY), optional(FLAG)],
+    parameters: [optional(ANY), optional(constant(ANY))],
     withinGroup: "value",
     label: modeLabel,
     returns: (call) => {
+      if (call.args.length > 1) checkDeterministic(call);
       const [key] = call.modifiers.orderBy ?? [];
       const type = key?.child.type ?? call.types[0];
       return key || call.constant(1) ? orderable(call.name, type) : type;
