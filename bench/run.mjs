@@ -1,0 +1,19 @@
+// npm run bench [-- NAME…] runs benchmarks one after another. Run nothing else meanwhile.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+
+const available = fs.readdirSync(import.meta.dirname).flatMap((file) => (file.endsWith(".mjs") && file !== "run.mjs" ? path.parse(file).name : []));
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !available.includes(name));
+if (unknown) {
+  console.error(`There is no benchmark "${unknown}". There are: ${available.join(", ")}.`);
+  process.exit(1);
+}
+
+console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, Node ${process.versions.node}`);
+for (const name of asked.length > 0 ? asked : new Set(["streaming", ...available])) {
+  console.log(`\n== ${name}`);
+  execFileSync(process.execPath, [path.join(import.meta.dirname, `${name}.mjs`)], { stdio: "inherit" });
+}
