@@ -4,7 +4,9 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-const available = fs.readdirSync(import.meta.dirname).flatMap((file) => (file.endsWith(".mjs") && file !== "run.mjs" ? path.parse(file).name : []));
+const available = fs
+  .readdirSync(import.meta.dirname)
+  .flatMap((file) => (file.endsWith(".mjs") && file !== "run.mjs" ? path.parse(file).name : []));
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !available.includes(name));
 if (unknown) {

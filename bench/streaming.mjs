@@ -36,14 +36,25 @@ for (const job of ["wordcount", "join"]) {
       results.push(result);
     }
   }
-  const [ours, loop] = Object.values(runs).map((results) => quantile(results.map(({ seconds }) => seconds), 0.5));
+  const [ours, loop] = Object.values(runs).map((results) =>
+    quantile(
+      results.map(({ seconds }) => seconds),
+      0.5,
+    ),
+  );
   const megabytes = Math.max(...runs.millrace.map(({ peakKb }) => peakKb)) / 1024;
   console.log(`${job}: ${expected[job].lines} rows checked, median of ${ROUNDS} runs`);
-  console.log(`  ${ours.toFixed(2)} s, ${(ours / loop).toFixed(2)} times the loop's ${loop.toFixed(2)} s (at most ${MOST_RATIO}: ${verdict(ours / loop <= MOST_RATIO)})`);
-  console.log(`  ${megabytes.toFixed(0)} MB at the peak (under ${MOST_MEGABYTES}: ${verdict(megabytes < MOST_MEGABYTES)})`);
+  console.log(
+    `  ${ours.toFixed(2)} s, ${(ours / loop).toFixed(2)} times the loop's ${loop.toFixed(2)} s (at most ${MOST_RATIO}: ${verdict(ours / loop <= MOST_RATIO)})`,
+  );
+  console.log(
+    `  ${megabytes.toFixed(0)} MB at the peak (under ${MOST_MEGABYTES}: ${verdict(megabytes < MOST_MEGABYTES)})`,
+  );
 }
 
 const { delays } = launch("latency-job.mjs");
 const [median, p99] = [0.5, 0.99].map((share) => quantile(delays, share));
 console.log(`a line on the socket to its committed count: ${delays.length} lines`);
-console.log(`  median ${median.toFixed(1)} ms (at most ${MOST_MEDIAN_MS}: ${verdict(median <= MOST_MEDIAN_MS)}), 99th percentile ${p99.toFixed(1)} ms`);
+console.log(
+  `  median ${median.toFixed(1)} ms (at most ${MOST_MEDIAN_MS}: ${verdict(median <= MOST_MEDIAN_MS)}), 99th percentile ${p99.toFixed(1)} ms`,
+);

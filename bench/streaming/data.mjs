@@ -60,7 +60,9 @@ function writeText(folder) {
       totals[rank]++;
       return words[rank];
     };
-    writeLines(path.join(folder, fileName(file, "txt")), WORDS / FILES / WORDS_PER_LINE, () => Array.from({ length: WORDS_PER_LINE }, word).join(" "));
+    writeLines(path.join(folder, fileName(file, "txt")), WORDS / FILES / WORDS_PER_LINE, () =>
+      Array.from({ length: WORDS_PER_LINE }, word).join(" "),
+    );
     for (const [rank, total] of totals.entries()) if (total > before[rank]) expected.add(`${words[rank]},${total}`);
   }
   return expected;
@@ -75,14 +77,20 @@ function writeHoldings(folder) {
     const price = (1 + below(50_000)) / 100;
     return `S${symbol},${index % OWNERS},Company ${symbol},${below(1000)},${Number.isInteger(price) ? price.toFixed(1) : price}`;
   });
-  writeLines(path.join(folder, "stocks.csv"), holdings.length, (index) => holdings[index], "SYMBOL,OWNERID,COMPANY,NUM_STOCKS,PRICE");
+  writeLines(
+    path.join(folder, "stocks.csv"),
+    holdings.length,
+    (index) => holdings[index],
+    "SYMBOL,OWNERID,COMPANY,NUM_STOCKS,PRICE",
+  );
   const expected = new LineDigest();
   const update = () => {
     const [symbol, owner, change] = [below(1.1 * SYMBOLS), below(OWNERS), below(200) - 100];
     if (symbol < SYMBOLS) expected.add(`${holdings[symbol * OWNERS + owner]},${change}`);
     return `S${symbol},${owner},${change}`;
   };
-  for (let file = 0; file < FILES; file++) writeLines(path.join(folder, "updates", fileName(file, "csv")), UPDATES / FILES, update, "SYMBOL,OWNERID,UPDATE");
+  for (let file = 0; file < FILES; file++)
+    writeLines(path.join(folder, "updates", fileName(file, "csv")), UPDATES / FILES, update, "SYMBOL,OWNERID,UPDATE");
   return expected;
 }
 
@@ -93,7 +101,9 @@ export function writeData(folder) {
 
 export function digestOfFolder(folder) {
   const digest = new LineDigest();
-  for (const entry of fs.readdirSync(folder, { recursive: true, withFileTypes: true }).filter((found) => found.isFile())) {
+  for (const entry of fs
+    .readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((found) => found.isFile())) {
     const lines = fs.readFileSync(path.join(entry.parentPath, entry.name), "latin1").split("\n");
     for (const line of lines.slice(0, -1)) digest.add(line);
   }

@@ -17,8 +17,15 @@ const connected = once(server, "connection");
 
 const spark = Session.create();
 const lines = spark.readStream.format("socket").options({ host: "127.0.0.1", port: server.address().port }).load();
-const counts = lines.select(F.explode(F.split("value", " ")).alias("word")).groupBy("word").count();
-const query = await counts.writeStream.outputMode("update").format("csv").option("checkpointLocation", `${out}/checkpoint`).start(`${out}/rows`);
+const counts = lines
+  .select(F.explode(F.split("value", " ")).alias("word"))
+  .groupBy("word")
+  .count();
+const query = await counts.writeStream
+  .outputMode("update")
+  .format("csv")
+  .option("checkpointLocation", `${out}/checkpoint`)
+  .start(`${out}/rows`);
 const [socket] = await connected;
 
 const delays = [];
@@ -34,6 +41,8 @@ await query.stop();
 server.close();
 
 const written = spark.read.schema("word string, total bigint").csv(`${out}/rows`).filter("word = 'and'");
-assert.deepEqual(await written.selectExpr("count(*) AS batches", "max(total) AS total").collect(), [{ batches: LINES, total: LINES }]);
+assert.deepEqual(await written.selectExpr("count(*) AS batches", "max(total) AS total").collect(), [
+  { batches: LINES, total: LINES },
+]);
 await spark.stop();
 console.log(JSON.stringify({ delays: delays.slice(WARM_UP) }));

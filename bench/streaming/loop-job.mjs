@@ -11,8 +11,10 @@ const duck = await (await require("@duckdb/node-api").DuckDBInstance.create()).c
 // The joins below are written with the side to build on the right.
 await duck.run("SET disabled_optimizers = 'build_side_probe_side,join_order'; SET preserve_insertion_order = false");
 
-const scan = (file, options) => `read_csv('${file}', ${options}, auto_detect = false, max_line_size = 262144, buffer_size = 1048576)`;
-const write = (query, target) => duck.run(`COPY (${query}) TO '${target}' (FORMAT csv, PER_THREAD_OUTPUT, HEADER false)`);
+const scan = (file, options) =>
+  `read_csv('${file}', ${options}, auto_detect = false, max_line_size = 262144, buffer_size = 1048576)`;
+const write = (query, target) =>
+  duck.run(`COPY (${query}) TO '${target}' (FORMAT csv, PER_THREAD_OUTPUT, HEADER false)`);
 
 async function countWords(file, target) {
   const lines = scan(file, "columns = {text: 'VARCHAR'}, delim = '', quote = '', header = false");
@@ -33,7 +35,11 @@ async function joinUpdates(file, target) {
 }
 
 const [input, runBatch] = job === "join" ? [`${data}/updates`, joinUpdates] : [`${data}/text`, countWords];
-await duck.run(job === "join" ? `CREATE TABLE holdings AS FROM '${data}/stocks.csv'` : "CREATE TABLE totals (word VARCHAR, total BIGINT)");
+await duck.run(
+  job === "join"
+    ? `CREATE TABLE holdings AS FROM '${data}/stocks.csv'`
+    : "CREATE TABLE totals (word VARCHAR, total BIGINT)",
+);
 const names = fs.readdirSync(input).sort();
 for (const name of names) {
   await log.put("intent", Buffer.from(name), { sync: true });

@@ -17,7 +17,11 @@ const writers = {
   },
 };
 
-const query = await writers[job]().format("csv").option("checkpointLocation", `${out}/checkpoint`).trigger({ availableNow: true }).start(`${out}/rows`);
+const query = await writers[job]()
+  .format("csv")
+  .option("checkpointLocation", `${out}/checkpoint`)
+  .trigger({ availableNow: true })
+  .start(`${out}/rows`);
 await query.awaitTermination();
 await spark.stop();
 console.log(JSON.stringify({ batches: query.recentProgress.length, peakKb: process.resourceUsage().maxRSS }));

@@ -39,7 +39,19 @@ export function checkStreamable(plan: ResolvedRelation, mode: OutputMode): void 
       "A stream can be aggregated only once.",
       "Do the second aggregation in foreachBatch, in complete mode.",
     );
-  for (const node of nodes) if (isStreaming(node)) checkNode(node, mode);
+  for (const node of nodes.filter(isStreaming)) {
+    checkNode(node, mode);
+    if (
+      expressionsOf(node).some((root) =>
+        findIn(root, ({ kind, label }) => kind !== "column" && label === "monotonically_increasing_id()"),
+      )
+    ) {
+      throw notOnStreams(
+        "A stream cannot use monotonically_increasing_id(), which starts again in each batch.",
+        "Use uuid().",
+      );
+    }
+  }
   if (mode === "complete" && aggregates.length === 0) {
     throw wrongMode(
       'Complete mode rewrites the whole result after each batch, so it needs an aggregation. Use outputMode("append").',

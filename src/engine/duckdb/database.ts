@@ -27,6 +27,8 @@ export class Database {
       autoinstall_known_extensions: "false",
       autoload_known_extensions: "false",
       enable_external_file_cache: "false",
+      // The compiler has a limit of its own, with an error that names it.
+      max_expression_depth: "100000",
       threads: settings.get("millrace.threads"),
       memory_limit: `${settings.get("millrace.memoryLimit")} bytes`,
       temp_directory: scratch.newPath(".spill"),

@@ -1,12 +1,36 @@
 import { storageType } from "../../dialect/storage.js";
+import { groupKeySql } from "../../engine/duckdb/compile/grouping.js";
+import type { PlanCompiler } from "../../engine/duckdb/compile/plan-compiler.js";
 import type { Execution } from "../../engine/duckdb/execution.js";
 import { unsupported } from "../../errors/millrace-error.js";
 import type { AggregateState } from "../../functions/definition.js";
 import type { OutputMode } from "../../plan/command.js";
 import { simpleString } from "../../plan/data-type.js";
+import { type Computed, type Resolved, reference } from "../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../plan/resolved-relation.js";
-import { collectColumnIds, expressionsOf } from "../../plan/traversal.js";
+import { collectColumnIds, expressionsOf, mapChildren } from "../../plan/traversal.js";
 import { StateTable } from "../state/state-table.js";
+
+type Aggregate = ResolvedRelationOf<"aggregate">;
+
+/** Only a relation can compile a subquery, so each becomes a column of the aggregate's input. */
+function withoutSubqueries(node: Aggregate, compiler: PlanCompiler): Aggregate {
+  const computed: Computed[] = [];
+  const lift = (expression: Resolved): Resolved => {
+    if (expression.kind !== "subquery") return mapChildren(expression, lift);
+    const attribute = compiler.newColumn(expression);
+    computed.push({ attribute, expression });
+    return reference(attribute);
+  };
+  const lifted = <C extends Computed>(column: C): C => ({ ...column, expression: lift(column.expression) });
+  const [groups, aggregates] = [node.groups.map(lifted), node.aggregates.map(lifted)];
+  return {
+    ...node,
+    groups,
+    aggregates,
+    input: { kind: "project", input: node.input, computed, output: node.input.output },
+  };
+}
 
 /**
  * A running GROUP BY. Each batch aggregates its own rows, joins the result to the state once, and so finds the new
@@ -20,7 +44,8 @@ export class StreamingAggregation {
   readonly changesSql: string;
   readonly #results: readonly string[];
 
-  constructor(node: ResolvedRelationOf<"aggregate">, { compiler, runtime }: Execution) {
+  constructor(given: Aggregate, { compiler, runtime }: Execution) {
+    const node = withoutSubqueries(given, compiler);
     const { expressions } = compiler;
     const states = node.aggregates.map(({ expression }): AggregateState => {
       const state = expressions.aggregateState(expression);
@@ -51,7 +76,10 @@ export class StreamingAggregation {
 
     const used = expressionsOf(node).reduce((ids, expression) => collectColumnIds(expression, ids), new Set<number>());
     const partials = [
-      ...node.groups.map(({ expression }, index) => `${expressions.sql(expression)} AS ${keys[index].name}`),
+      ...node.groups.map(
+        ({ expression }, index) =>
+          `${groupKeySql(expressions.sql(expression), expression.type, expressions.context)} AS ${keys[index].name}`,
+      ),
       ...states.flatMap(({ parts }, index) =>
         parts.map(({ partial, storage }, part) => `CAST(${partial} AS ${storage}) AS ${names[index][part]}`),
       ),
