@@ -23,4 +23,3 @@ export function launch(command, args, options = {}) {
 export function runJob(file, args = [], options = {}) {
   return launch(process.execPath, [path.join(ROOT, "dist/cli.js"), "run", file, ...args], options);
 }
-
