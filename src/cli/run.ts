@@ -28,8 +28,11 @@ export async function run(args: string[]): Promise<void> {
 
 async function runModule(file: string): Promise<void> {
   process.setSourceMapsEnabled(true);
-  if (/ts$/.test(file)) (await import("tsx/esm/api")).register();
   const job = pathToFileURL(fs.realpathSync(file)).href;
   register("./job-hooks.js", import.meta.url, { data: { job, millrace: new URL("./index.js", import.meta.url).href } });
-  await import(job);
+  await import(job).catch((error: NodeJS.ErrnoException | undefined) => {
+    throw error?.code === "JOB_SYNTAX_ERROR"
+      ? new MillraceError(error.code, `The job does not parse.\n${error.message}`)
+      : error;
+  });
 }

@@ -33,6 +33,11 @@ test("an error points at the job's line", async () => {
   ]);
 });
 
+test("a job that does not parse is refused, with the place", async () => {
+  const run = job("const n: = 1;");
+  expect([await run.exit, run.logged]).toEqual([1, expect.stringMatching(/^\[JOB_SYNTAX_ERROR\].*job\.ts:3:9/s)]);
+});
+
 const SLOW_BATCH = `const query = await spark.readStream.text("input").writeStream.option("checkpointLocation", "state").foreachBatch(async () => {
   console.log("began");
   await new Promise((resolve) => setTimeout(resolve, Number(process.argv[2])));
@@ -52,6 +57,19 @@ test("a second signal ends a batch that hangs", async () => {
   await eventually(() => expect(run.printed).toContain("began"));
   const insisting = setInterval(() => run.child.kill("SIGINT"), 700);
   expect(await run.exit.finally(() => clearInterval(insisting))).toBe(130);
+});
+
+test("a signal cuts a long batch query short, and the exit code says so", async () => {
+  const run = job(
+    `await spark.range(1).count();
+    setTimeout(() => console.log("began"), 300);
+    await spark.sql("SELECT sum(a.id * b.id % 7) FROM range(10000000) a, range(10000000) b").show();`,
+    [],
+    "job.mjs",
+  );
+  await eventually(() => expect(run.printed).toContain("began"));
+  run.child.kill("SIGTERM");
+  expect(await run.exit).toBe(143);
 });
 
 test("--available-now ends a job that would run for ever", async () => {
