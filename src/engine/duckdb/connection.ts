@@ -23,6 +23,12 @@ async function withThread<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
+/** Node waits for its threads before it exits, so a statement that is still running must be made to end. */
+const open = new Set<DuckDBConnection>();
+process.on("exit", () => {
+  for (const native of open) native.interrupt();
+});
+
 const CHUNK_ROWS = 2048;
 
 /** One DuckDB connection. Its owner runs one statement at a time. Only MillraceErrors come out. */
@@ -31,6 +37,7 @@ export class Connection {
 
   constructor(native: DuckDBConnection) {
     this.#native = native;
+    open.add(native);
   }
 
   async run(sql: string, parameters?: Record<string, DuckDBValue>): Promise<DuckDBMaterializedResult> {
@@ -73,6 +80,7 @@ export class Connection {
   }
 
   close(): void {
+    open.delete(this.#native);
     this.#native.closeSync();
   }
 }
