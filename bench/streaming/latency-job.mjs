@@ -27,6 +27,7 @@ const query = await counts.writeStream
   .option("checkpointLocation", `${out}/checkpoint`)
   .start(`${out}/rows`);
 const [socket] = await connected;
+await query.processAllAvailable();
 
 const delays = [];
 for (let line = 0; line < LINES; line++) {

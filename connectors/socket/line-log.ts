@@ -58,22 +58,25 @@ export class LineLog {
   readonly #context: SourceContext;
   readonly #options: LogOptions;
   #position: Position;
+  /** As in Spark, a new query starts with an empty batch, which shows that it is running. */
+  #started: boolean;
   /** Synced and not yet committed, from `position.block` on. */
   #logged: Block[];
   #unsynced: Block[] = [];
   #waitingBytes: number;
   #syncing: Promise<void> | undefined;
 
-  private constructor(context: SourceContext, options: LogOptions, position: Position, logged: Block[]) {
+  private constructor(context: SourceContext, options: LogOptions, position: Position | undefined, logged: Block[]) {
     this.#context = context;
     this.#options = options;
-    this.#position = position;
+    this.#position = position ?? { block: 0, lines: 0 };
+    this.#started = position !== undefined;
     this.#logged = logged;
     this.#waitingBytes = logged.reduce((total, block) => total + sizeOf(block), 0);
   }
 
   static async open(context: SourceContext, options: LogOptions): Promise<LineLog> {
-    const position = (await readJson<Position>(context.store, "position")) ?? { block: 0, lines: 0 };
+    const position = await readJson<Position>(context.store, "position");
     const logged: Block[] = [];
     for await (const [, stored] of context.store.entries("block/")) logged.push(decode(stored));
     return new LineLog(context, options, position, logged);
@@ -85,7 +88,7 @@ export class LineLog {
   }
 
   hasPending(): boolean {
-    return this.#logged.length > 0;
+    return !this.#started || this.#logged.length > 0;
   }
 
   /** `text` is whole lines, each ended by LF. */
@@ -102,6 +105,7 @@ export class LineLog {
   }
 
   plan(): BlockRange | undefined {
+    if (!this.#started) return { from: 0, to: 0 };
     let count = 0;
     for (let bytes = 0; count < this.#logged.length; count++) {
       bytes += sizeOf(this.#logged[count]);
@@ -128,6 +132,7 @@ export class LineLog {
       unchanged: async () => true,
       committed: () => {
         this.#position = position;
+        this.#started = true;
         this.#logged = this.#logged.slice(taken.length);
         this.#waitingBytes -= total(sizeOf);
         if (!this.full) this.onRoom();

@@ -77,7 +77,7 @@ test("a restart keeps the counts and replays the batch that was cut off", async 
   const query = await toFiles(counts, "update").start();
   const peer = await server.peer();
   peer.write("a\n");
-  await eventually(() => expect(query.lastProgress).not.toBeNull());
+  await eventually(() => expect(query.lastProgress?.batchId).toBe(1));
   crashAt("before commit");
   peer.write("a\nb\n");
   await expect(query.awaitTermination()).rejects.toThrow("crash");

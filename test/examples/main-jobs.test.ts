@@ -11,7 +11,9 @@ test("the word count prints what Spark prints, batch by batch", async () => {
   const server = await lineServer();
   const job = runJob("examples/word-count.ts", ["--", "localhost", String(server.port)]);
   const peer = await server.peer();
-  for (const { line, printed } of recorded("word_count").batches) {
+  const { first, batches } = recorded("word_count");
+  await eventually(() => expect(job.printed).toBe(first.join("\n")));
+  for (const { line, printed } of batches) {
     job.printed = "";
     peer.write(`${line}\n`);
     await eventually(() => expect(job.printed).toMatch(/\+\n\n$/));

@@ -19,7 +19,7 @@ test("progress and status have Spark's fields", async () => {
   const query = await counts.writeStream.outputMode("update").format("memory").queryName("counts").start();
   expect(query.lastProgress).toBeNull();
   (await server.peer()).write("a\nb\na\n");
-  await eventually(() => expect(query.lastProgress).not.toBeNull());
+  await eventually(() => expect(query.lastProgress?.batchId).toBe(1));
   await query.processAllAvailable();
 
   const { progress, status } = recorded("word_count");
@@ -33,9 +33,9 @@ test("progress and status have Spark's fields", async () => {
   expect(query.lastProgress).toMatchObject({
     id: query.id,
     name: "counts",
-    batchId: 0,
+    batchId: 1,
     numInputRows: 3,
-    sources: [{ startOffset: null, endOffset: 2 }],
+    sources: [{ startOffset: -1, endOffset: 2 }],
     stateOperators: [{ numRowsTotal: 2, numRowsUpdated: 2 }],
     sink: { numOutputRows: 2 },
   });
@@ -218,7 +218,11 @@ const MISTAKES = {
   ],
   "no name": [({ lines }) => lines.writeStream.format("memory"), "MISSING_QUERY_NAME", "queryName"],
   "no stream": [({ spark }) => spark.range(1).writeStream.format("console"), "WRITE_STREAM_NOT_ALLOWED", "readStream"],
-  "twin columns": [({ lines, toFiles }) => toFiles(lines.select("value", "value")), "COLUMN_ALREADY_EXISTS", "`value`"],
+  "twin columns": [
+    ({ lines, toFiles }) => toFiles(lines.select("value", "value")).option("header", true),
+    "COLUMN_ALREADY_EXISTS",
+    "`value`",
+  ],
 };
 
 test.each(Object.keys(MISTAKES))("%s is an error before the query starts", async (title) => {

@@ -30,7 +30,7 @@ def record(spark):
         query = counts.writeStream.outputMode("complete").format("console").start()
         client, _ = server.accept()
         query.processAllAvailable()
-        console.read()
+        first = console.read().decode().split("\n")
         batches = []
         for number, line in enumerate(LINES):
             client.sendall(f"{line}\n".encode())
@@ -41,4 +41,4 @@ def record(spark):
         status = sorted(query.status)
         query.stop()
         progress["stateOperators"][0]["customMetrics"] = {}
-        return {"batches": batches, "progress": keys_of(progress), "status": status}
+        return {"first": first, "batches": batches, "progress": keys_of(progress), "status": status}
