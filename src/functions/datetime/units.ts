@@ -9,15 +9,7 @@ import { type Call, type FunctionDefinition, type SqlCall, scalar } from "../def
 import { constant, optional } from "../parameters.js";
 import { FIELD_SIZE, MICROS_PER_SECOND, SECONDS_PER_DAY, TIMESTAMP_OVERFLOW } from "./calendar.js";
 import { addDayTimeSql, addMonthsSql } from "./shifts.js";
-import {
-  adjustLocalSql,
-  monthNumberSql,
-  sessionZone,
-  toInstantSql,
-  toLocalSql,
-  withLocalSql,
-  zoneFor,
-} from "./time-sql.js";
+import { adjustLocalSql, monthNumberSql, sessionZone, toInstantSql, toLocalSql, zoneFor } from "./time-sql.js";
 import { ANY_TIMESTAMP } from "./types.js";
 import { UTC } from "./zones.js";
 
@@ -76,7 +68,8 @@ function withLocalTimes(
   body: (first: string, second: string) => string,
 ): string {
   const zone = sessionZone(call);
-  return withLocalSql(first, zone, call, (a) => withLocalSql(second, zone, call, (b) => body(a, b)));
+  // One time may belong to an outer query, which DuckDB cannot bind in the lambda that `withLocalSql` writes.
+  return call.bind(toLocalSql(first, zone), (a) => call.bind(toLocalSql(second, zone), (b) => body(a, b)));
 }
 
 /** As in Java, the last day counts only once its time of day is reached, and the last month once its day is. */
