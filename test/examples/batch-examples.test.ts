@@ -1,0 +1,46 @@
+import { execFile } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { recorded } from "../support/answers.js";
+import { tempFolder } from "../support/folders.js";
+import { inAnyOrder } from "../support/printing.js";
+
+const root = path.resolve(import.meta.dirname, "../..");
+const PLAN_SECTION = /^== .* ==\n(?:.+\n)*\n/gm;
+
+async function run(name, cwd) {
+  const command = [path.join(root, "dist/cli.js"), "run", path.join(root, `examples/${name}.ts`)];
+  return (await promisify(execFile)(process.execPath, command, { cwd })).stdout;
+}
+
+function expectSparksOutput(output, topic) {
+  const lines = output.replace(PLAN_SECTION, "").split(/(?<=\n)/);
+  for (const { printed, ordered } of recorded(`example_${topic}`)) {
+    const piece = lines.splice(0, printed.split("\n").length - 1).join("");
+    expect(ordered ? piece : inAnyOrder(piece)).toBe(ordered ? printed : inAnyOrder(printed));
+  }
+  expect(lines).toEqual([]);
+}
+
+test.each(["songs", "tweets", "crime"])("%s prints what Spark does", async (name) => {
+  expectSparksOutput(await run(name, tempFolder()), name);
+});
+
+test("employees prints what Spark does, and writes one file", async () => {
+  const folder = tempFolder();
+  expectSparksOutput(await run("employees", folder), "employees");
+  expect(fs.readdirSync(path.join(folder, "output/salaries")).filter((name) => name.endsWith(".csv"))).toHaveLength(1);
+});
+
+test("numbers prints what Spark does, and its plans", async () => {
+  const output = await run("numbers", tempFolder());
+  expectSparksOutput(output, "numbers");
+  expect(output).toMatch(/Parsed Logical.*Analyzed Logical.*Optimized Logical.*Physical Plan.*InMemoryTableScan/s);
+});
+
+test("the tables that one run saves are joined by the next", async () => {
+  const folder = tempFolder();
+  expectSparksOutput((await run("exams-save", folder)) + (await run("exams-report", folder)), "exams");
+});
