@@ -53,7 +53,8 @@ export class DataFrameStatFunctions<R extends Row = Row> {
 
   /** How often each pair of values occurs: a row for each value of `col1`, and a column for each of `col2`. */
   crosstab(col1: string, col2: string): DataFrame {
-    const text = (name: string): Column => F.coalesce(namedColumn(name).cast("string"), F.lit("null"));
+    const text = (name: string): Column =>
+      F.when(namedColumn(name).isNull(), "null").otherwise(namedColumn(name).cast("string"));
     const rows = this.#frame.groupBy(text(col1).alias(`${col1}_${col2}`));
     return rows
       .pivot(F.replace(text(col2), F.lit("`")))

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { functions as F } from "../../src/index.js";
+import { tempFolder } from "../support/folders.js";
 import { testSession } from "../support/sessions.js";
 
 test("a UDF gets JavaScript values, nulls too, and is named after its function", async () => {
@@ -112,4 +113,23 @@ test.each([
   [(df) => df.flatMap(() => "abc", "string"), /must return an array/],
 ])("the result of %s is a clear error", async (query, message) => {
   await expect(query(testSession().range(2)).collect()).rejects.toThrow(message);
+});
+
+test("the same functions run in a stream, batch after batch", async () => {
+  const spark = testSession();
+  const input = tempFolder({ "1.txt": "a b\nthe a\n", "2.txt": "b a\n" });
+  const counts = spark.readStream
+    .text(input, { maxFilesPerTrigger: 1 })
+    .flatMap(({ value }) => value.split(" "), "string")
+    .filter(({ value }) => value !== "the")
+    .map(({ value }) => ({ word: value }), "word string")
+    .groupBy(F.udf((word) => word.toUpperCase())("word").alias("word"))
+    .count();
+  expect(counts.isStreaming).toBe(true);
+  const writer = counts.writeStream.outputMode("complete").format("memory").queryName("counts");
+  await (await writer.trigger({ availableNow: true }).start()).awaitTermination();
+  expect(await spark.table("counts").orderBy("word").collectArrays()).toEqual([
+    ["A", 3],
+    ["B", 2],
+  ]);
 });

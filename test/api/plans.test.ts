@@ -162,12 +162,12 @@ test("a writer makes one file for each partition", async () => {
 
 test("a query larger than the memory limit spills and succeeds", async () => {
   const temp = tempFolder();
-  const spark = testSession({ "millrace.memoryLimit": "48MB", "millrace.threads": 1, "millrace.tempDirectory": temp });
+  const spark = testSession({ "millrace.memoryLimit": "24MB", "millrace.threads": 1, "millrace.tempDirectory": temp });
   const rows = spark
-    .range(1_000_000)
-    .selectExpr("id", "repeat(md5(CAST(id AS STRING)), 4) AS text")
+    .range(100_000)
+    .selectExpr("id", "repeat(md5(CAST(id AS STRING)), 20) AS text")
     .orderBy("text")
     .cache();
-  expect(await rows.agg(F.count("*"), F.sum(F.length("text"))).collectArrays()).toEqual([[1_000_000, 128_000_000]]);
+  expect(await rows.agg(F.count("*"), F.sum(F.length("text"))).collectArrays()).toEqual([[100_000, 64_000_000]]);
   expect(fs.readdirSync(temp, { recursive: true }).filter((name) => name.endsWith(".tmp"))).not.toEqual([]);
 });

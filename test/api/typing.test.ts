@@ -1,0 +1,41 @@
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+
+const root = path.resolve(import.meta.dirname, "../..");
+const OPTIONS = "--ignoreConfig --noEmit --strict --module nodenext --target es2023 --types node --pretty false".split(
+  " ",
+);
+
+/** Compiles programs against the built package's declarations, which are checked too. */
+function expectMarkedErrors(files) {
+  const { stdout } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc", ...OPTIONS, ...files], {
+    cwd: root,
+    encoding: "utf8",
+  });
+  const found = stdout.match(/^\S.*/gm)?.map((line) => line.replace(/\((\d+),\d+\): error.*/, ":$1")) ?? [];
+  const marked = files.flatMap((file) =>
+    fs
+      .readFileSync(path.join(root, file), "utf8")
+      .split("\n")
+      .flatMap((line, index) => (line.endsWith("// error") ? [`${file}:${index + 1}`] : [])),
+  );
+  expect([...new Set(found)], stdout).toEqual(marked);
+  return stdout;
+}
+
+test("the examples compile, rows are typed, and a misspelt name is an error that lists the right ones", () => {
+  const examples = fs.readdirSync(path.join(root, "examples")).filter((name) => name.endsWith(".ts"));
+  const messages = expectMarkedErrors([
+    ...examples.map((name) => `examples/${name}`),
+    "test/fixtures/typing/columns.ts",
+  ]);
+  expect(messages).toContain(
+    `Argument of type '"nmae"' is not assignable to parameter of type '"id" | "name" | "pay"'`,
+  );
+});
+
+test("a program can declare its sessions' bigint and timestamps options", () => {
+  expectMarkedErrors(["test/fixtures/typing/value-types.ts"]);
+});
