@@ -5,6 +5,7 @@ import { type Placement, placementOf } from "../plan/placement.js";
 import type { RelationOf } from "../plan/relation.js";
 import { type Resolved, type ResolvedOf, type ResolvedOrder, reference } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { isStreaming } from "../plan/traversal.js";
 import { type Context, inTurn, type Names, namesThrough, type Scope } from "./context.js";
 import { checkPlacement, checkSortable } from "./placement.js";
 
@@ -59,7 +60,9 @@ async function repartition(node: RelationOf<"repartition">, input: Scope, contex
   const keys = order.map(({ child }) => child);
   const placement = { method: node.method, count, keys: keys.map(({ label }) => label) };
   const current = placementOf(relation);
-  if (count === 1 || (node.method === "coalesce" && !current)) {
+  // Dealing in turn or by range needs all the rows, which a stream never has. Each of its batches is one partition.
+  const whole = node.method === "coalesce" ? !current : node.method !== "hash" && isStreaming(relation);
+  if (count === 1 || whole) {
     return place(relation, { ...placement, count: 1 }, [], () => literal(0, T.int), context);
   }
   switch (node.method) {

@@ -9,7 +9,7 @@ import type { FrameActions } from "./frame-actions.js";
 import { FrameRows } from "./frame-rows.js";
 import { type Aggregated, type Aggregates, GroupedData } from "./grouped-data.js";
 import { cubeOf, groupingSetsOf, rollupOf } from "./grouping-sets.js";
-import { type JoinHow, type JoinKeys, type JoinOptions, joinClause } from "./joins.js";
+import { type JoinHow, type JoinOptions, joinClause } from "./joins.js";
 import { conformedPlan, transposePlan, unpivotPlan } from "./reshaping.js";
 import { type Schema, type TypeLike, toFields, toType } from "./schema.js";
 import { DataFrameStatFunctions, type Fractions } from "./stat.js";
@@ -107,7 +107,7 @@ export class DataFrame<out R extends Row = Row> extends FrameRows<R> {
     return this.derive({ kind: "renameColumns", input: this.plan, renames });
   }
 
-  toDF<Name extends string>(...names: Name[]): DataFrame<Record<Name, unknown>> {
+  toDF<const Name extends string>(...names: Name[]): DataFrame<Record<Name, unknown>> {
     return this.derive({ kind: "toDF", input: this.plan, names: textList("The names", names) });
   }
 
@@ -165,12 +165,19 @@ export class DataFrame<out R extends Row = Row> extends FrameRows<R> {
   }
 
   /** Joins on columns that both sides have, which then show once, or on conditions. `how` is "inner" by default. */
-  join<Self extends Row, Other extends Row, const On extends JoinKeys = never, How extends JoinHow = "inner">(
+  join<Self extends Row, Other extends Row, Key extends string, How extends JoinHow = "inner">(
     this: DataFrame<Self>,
     other: DataFrame<Other>,
-    on?: Checked<Self | Other, On> | JoinOptions<How>,
+    on: readonly Checked<Self | Other, Key>[],
     how?: How | Pick<JoinOptions<How>, "how">,
-  ): DataFrame<Joined<Self, Other, How>> {
+  ): DataFrame<Joined<Self, Other, How>>;
+  join<Self extends Row, Other extends Row, Key extends string, How extends JoinHow = "inner">(
+    this: DataFrame<Self>,
+    other: DataFrame<Other>,
+    on?: Checked<Self | Other, Key> | Column | readonly Column[] | JoinOptions<How>,
+    how?: How | Pick<JoinOptions<How>, "how">,
+  ): DataFrame<Joined<Self, Other, How>>;
+  join(other: DataFrame, on?: unknown, how?: unknown): DataFrame {
     return this.derive({ kind: "join", ...this.sides(other), ...joinClause(on, how) });
   }
 

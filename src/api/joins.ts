@@ -15,7 +15,7 @@ export type JoinHow =
   | (string & {});
 
 /** The names of columns that both sides have, or conditions that must all hold. */
-export type JoinKeys = string | Column | readonly string[] | readonly Column[];
+type JoinKeys = string | Column | readonly string[] | readonly Column[];
 
 export interface JoinOptions<How = JoinHow> {
   readonly on?: JoinKeys;

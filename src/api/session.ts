@@ -97,7 +97,7 @@ export class Session {
 
   /** A DataFrame of objects, arrays or plain values. With no schema, or only names, the types are inferred. */
   createDataFrame<Item>(data: Iterable<Item>): DataFrame<InferredRow<Item>>;
-  createDataFrame<Name extends string>(
+  createDataFrame<const Name extends string>(
     data: Iterable<unknown>,
     names: readonly Name[],
   ): DataFrame<Record<Name, unknown>>;

@@ -6,6 +6,8 @@ import { checkArgumentCount } from "../../src/functions/resolve-call.js";
 import { functions as F } from "../../src/index.js";
 import { recorded } from "../support/answers.js";
 
+/** The analyzer answers these itself. */
+const ANALYZED = ["grouping", "grouping_id"];
 const inPySpark = new Set(recorded("function_names").split(" "));
 
 test("F has every function of the registry that PySpark has", () => {
@@ -19,7 +21,7 @@ test("F has no name that PySpark lacks, but the one for its ~ operator", () => {
 test("each signature is of a function that takes that many arguments", () => {
   const wrong = Object.entries(SIGNATURES).flatMap(([name, signature]) => {
     const entry = findFunction(name);
-    if (!entry) return [`there is no ${name}`];
+    if (!entry) return ANALYZED.includes(name) ? [] : [`there is no ${name}`];
     const words = signature.split(" ").filter(Boolean);
     const fewest = words.filter((word) => /^.$|=/.test(word)).length;
     try {

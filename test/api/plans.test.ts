@@ -160,6 +160,19 @@ test("a writer makes one file for each partition", async () => {
   expect((await write(frame.coalesce(1), "one")).map(([, part]) => part)).toEqual(Array(12).fill(0));
 });
 
+test("a stream may be repartitioned, and joined to a cached and hinted table", async () => {
+  const spark = testSession();
+  const names = spark.createDataFrame([{ value: "1", name: "one" }]).cache();
+  const lines = spark.readStream
+    .text(tempFolder({ "a.txt": "1\n2\n" }))
+    .repartition(3)
+    .repartition(2, "value")
+    .coalesce(1);
+  const writer = lines.join(F.broadcast(names), "value").writeStream.format("memory").queryName("joined");
+  await (await writer.trigger({ availableNow: true }).start()).awaitTermination();
+  expect(await spark.table("joined").collect()).toEqual([{ value: "1", name: "one" }]);
+});
+
 test("a query larger than the memory limit spills and succeeds", async () => {
   const temp = tempFolder();
   const spark = testSession({ "millrace.memoryLimit": "24MB", "millrace.threads": 1, "millrace.tempDirectory": temp });

@@ -9,6 +9,7 @@ import type { Options } from "../option-builder.js";
 import { type TypeLike, toType } from "../schema.js";
 import type { InputColumn, LiteralValue } from "../typing/columns.js";
 import type { Long } from "../typing/schemas.js";
+import type { Row } from "../values/to-javascript.js";
 import { argumentsOf, type FunctionOf, sqlFunction } from "./signatures.js";
 
 /** A column by its name, which may be `*`, dotted, or in backticks. The compiler does not check the name. */
@@ -38,9 +39,9 @@ export function call_function(funcName: string, ...cols: ColumnOrName[]): Column
 export const call_udf: typeof call_function = call_function;
 
 /** Asks that a join hold this side in memory. */
-export function broadcast<Frame extends Pick<FrameRows<never>, "hint">>(df: Frame): Frame {
+export function broadcast<Frame extends FrameRows<Row>>(df: Frame): Frame {
   if (typeof df?.hint !== "function") throw wrongArgument("What is broadcast", "a DataFrame", df);
-  return df.hint("broadcast") as unknown as Frame;
+  return df.hint("broadcast");
 }
 
 type Ordering = "asc" | "desc" | `${"asc" | "desc"}_nulls_${"first" | "last"}`;
@@ -71,6 +72,14 @@ export const countDistinct = count_distinct;
 export const sum_distinct = sqlFunction("sum", "c", true);
 export const listagg_distinct = sqlFunction("listagg", "c delimiter:v", true);
 export const string_agg_distinct = sqlFunction("string_agg", "c delimiter:v", true);
+
+export function nth_value(...args: Parameters<FunctionOf<"c v ignoreNulls:v">>): Column {
+  const [value, offset, ignoring] = argumentsOf("nth_value", "c v ignoreNulls:v", args);
+  return new Column({
+    ...call("nth_value", value, offset),
+    ignoreNulls: ignoring?.kind === "literal" && ignoring.value === true,
+  });
+}
 
 /** The natural logarithm, or with two arguments the logarithm of the second to the base of the first. */
 export function log(...args: [value: ColumnOrName] | [base: Column | number, value: ColumnOrName]): Column {

@@ -60,8 +60,10 @@ type EntriesOf<R, Item> =
 
 type Items<Argument> = Argument extends readonly (infer Item)[] ? Item : Argument;
 
-/** The row that a select list makes from rows of `R`. */
-export type Selected<R, List extends readonly unknown[]> = FromEntries<EntriesOf<R, Items<List[number]>>>;
+/** The row that a select list makes from rows of `R`. A row that is open to any name stays so. */
+export type Selected<R, List extends readonly unknown[]> = FromEntries<
+  EntriesOf<R, Items<List[number]>> | (string extends keyof R ? [string, unknown] : never)
+>;
 
 export type ColumnOf<R, Name extends string> = Column<Name extends Path ? string : Name, ValueIn<R, Name>>;
 

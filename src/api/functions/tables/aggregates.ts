@@ -40,7 +40,6 @@ export const AGGREGATE_FUNCTIONS = {
   min: "c",
   min_by: "c c k:v",
   mode: "c deterministic:v=false",
-  nth_value: "c v ignoreNulls:v=false",
   ntile: "n:v=1",
   percent_rank: "",
   percentile: "c v frequency:v=1",

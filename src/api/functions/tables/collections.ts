@@ -58,12 +58,5 @@ export const COLLECTION_FUNCTIONS = {
   transform_keys: "c f",
   transform_values: "c f",
   try_element_at: "c c",
-  vector_avg: "c",
-  vector_cosine_similarity: "c c",
-  vector_inner_product: "c c",
-  vector_l2_distance: "c c",
-  vector_norm: "c degree:c",
-  vector_normalize: "c degree:c",
-  vector_sum: "c",
   zip_with: "c c f",
 } as const;
