@@ -175,12 +175,12 @@ test("a stream may be repartitioned, and joined to a cached and hinted table", a
 
 test("a query larger than the memory limit spills and succeeds", async () => {
   const temp = tempFolder();
-  const spark = testSession({ "millrace.memoryLimit": "24MB", "millrace.threads": 1, "millrace.tempDirectory": temp });
+  const spark = testSession({ "millrace.memoryLimit": "48MB", "millrace.threads": 1, "millrace.tempDirectory": temp });
   const rows = spark
-    .range(100_000)
-    .selectExpr("id", "repeat(md5(CAST(id AS STRING)), 20) AS text")
+    .range(800_000)
+    .selectExpr("id", "concat(999999 - id, repeat('x', 122)) AS text")
     .orderBy("text")
     .cache();
-  expect(await rows.agg(F.count("*"), F.sum(F.length("text"))).collectArrays()).toEqual([[100_000, 64_000_000]]);
+  expect(await rows.agg(F.count("*"), F.sum(F.length("text"))).collectArrays()).toEqual([[800_000, 102_400_000]]);
   expect(fs.readdirSync(temp, { recursive: true }).filter((name) => name.endsWith(".tmp"))).not.toEqual([]);
 });

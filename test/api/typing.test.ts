@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 
 const root = path.resolve(import.meta.dirname, "../..");
 const OPTIONS = "--ignoreConfig --noEmit --strict --module nodenext --target es2023 --types node --pretty false".split(
@@ -34,6 +34,23 @@ test("the examples compile, rows are typed, and a misspelt name is an error that
   expect(messages).toContain(
     `Argument of type '"nmae"' is not assignable to parameter of type '"id" | "name" | "pay"'`,
   );
+});
+
+test("a long chain of steps over many columns stays within the compiler's limits", () => {
+  const schema = Array.from({ length: 400 }, (_, index) => `c${index} int`);
+  const steps = Array.from({ length: 120 }, (_, index) => `.withColumn("n${index}", F.col("c0"))`);
+  const program = [
+    'import { functions as F, Session } from "millrace";',
+    `Session.create().emptyDataFrame("${schema}").select("c399");`,
+    `const frame = Session.create().emptyDataFrame("${schema.slice(0, 20)}")${steps.join("")};`,
+    'frame.select("c1", "n119").filter((row) => row.c1?.toFixed());',
+    'frame.select("n120"); // error',
+  ];
+  // A program can import "millrace" by name only from inside the package.
+  const file = "dist/long-chain.ts";
+  fs.writeFileSync(path.join(root, file), program.join("\n"));
+  onTestFinished(() => fs.rmSync(path.join(root, file)));
+  expectMarkedErrors([file]);
 });
 
 test("a program can declare its sessions' bigint and timestamps options", () => {

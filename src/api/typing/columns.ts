@@ -1,7 +1,7 @@
 /** How a row's type passes through the operators. A name that the compiler cannot know opens the row to any name. */
 import type { Column } from "../column.js";
 import type { Row } from "../values/to-javascript.js";
-import type { Flat, FromEntries, Long, Timestamp } from "./schemas.js";
+import type { Entries, Flat, FromEntries, Long, OpenEntry, Timestamp } from "./schemas.js";
 
 /**
  * A method that computes with its row's type takes that type from `this`, as `Self`, and not from its class. That keeps
@@ -46,7 +46,7 @@ type IsUnion<Type, All = Type> = Type extends unknown ? ([All] extends [Type] ? 
 type Entry<Name, Value> = string extends Name ? [string, unknown] : [Name, Value];
 
 type NamedEntries<R, Name> = Name extends "*"
-  ? { [Key in keyof R]: [Key, R[Key]] }[keyof R]
+  ? Entries<R>
   : Name extends Path
     ? [string, unknown]
     : Entry<Name, ValueIn<R, Name>>;
@@ -62,7 +62,7 @@ type Items<Argument> = Argument extends readonly (infer Item)[] ? Item : Argumen
 
 /** The row that a select list makes from rows of `R`. A row that is open to any name stays so. */
 export type Selected<R, List extends readonly unknown[]> = FromEntries<
-  EntriesOf<R, Items<List[number]>> | (string extends keyof R ? [string, unknown] : never)
+  EntriesOf<R, Items<List[number]>> | OpenEntry<R>
 >;
 
 export type ColumnOf<R, Name extends string> = Column<Name extends Path ? string : Name, ValueIn<R, Name>>;

@@ -15,8 +15,20 @@ type Declared<Name extends string, Default> = Name extends keyof ValueTypes ? Va
 export type Long = Declared<"bigint", number>;
 export type Timestamp = Declared<"timestamp", Date>;
 
-/** Makes an editor show the properties themselves, and not how they were put together. */
-export type Flat<Shape> = { [Key in keyof Shape]: Shape[Key] } & {};
+type Pair<Name, Value> = [Name, Value];
+type KnownNames<Shape> = keyof { [Name in keyof Shape as string extends Name ? never : Name]: 0 };
+type Pairs<Shape, Name> = Name extends keyof Shape ? Pair<Name, Shape[Name]> : never;
+
+/** An entry that stands for any name, if the shape is open to any. */
+export type OpenEntry<Shape> = string extends keyof Shape ? [string, unknown] : never;
+
+export type Entries<Shape> = Pairs<Shape, KnownNames<Shape>> | OpenEntry<Shape>;
+
+/**
+ * The same properties, worked out now. A mapped type would keep a link to the row before it, and after some fifty
+ * steps the compiler would give up.
+ */
+export type Flat<Shape> = FromEntries<Entries<Shape>>;
 
 type Space = " " | "\n" | "\t" | "\r";
 type Trim<Text> = Text extends `${Space}${infer Rest}`
@@ -95,14 +107,14 @@ type FieldsOf<Text, Found = never, Count extends 0[] = []> = Count["length"] ext
     : Found | FieldOf<Trim<Text>>;
 
 /** An object type from a union of `[name, value]`. */
-export type FromEntries<Entries> = Flat<{
-  [Entry in Entries as Entry extends [infer Name extends string, unknown] ? Name : never]: Entry extends [
+export type FromEntries<All> = {
+  [Entry in All as Entry extends [infer Name extends string, unknown] ? Name : never]: Entry extends [
     string,
     infer Value,
   ]
     ? Value
     : never;
-}>;
+} & {};
 
 // A quote starts a comment, which may hold anything.
 type Columns<Text> = Text extends `${string}${"'" | '"'}${string}` ? Row : FromEntries<FieldsOf<Text>>;
@@ -129,7 +141,7 @@ export type ValueOf<Type> = Type extends string
     ? Atom<Name>
     : Type extends DataType
       ? unknown
-      : Flat<{ -readonly [Name in keyof Type]: ValueOf<Type[Name]> | null }>;
+      : { -readonly [Name in keyof Type]: ValueOf<Type[Name]> | null };
 
 /** The row of a DataFrame with this schema. A type that is no struct makes one column, `value`. */
 export type RowOf<Schema> =

@@ -8,6 +8,7 @@ export const GENERAL_FUNCTIONS = {
   coalesce: "c*",
   current_catalog: "",
   current_database: "",
+  current_path: "",
   current_schema: "",
   current_user: "",
   equal_null: "c c",
