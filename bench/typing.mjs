@@ -46,7 +46,7 @@ try {
   const sizes = [
     { columns: 10, steps: 12 },
     { columns: 30, steps: 40 },
-    { columns: 200, steps: 200 },
+    { columns: 100, steps: 100 },
   ];
   console.table(
     sizes.flatMap((size) =>

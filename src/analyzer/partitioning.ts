@@ -1,5 +1,5 @@
 import { MillraceError } from "../errors/millrace-error.js";
-import { overAllRows } from "../functions/row-positions.js";
+import { position } from "../functions/random/position.js";
 import { field, T } from "../plan/data-type.js";
 import { type Placement, placementOf } from "../plan/placement.js";
 import type { RelationOf } from "../plan/relation.js";
@@ -33,6 +33,12 @@ function place(
   };
 }
 
+function overAllRows(fn: Resolved, orderBy: readonly ResolvedOrder[] = []): ResolvedOf<"window"> {
+  const { type, nullable, label } = fn;
+  const child = fn as ResolvedOf<"aggregate">;
+  return { kind: "window", child, spec: { partitionBy: [], orderBy }, type, nullable, label };
+}
+
 function long(value: number | bigint, { build }: Context): Resolved {
   return build.literal(BigInt(value), T.bigint);
 }
@@ -60,8 +66,8 @@ async function repartition(node: RelationOf<"repartition">, input: Scope, contex
   const keys = order.map(({ child }) => child);
   const placement = { method: node.method, count, keys: keys.map(({ label }) => label) };
   const current = placementOf(relation);
-  // Dealing in turn or by range needs all the rows, which a stream never has. Each of its batches is one partition.
-  const whole = node.method === "coalesce" ? !current : node.method !== "hash" && isStreaming(relation);
+  // Cutting by range needs all the rows, which a stream never has. Each of its batches is one partition.
+  const whole = node.method === "coalesce" ? !current : node.method === "range" && isStreaming(relation);
   if (count === 1 || whole) {
     return place(relation, { ...placement, count: 1 }, [], () => literal(0, T.int), context);
   }
@@ -69,13 +75,7 @@ async function repartition(node: RelationOf<"repartition">, input: Scope, contex
     case "hash":
       return place(relation, placement, [], () => call("pmod", call("hash", ...keys), literal(count, T.int)), context);
     case "roundRobin":
-      return place(
-        relation,
-        placement,
-        [overAllRows(call("row_index"))],
-        (index) => call("%", index, long(count, context)),
-        context,
-      );
+      return place(relation, placement, [], () => call("%", position(context.build), long(count, context)), context);
     case "range": {
       for (const key of keys) checkSortable(key);
       const windows = [overAllRows(call("rank"), order), overAllRows(call("count", literal(1, T.int)))];

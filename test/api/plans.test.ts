@@ -134,6 +134,9 @@ describe("join hints", () => {
 
   test("leave a plan that says which strategy ran", async () => {
     const { big, small } = sides();
+    expect(await planOf(big.join(F.broadcast(small), "id"))).toMatch(
+      /HashJoin BuildRight.*EmptyBranch.*broadcast on the right/s,
+    );
     expect(await planOf(big.join(small.hint("shuffle_replicate_nl"), "id"))).toContain("NestedLoopJoin");
     expect(await planOf(big.join(small.hint("merge"), "id"))).toMatch(
       /HashJoin.*merge on the right side is not followed/s,

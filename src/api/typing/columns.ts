@@ -67,10 +67,12 @@ export type Selected<R, List extends readonly unknown[]> = FromEntries<
 
 export type ColumnOf<R, Name extends string> = Column<Name extends Path ? string : Name, ValueIn<R, Name>>;
 
-export type Without<R, Names> = { [Name in keyof R as Name extends Names ? never : Name]: R[Name] };
+type Without<R, Names> = Exclude<Entries<R>, [Names, unknown]>;
 
 /** `R` with the columns of `Added`, which replace those of the same name. */
-export type Merged<R, Added> = string extends keyof Added ? Flat<Row & Added> : Flat<Without<R, keyof Added> & Added>;
+export type Merged<R, Added> = string extends keyof Added
+  ? FromEntries<Entries<Added>>
+  : FromEntries<Without<R, keyof Added> | Entries<Added>>;
 
 /** One column, or any columns if the compiler cannot tell which name it has. */
 export type Named<Name extends string, Value> = string extends Name
@@ -80,7 +82,7 @@ export type Named<Name extends string, Value> = string extends Name
     : { [Key in Name]: Value };
 
 /** A Column is not dropped from the type: after a join, another column may have its name. */
-export type Dropped<R, Item> = string extends Item ? Row : Flat<Without<R, Item>>;
+export type Dropped<R, Item> = string extends Item ? Row : FromEntries<Without<R, Item>>;
 
 type Padded<R> = { [Name in keyof R]: R[Name] | null };
 

@@ -16,7 +16,9 @@ export type Long = Declared<"bigint", number>;
 export type Timestamp = Declared<"timestamp", Date>;
 
 type Pair<Name, Value> = [Name, Value];
-type KnownNames<Shape> = keyof { [Name in keyof Shape as string extends Name ? never : Name]: 0 };
+type KnownNames<Shape> = string extends keyof Shape
+  ? keyof { [Name in keyof Shape as string extends Name ? never : Name]: 0 }
+  : keyof Shape;
 type Pairs<Shape, Name> = Name extends keyof Shape ? Pair<Name, Shape[Name]> : never;
 
 /** An entry that stands for any name, if the shape is open to any. */
@@ -106,15 +108,14 @@ type FieldsOf<Text, Found = never, Count extends 0[] = []> = Count["length"] ext
     ? FieldsOf<Rest, Found | FieldOf<Trim<First>>, [...Count, 0]>
     : Found | FieldOf<Trim<Text>>;
 
-/** An object type from a union of `[name, value]`. */
-export type FromEntries<All> = {
-  [Entry in All as Entry extends [infer Name extends string, unknown] ? Name : never]: Entry extends [
-    string,
-    infer Value,
-  ]
-    ? Value
-    : never;
-} & {};
+type Taker<Entry> = Entry extends [infer Name extends string, infer Value]
+  ? (part: Record<Name, Value>) => void
+  : never;
+
+/** An object type from a union of `[name, value]`. Mapping the keys with `as` would cost the square of their number. */
+export type FromEntries<All> = [Taker<All>] extends [(whole: infer Whole) => void]
+  ? { [Name in keyof Whole]: Whole[Name] }
+  : never;
 
 // A quote starts a comment, which may hold anything.
 type Columns<Text> = Text extends `${string}${"'" | '"'}${string}` ? Row : FromEntries<FieldsOf<Text>>;

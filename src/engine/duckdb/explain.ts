@@ -5,6 +5,7 @@ import { analyzedPlanText, attributeText, capitalized, parsedPlanText, treeText 
 import type { Relation } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import { isStreaming } from "../../plan/traversal.js";
+import { PROBE_ROWS } from "./compile/join-hints.js";
 import type { Execution } from "./execution.js";
 import { scriptName } from "./scripts.js";
 
@@ -106,6 +107,18 @@ async function duckPlans(
   });
 }
 
+/** The branch that a hint adds to a join's other side. It gives no rows, so one line stands for it. */
+const PADDING: Operator = {
+  name: "EmptyBranch",
+  details: [["Purpose", "raises the estimate, for a hint"]],
+  children: [],
+};
+
+function isPadding(node: DuckNode): boolean {
+  if (node.name.trim() === "RANGE") return Number(node.extra_info?.["Estimated Cardinality"]) === PROBE_ROWS;
+  return !node.name.includes("JOIN") && node.name !== "UNION" && node.children.some(isPadding);
+}
+
 /** `stored` is what a scan of cached rows is called. */
 function operatorOf(node: DuckNode, names: ReadonlyMap<string, string>, stored: string): Operator {
   const {
@@ -126,13 +139,17 @@ function operatorOf(node: DuckNode, names: ReadonlyMap<string, string>, stored: 
     name: kind === "HASH_JOIN" ? `${name} BuildRight` : name,
     details: details.filter(([, text]) => text !== ""),
     rows: rows === undefined ? undefined : String(rows),
-    children: node.children.map((child) => operatorOf(child, names, stored)),
+    children: node.children.map((child, index) =>
+      kind === "UNION" && index > 0 && isPadding(child) ? PADDING : operatorOf(child, names, stored),
+    ),
   };
 }
 
 function oneLine({ name, details, rows }: Operator, withCost: boolean): string {
   const short = (text: string): string => (text.length > LONGEST_DETAIL ? `${text.slice(0, LONGEST_DETAIL)}...` : text);
-  const parts = details.map(([key, text]) => `${details.length > 1 ? `${key}: ` : ""}[${short(text)}]`);
+  const parts = details.map(
+    ([key, text]) => `${details.length > 1 && key !== "Join Type" ? `${key}: ` : ""}[${short(text)}]`,
+  );
   if (withCost && rows !== undefined) parts.push(`Statistics(rowCount=${rows})`);
   return `${name} ${parts.join(", ")}`;
 }

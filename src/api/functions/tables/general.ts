@@ -15,6 +15,7 @@ export const GENERAL_FUNCTIONS = {
   hmac: "c c algorithm:c",
   ifnull: "c c",
   ilike: "c c escapeChar:c",
+  input_file_name: "",
   isnan: "c",
   isnotnull: "c",
   isnull: "c",

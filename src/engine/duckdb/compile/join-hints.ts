@@ -3,7 +3,7 @@ import type { JoinHint } from "../../../plan/hints.js";
 import type { Select } from "./select.js";
 
 /** What the other side of a hinted join claims to hold, so that the hinted side looks the smaller. */
-const PROBE_ROWS = 1e11;
+export const PROBE_ROWS = 1e11;
 
 export function hintedSide(side: JoinHint["side"], select: Select, hint: JoinHint | undefined): Select {
   if (hint?.effect !== "build" || hint.side === side) return select;
