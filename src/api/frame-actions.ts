@@ -10,6 +10,7 @@ import { parseTableName } from "../sql/parse.js";
 import { checkChoice, checkText, checkWhole, type Keywords, keywords } from "./arguments.js";
 import { Subquery } from "./column.js";
 import { readsStream } from "./reads-stream.js";
+import type { Session } from "./session.js";
 import type { SessionHandle } from "./session-handle.js";
 import { publicSchema, type StructType } from "./types.js";
 import { checkFunction, runUserCode } from "./udf.js";
@@ -43,6 +44,10 @@ export abstract class FrameActions<R extends Row> extends Subquery {
     super();
     this.session = session;
     this.plan = plan;
+  }
+
+  get sparkSession(): Session {
+    return this.session.owner;
   }
 
   /** Whether it reads a stream, and so must be run with `writeStream`. */

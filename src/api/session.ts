@@ -48,7 +48,7 @@ export class Session {
   readonly udf: UDFRegistration;
 
   private constructor(state: SessionState) {
-    this.handle = { state, engine: Session.createEngine(state) };
+    this.handle = { owner: this, state, engine: Session.createEngine(state) };
     this.udf = new UDFRegistration(state);
     this.conf = new RuntimeConfig(state.configuration);
     this.catalog = new Catalog(this.handle);

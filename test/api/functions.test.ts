@@ -7,7 +7,7 @@ import { functions as F } from "../../src/index.js";
 import { recorded } from "../support/answers.js";
 
 /** The analyzer answers these itself. */
-const ANALYZED = ["grouping", "grouping_id"];
+const ANALYZED = ["grouping", "grouping_id", "input_file_name"];
 const inPySpark = new Set(recorded("function_names").split(" "));
 
 test("F has every function of the registry that PySpark has", () => {
@@ -51,8 +51,9 @@ function wrapped(names) {
 }
 
 function functionsPage() {
-  const known = new Set(publicFunctionNames());
-  const sections = Object.entries(families).flatMap(([family, entries]) => {
+  const known = new Set([...publicFunctionNames(), ...ANALYZED]);
+  const others = ANALYZED.filter((name) => !findFunction(name)).map((name) => ({ name }));
+  const sections = Object.entries({ ...families, others }).flatMap(([family, entries]) => {
     const names = entries
       .flatMap(({ name, aliases = [] }) => [name, ...aliases])
       .filter((name) => known.has(name))

@@ -164,6 +164,7 @@ test("a setting holds for the queries after it", async () => {
   spark.conf.set("spark.sql.ansi.enabled", false);
   expect([spark.conf.get("spark.sql.ansi.enabled"), spark.conf.get("other", null)]).toEqual(["false", null]);
   expect(await frame.collect()).toEqual([{ n: null }]);
+  expect(frame.sparkSession).toBe(spark);
 });
 
 test("rows come in order through several pages", async () => {
