@@ -1,7 +1,7 @@
 import { type Option, type OptionValues, option } from "../../src/contracts/options.js";
 import { COMPRESSION_OPTION } from "../lines/gzip.js";
 import { ENCODING_OPTION } from "../lines/read-lines.js";
-import { DATETIME_OPTIONS, MALFORMED_OPTIONS } from "../lines/record-options.js";
+import { DATETIME_OPTIONS, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
 
 /** NUL, like the empty string, turns the character off. */
 function character<F extends string | undefined>(description: string, fallback: F): Option<string | F> {
@@ -32,6 +32,7 @@ export const READ_OPTIONS = {
   inferSchema: option.flag("Infers the columns' types, with one more pass over the files.", false),
   preferDate: option.flag("Infers DATE for a column of plain dates.", true),
   ...MALFORMED_OPTIONS,
+  samplingRatio: SAMPLING_OPTION,
   multiLine: option.flag("Whether a quoted field may hold line breaks.", true),
   comment: character("Skips lines that start with this character.", ""),
   emptyValue: option.text('The value of `""`.', ""),

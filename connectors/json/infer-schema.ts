@@ -8,8 +8,11 @@ import { malformedRecord } from "../lines/record-options.js";
 import { optionsArgument, PARSING_OPTIONS, type ReadOptions } from "./options.js";
 import { readRecords, scanRecords } from "./read-records.js";
 
-/** With more shapes than this, the records are read one by one. */
+/** With more shapes than this, or more text in their examples, the records are read one by one. */
 const MOST_SHAPES = 20_000;
+const MOST_EXAMPLE_BYTES = 64 * 2 ** 20;
+/** DuckDB finds a structure by recursion, and would overflow its stack on a record that is nested deeply enough. */
+const MOST_BRACKETS = 2000;
 
 /** Where DuckDB's view of a record can differ from Spark's: huge integers, and what only DuckDB takes for JSON. */
 const UNUSUAL = String.raw`[:\[,]\s*-?(9\d{18}|\d{20}|(?i:nan|inf|infinity)\s*[,\]}])|,\s*[\]}]`;
@@ -42,13 +45,18 @@ async function exampleOfEachShape(
 ): Promise<string[] | undefined> {
   // An empty string says as little about a type as a null does.
   const emptied = String.raw`CASE WHEN contains(line, '""') THEN regexp_replace(line, '([:\[,]\s*)""', '\1null', 'g') ELSE line END`;
-  const structure = `CASE WHEN json_valid(line) AND NOT regexp_matches(line, '${UNUSUAL}') THEN CAST(json_structure(${emptied}) AS VARCHAR) END`;
+  const brackets = "2 * strlen(line) - strlen(replace(line, '{', '')) - strlen(replace(line, '[', ''))";
+  const isShallow = `CASE WHEN strlen(line) < ${MOST_BRACKETS} THEN true ELSE ${brackets} < ${MOST_BRACKETS} END`;
+  const isUsual = `${isShallow} AND json_valid(line) AND NOT regexp_matches(line, '${UNUSUAL}')`;
+  const structure = `CASE WHEN ${isUsual} THEN CAST(json_structure(${emptied}) AS VARCHAR) END`;
   // DuckDB says "JSON" for an array of mixed values, whose type it does not know.
   const shape = `CASE WHEN NOT contains(structure, '"JSON"') THEN structure ELSE '!' || line END`;
+  const examples = (records: string): string =>
+    `SELECT any_value(line) AS line FROM (SELECT line, ${structure} AS structure FROM (${records})) GROUP BY ${shape} LIMIT ${MOST_SHAPES + 1}`;
   const select = (records: string): string =>
-    `SELECT any_value(line) FROM (SELECT line, ${structure} AS structure FROM (${records})) GROUP BY ${shape} LIMIT ${MOST_SHAPES + 1}`;
+    `SELECT CASE WHEN sum(strlen(line)) OVER () <= ${MOST_EXAMPLE_BYTES} THEN line END FROM (${examples(records)})`;
   const { rows } = await queryScan(await scanRecords(files, options, tools), select, [T.string], tools);
-  return rows.length > MOST_SHAPES ? undefined : rows.map(([text]) => text as string);
+  return rows.length > MOST_SHAPES || rows[0]?.[0] === null ? undefined : rows.map(([text]) => text as string);
 }
 
 /** The type that holds all the records seen so far. */

@@ -3,7 +3,7 @@ import { type Declarations, type OptionValues, option } from "../../src/contract
 import { T } from "../../src/plan/data-type.js";
 import { COMPRESSION_OPTION } from "../lines/gzip.js";
 import { ENCODING_OPTION } from "../lines/read-lines.js";
-import { DATETIME_OPTIONS, MALFORMED_OPTIONS } from "../lines/record-options.js";
+import { DATETIME_OPTIONS, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
 import { LINE_END_OPTION } from "../lines/whole-lines.js";
 
 const SHARED = {
@@ -26,6 +26,7 @@ export const PARSING_OPTIONS = {
 export const READ_OPTIONS = {
   ...PARSING_OPTIONS,
   ...MALFORMED_OPTIONS,
+  samplingRatio: SAMPLING_OPTION,
   multiLine: option.flag("Whether a record may span lines, as in a file that is one array.", false),
   lineSep: option.text("What ends a record. The default is any of LF, CRLF and CR.", undefined),
   encoding: ENCODING_OPTION,

@@ -18,6 +18,8 @@ export interface BulkDialect {
   readonly header: boolean;
   /** Whether `""` is null, as an empty field is. */
   readonly quotedNulls: boolean;
+  /** Set if records end with LF. Otherwise DuckDB goes by the first line break, even one inside quotes. */
+  readonly lineFeeds?: boolean;
 }
 
 /** A strict scan of `width` text columns, `t0`, `t1` and so on. Anything irregular fails it. */
@@ -35,6 +37,7 @@ function bulkSql(
     `header = ${dialect.header}, allow_quoted_nulls = ${dialect.quotedNulls}`,
     `max_line_size = ${lineBytes}, buffer_size = ${4 * lineBytes}`,
     `auto_detect = false, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}'`,
+    ...(dialect.lineFeeds ? [String.raw`new_line = '\n'`] : []),
   ];
   return `read_csv([${paths.map(tools.readPath).join(", ")}], ${options.join(", ")})`;
 }
@@ -83,7 +86,14 @@ export async function failingFiles<F>(
   }
 }
 
-const COPY_DIALECT: BulkDialect = { separator: ",", quote: '"', escape: '"', header: false, quotedNulls: false };
+const COPY_DIALECT: BulkDialect = {
+  separator: ",",
+  quote: '"',
+  escape: '"',
+  header: false,
+  quotedNulls: false,
+  lineFeeds: true,
+};
 
 /** Writes rows of text as a file that the bulk reader is sure to take, and gives its scan. */
 export async function cleanCopy(

@@ -10,6 +10,12 @@ export const DATETIME_OPTIONS = {
   timestampNTZFormat: option.text("A Java pattern for time stamps with no zone.", undefined),
 };
 
+export const SAMPLING_OPTION = {
+  ...option.text("Has no effect, since inference reads every record.", undefined),
+  expects: "a number above 0",
+  parse: (text: string): string | undefined => (Number(text) > 0 ? text : undefined),
+};
+
 export const MALFORMED_OPTIONS = {
   mode: option.choice("What a malformed record does.", ["PERMISSIVE", "DROPMALFORMED", "FAILFAST"], "PERMISSIVE"),
   columnNameOfCorruptRecord: option.text(

@@ -114,6 +114,12 @@ describe("JSON", () => {
     ]);
   });
 
+  test("a record that is nested absurdly is refused, or malformed", async () => {
+    const nested = (depth) => `{"b":1}\n${'{"a":'.repeat(depth)}1${"}".repeat(depth)}`;
+    await expect(reading("json", nested(200))).rejects.toThrow("SCHEMA_TOO_DEEP");
+    expect((await reading("json", nested(100_000))).map(([, b]) => b)).toEqual([1, null]);
+  });
+
   test("records are found wherever a chunk ends", () => {
     const records = ['{"a":"}\\"]\\\\"}', "{'b':[{}] /* } */}", "5"];
     const text = `// [\n[${records.join(" ,\n")}]`;

@@ -84,7 +84,7 @@ def record(spark):
             read({"p=1/1.json": '{"a":1,"p":7}', "p=2/2.json": '[{"a":2},{"a":3}]'}),
             *[
                 read(text, multiLine=True)
-                for text in ['{\n "a": 1\n}\n', '[\n {"a": 1},\n {"a": 2.5, "b": {"c": "],"}}\n]', "[]"]
+                for text in ['{\n "a": 1\n}\n', '[{\r\n"a": 1\r\n},\r\n{"a": 2}]', '[\n {"a": 1},\n {"a": 2.5, "b": {"c": "],"}}\n]', "[]"]
             ],
             *[read(text, "a int, _corrupt_record string", multiLine=True) for text in ['{"a":1,\n"b":', '{"a":\n"x"}', " \n"]],
             read('[{"a":1},\n{"a":', "a int", multiLine=True, mode="FAILFAST"),

@@ -2,13 +2,16 @@ import { loadConnector } from "../../../contracts/connectors.js";
 import type { FileFormat, FileRange, SqlTools } from "../../../contracts/file-format.js";
 import { checkOptions } from "../../../contracts/options.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
-import { asNullable, containsType, type Field, field, T } from "../../../plan/data-type.js";
+import { asNullable, type DataType, type Field, field, T } from "../../../plan/data-type.js";
 import type { ReadRequest } from "../../../plan/relation.js";
 import { type Settings, sameName } from "../../../plan/settings.js";
 import type { Execution } from "../execution.js";
 import { checkDistinctColumns } from "./column-names.js";
 import { LISTING_OPTIONS, listFiles } from "./listing.js";
 import { partitionType } from "./partition-types.js";
+
+/** The time that DuckDB takes to plan a query grows exponentially with the depth of its types. */
+const DEEPEST_NESTING = 40;
 
 /** The columns of a batch read of files. */
 export async function readSchema(read: ReadRequest, { runtime, tools }: Execution): Promise<readonly Field[]> {
@@ -42,11 +45,22 @@ export async function schemaOfFiles(
     ...stored.map((column) => namedIn(partitions, column) ?? column),
     ...partitions.filter((column) => !namedIn(stored, column)),
   ];
-  containsType(T.struct(schema), (type) => {
-    if (type.kind === "struct") checkDistinctColumns(type.fields, settings);
-    return false;
-  });
+  checkDistinctColumns(schema, settings);
+  for (const { name, type } of schema) checkNested(name, type, 0, settings);
   return schema.map(({ name, type }) => field(name, asNullable(type)));
+}
+
+function checkNested(column: string, type: DataType, depth: number, settings: Settings): void {
+  if (depth > DEEPEST_NESTING) {
+    const message = `\`${column}\` is nested more than ${DEEPEST_NESTING} levels deep. Give a schema that leaves it out or, for JSON, makes it a STRING.`;
+    throw new MillraceError("SCHEMA_TOO_DEEP", message);
+  }
+  const check = (part: DataType): void => checkNested(column, part, depth + 1, settings);
+  if (type.kind === "array") check(type.element);
+  if (type.kind === "map") [type.key, type.value].forEach(check);
+  if (type.kind !== "struct") return;
+  checkDistinctColumns(type.fields, settings);
+  for (const member of type.fields) check(member.type);
 }
 
 function partitionColumns(files: readonly FileRange[], settings: Settings): Field[] {
