@@ -3,13 +3,21 @@ import { T } from "../plan/data-type.js";
 import { column, type Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
 import type { Resolved } from "../plan/resolved-expression.js";
-import { sameName } from "../plan/settings.js";
 import { childrenOf, contains, substitute, usesAny } from "../plan/traversal.js";
 import { checkPosition } from "./columns.js";
-import { type Context, filtered, inTurn, type Names, namesOf, type Scope } from "./context.js";
+import {
+  type Context,
+  filtered,
+  inTurn,
+  type Layer,
+  type Names,
+  namesOf,
+  type Scope,
+  type ScopeColumn,
+} from "./context.js";
 import { Grouping } from "./grouping.js";
 import { columnsNamed } from "./names.js";
-import { checkPlacement, rejectOuterColumns } from "./placement.js";
+import { checkPlacement, rejectCorrelatedInput, rejectOuterColumns } from "./placement.js";
 import { project, type SelectItem } from "./project.js";
 import { resolveSelectList } from "./select-list.js";
 
@@ -18,10 +26,11 @@ export async function analyzeAggregate(node: RelationOf<"aggregate">, context: C
   const items = await resolveSelectList(node.columns, namesOf(input), context);
   const groups =
     node.groups === "all" && columnsNamed("all", input.columns, context).length > 0 ? [column("all")] : node.groups;
+  const entries = entriesOf(items, context);
   const keys =
     groups === "all"
       ? inferredKeys(items)
-      : await inTurn(groups, (group) => locating(group.origin, () => resolveKey(group, node, input, items, context)));
+      : await inTurn(groups, (group) => locating(group.origin, () => resolveKey(group, node, input, entries, context)));
   const aliasIds = new Set(items.flatMap(({ shown = [] }) => shown.map(({ attribute }) => attribute.id)));
   const lateral = keys.find((key) => usesAny(key, aliasIds));
   if (lateral) {
@@ -30,6 +39,7 @@ export async function analyzeAggregate(node: RelationOf<"aggregate">, context: C
   }
   if (groups === "all" && keys.length === 0) checkAllAggregated(items, aliasIds);
   rejectOuterColumns(keys, "GROUP BY", context);
+  if (node.groupingSets) rejectCorrelatedInput(input.relation, "The input of grouping sets", context);
   return aggregateOver(new Grouping(input, keys, node.groupingSets, context), items, node.having, context);
 }
 
@@ -49,11 +59,29 @@ function checkAllAggregated(items: readonly SelectItem[], aliasIds: ReadonlySet<
   );
 }
 
+/** The select list as GROUP BY sees it: each name is a column that stands for the first entry of that name. */
+interface Entries extends Layer {
+  readonly items: readonly SelectItem[];
+  readonly meanings: ReadonlyMap<number, Resolved>;
+}
+
+function entriesOf(items: readonly SelectItem[], context: Context): Entries {
+  const columns: ScopeColumn[] = [];
+  const meanings = new Map<number, Resolved>();
+  for (const { name, expression } of items) {
+    if (columnsNamed(name, columns, context).length > 0) continue;
+    const attribute = context.newAttribute({ ...expression, name });
+    columns.push({ attribute, qualifier: [] });
+    meanings.set(attribute.id, expression);
+  }
+  return { items, columns, hidden: [], meanings };
+}
+
 async function resolveKey(
   group: Expression,
   node: RelationOf<"aggregate">,
   input: Scope,
-  items: readonly SelectItem[],
+  entries: Entries,
   context: Context,
 ): Promise<Resolved> {
   if (node.ordinals && group.kind === "literal" && group.type.kind === "int") {
@@ -63,6 +91,7 @@ async function resolveKey(
         "GROUP BY cannot use positions when the select list has a `*`. Name the keys.",
       );
     }
+    const { items } = entries;
     const position = Number(group.value);
     checkPosition(position, items.length, "GROUP BY");
     const { expression } = items[position - 1];
@@ -75,10 +104,7 @@ async function resolveKey(
     checkPlacement(expression, "GROUP BY");
     return expression;
   }
-  const name = group.kind === "column" && !group.of && group.path.length === 1 ? group.path[0] : undefined;
-  const mayBeAlias = name !== undefined && columnsNamed(name, input.columns, context).length === 0;
-  const aliased = mayBeAlias ? items.find((item) => sameName(item.name, name, context.settings)) : undefined;
-  const key = aliased?.expression ?? (await context.expression(group, namesOf(input)));
+  const key = substitute(await context.expression(group, { layers: [input, entries] }), entries.meanings);
   checkPlacement(key, "GROUP BY");
   return key;
 }

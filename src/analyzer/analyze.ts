@@ -1,3 +1,4 @@
+import { explainOverflow, planTooDeep } from "../errors/depth.js";
 import { locating } from "../errors/millrace-error.js";
 import { builderFor } from "../functions/resolve-call.js";
 import type { Relation } from "../plan/relation.js";
@@ -26,6 +27,9 @@ import { analyzeSample } from "./sample.js";
 import { analyzeSetOperation } from "./set-operations.js";
 import { analyzeUnpivot } from "./unpivot.js";
 
+/** Each part of an expression is named after all inside it, so the names of a longer chain would fill the memory. */
+const DEEPEST_EXPRESSION = 4096;
+
 /** Looks up every name in a plan, decides every type, and gives each column its id. */
 export async function analyze(
   plan: Relation,
@@ -33,12 +37,13 @@ export async function analyze(
   withFileNames = false,
 ): Promise<ResolvedRelation> {
   let nextId = 0;
+  let nesting = 0;
   const context: Context = {
     environment,
     settings: environment.settings,
     build: builderFor(environment.settings),
     views: new Map(),
-    commonTables: new Map(),
+
     viewPath: [],
     depth: 0,
     occurrences: new Map(),
@@ -56,10 +61,15 @@ export async function analyze(
     },
     async expression(expression, names) {
       await Promise.resolve();
-      return locating(expression.origin, () => resolveExpression(expression, names, this));
+      if (++nesting > DEEPEST_EXPRESSION) throw planTooDeep();
+      try {
+        return await locating(expression.origin, () => resolveExpression(expression, names, this));
+      } finally {
+        nesting--;
+      }
     },
   };
-  const { relation } = await context.relation(plan);
+  const { relation } = await context.relation(plan).catch((error: unknown) => Promise.reject(explainOverflow(error)));
   return context.fileNames.wanted && !withFileNames ? analyze(plan, environment, true) : relation;
 }
 

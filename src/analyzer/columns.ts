@@ -32,11 +32,13 @@ export function lookUpColumn(column: ExpressionOf<"column">, names: Names, conte
   const withFields = (whole: Resolved, { fields }: Match): Resolved =>
     fields.reduce((parent, name) => fieldOf(parent, name, context), whole);
   const local = findColumn(column, names, context);
-  if (local)
+  if (local) {
+    const name = path[path.length - local.fields.length - 1];
     return withFields(
-      { ...reference(local.column.attribute), label: path[path.length - local.fields.length - 1] },
+      { ...reference(local.column.attribute), label: local.lateral ? `lateralAliasReference(${name})` : name },
       local,
     );
+  }
   const outer = context.outer && findColumn(column, context.outer.names, context);
   return outer && withFields(outerColumn(outer.column, context), outer);
 }

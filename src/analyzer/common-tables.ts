@@ -3,8 +3,8 @@ import { asNullable, sameType, typeSql } from "../plan/data-type.js";
 import type { CommonTable, Relation, RelationOf } from "../plan/relation.js";
 import type { Attribute } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import { isStreaming, relationsIn } from "../plan/traversal.js";
-import { type CommonTableUse, type Context, plainScope, type Scope } from "./context.js";
+import { inputsOf, optionalSides, relationsIn } from "../plan/traversal.js";
+import { type CommonTables, type Context, findCommonTable, plainScope, type Scope } from "./context.js";
 import { castColumns } from "./project.js";
 import { withNames } from "./projection.js";
 import { combine, commonTypes } from "./set-operations.js";
@@ -13,8 +13,8 @@ export async function analyzeWith(node: RelationOf<"with">, context: Context): P
   return (await withTables(node, context)).relation(node.input);
 }
 
-function withTable(context: Context, name: string, use: CommonTableUse): Context {
-  return { ...context, commonTables: new Map(context.commonTables).set(name.toLowerCase(), use) };
+function withTable(context: Context, name: string, use: CommonTables["use"]): Context {
+  return { ...context, commonTables: { name, use, earlier: context.commonTables } };
 }
 
 async function withTables({ tables, recursive }: RelationOf<"with">, outside: Context): Promise<Context> {
@@ -24,7 +24,7 @@ async function withTables({ tables, recursive }: RelationOf<"with">, outside: Co
 }
 
 /** A definition is analyzed even if nothing uses it, so that its errors show. */
-async function define(table: CommonTable, recursive: boolean, context: Context): Promise<CommonTableUse> {
+async function define(table: CommonTable, recursive: boolean, context: Context): Promise<CommonTables["use"]> {
   const analyze = async (): Promise<Scope> => {
     const scope = await (recursive ? analyzeRecursive(table, context) : context.relation(table.query));
     return table.columns ? withNames(scope, table.columns, context) : scope;
@@ -32,7 +32,7 @@ async function define(table: CommonTable, recursive: boolean, context: Context):
   let unused: Scope | undefined = await analyze();
   const input = unused.relation;
   // Rows that depend on an outer row, a level or a micro-batch cannot be computed once for the whole query.
-  if (context.outer || context.inRecursion || isStreaming(input)) {
+  if (context.outer || context.inRecursion || readsStream(input)) {
     return async () => {
       const scope = unused ?? (await analyze());
       unused = undefined;
@@ -44,15 +44,25 @@ async function define(table: CommonTable, recursive: boolean, context: Context):
     plainScope({ kind: "shared", input, name: table.name, serial, output: input.output.map(context.newAttribute) });
 }
 
+/** It need not look inside other common tables, since none that is shared reads a stream. */
+function readsStream(root: ResolvedRelation): boolean {
+  const waiting = [root];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    if (next.kind === "stream") return true;
+    if (next.kind !== "shared") waiting.push(...inputsOf(next));
+  }
+  return false;
+}
+
 async function analyzeRecursive(table: CommonTable, outside: Context): Promise<Scope> {
   let context = withTable(outside, table.name, async () => {
     const message = `\`${table.name}\` may refer to itself only in the second half of a UNION ALL that is its whole definition.`;
     throw new MillraceError("INVALID_RECURSIVE_CTE", message);
   });
-  const selfEntry = context.commonTables.get(table.name.toLowerCase());
+  const selfEntry = context.commonTables;
   let body: Relation = table.query;
   for (; body.kind === "with"; body = body.input) context = await withTables(body, context);
-  const shadowed = context.commonTables.get(table.name.toLowerCase()) !== selfEntry;
+  const shadowed = findCommonTable(table.name, context) !== selfEntry;
   if (shadowed || body.kind !== "setOperation" || body.operator !== "union") return context.relation(body);
 
   const first = await context.relation(body.left);
@@ -98,9 +108,7 @@ function readsLevel(relation: ResolvedRelation, serial: number): boolean {
 /** The inputs whose rows an operator must have all at once, which one level of a recursion is not. */
 function wholeInputs(relation: ResolvedRelation): readonly ResolvedRelation[] {
   if (relation.kind === "aggregate" || relation.kind === "window" || relation.kind === "sort") return [relation.input];
-  if (relation.kind !== "join" || relation.type === "inner" || relation.type === "cross") return [];
-  const { type, left, right } = relation;
-  return type === "full" ? [left, right] : [type === "right" ? left : right];
+  return relation.kind === "join" ? optionalSides(relation.type, relation.left, relation.right) : [];
 }
 
 function checkPlaces(step: ResolvedRelation, serial: number, name: string): void {

@@ -4,7 +4,7 @@ import type { Expression, UserFunction } from "../plan/expression.js";
 import type { Relation, RelationOf, TemporaryViews } from "../plan/relation.js";
 import type { Attribute, Computed, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import type { Settings } from "../plan/settings.js";
+import { type Settings, sameName } from "../plan/settings.js";
 import type { ValueRow } from "../plan/value.js";
 
 /** All that the analyzer needs from outside. It does no I/O itself. */
@@ -64,21 +64,33 @@ export interface Names {
 /** The query around a subquery, and what the subquery has taken from it so far. */
 export interface Correlation {
   readonly names: Names;
+  /** Whether it is the right side of a lateral join. */
+  readonly lateral: boolean;
   readonly parameters: Computed[];
   /** The name of the column at each use, which the subquery's own name lists. */
   readonly uses: string[];
 }
 
-/** Gives one use of a common table. */
-export type CommonTableUse = () => Promise<Scope>;
+/** The common tables that are visible, as a list that starts with the latest. */
+export interface CommonTables {
+  readonly name: string;
+  /** Gives one use of the table. */
+  use(): Promise<Scope>;
+  readonly earlier?: CommonTables;
+}
+
+export function findCommonTable(name: string, { commonTables, settings }: Context): CommonTables | undefined {
+  let table = commonTables;
+  while (table && !sameName(table.name, name, settings)) table = table.earlier;
+  return table;
+}
 
 export interface Context {
   readonly environment: Environment;
   readonly settings: Settings;
   readonly build: Builder;
   readonly views: TemporaryViews;
-  /** By their names in lower case. */
-  readonly commonTables: ReadonlyMap<string, CommonTableUse>;
+  readonly commonTables?: CommonTables;
   /** The views whose definitions enclose this relation, outermost first. */
   readonly viewPath: readonly string[];
   /** Only the nearest enclosing query is visible, as in Spark. */

@@ -1,5 +1,6 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import { explicitCast } from "../functions/casts/explicit-cast.js";
+import type { FunctionDefinition } from "../functions/definition.js";
 import { findFunction } from "../functions/registry.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
 import { typeSql } from "../plan/data-type.js";
@@ -10,7 +11,7 @@ import { resolveExtract, resolveFunctionCall, resolveUserCall } from "./calls.js
 import { resolveColumn } from "./columns.js";
 import { type Context, inTurn, type Names } from "./context.js";
 import { groupingFunction } from "./grouping-sets.js";
-import { unsupportedSubquery } from "./placement.js";
+import { nestedGenerator, unsupportedSubquery } from "./placement.js";
 import { resolveSubquery, underNot, withOuterAggregate } from "./subqueries.js";
 import { resolveWindow } from "./windows.js";
 
@@ -78,16 +79,22 @@ function chainOperands(call: ExpressionOf<"call">): Expression[] {
   return operands;
 }
 
+function definitionOf(name: string, { environment }: Context): FunctionDefinition | undefined {
+  return environment.userFunction(name) ? undefined : findFunction(name);
+}
+
 async function resolveCall(call: ExpressionOf<"call">, names: Names, context: Context): Promise<Resolved> {
   const { name } = call;
   const resolveAll = (args: readonly Expression[]): Promise<Resolved[]> =>
     inTurn(args, (arg) => context.expression(arg, names));
   if (name === "grouping" || name === "grouping_id") return groupingFunction(name, await resolveAll(call.args));
+  const inner = call.args.find((arg) => arg.kind === "call" && definitionOf(arg.name, context)?.kind === "generator");
+  if (inner?.kind === "call") throw nestedGenerator(inner.name).locate(inner.origin);
   const operands = name === "and" || name === "or" ? chainOperands(call) : [];
   if (operands.length > LONGEST_CHAIN)
     return balanced(await resolveAll(operands), (a, b) => context.build.call(name, a, b));
 
-  const entry = context.environment.userFunction(name) ? undefined : findFunction(name);
+  const entry = definitionOf(name, context);
   if (entry?.kind === "aggregate") {
     if (entry.window)
       throw new MillraceError(

@@ -33,17 +33,6 @@ export function groupingFunction(name: "grouping" | "grouping_id", args: readonl
   };
 }
 
-export function isGroupingFunction(expression: Resolved): boolean {
-  return expression.kind === "aggregate" && (expression.name === "grouping" || expression.name === "grouping_id");
-}
-
-export function groupingWithoutSets({ label }: Resolved): MillraceError {
-  return new MillraceError(
-    "UNSUPPORTED_GROUPING_EXPRESSION",
-    `\`${label}\` needs a query that groups by ROLLUP, CUBE or GROUPING SETS.`,
-  );
-}
-
 export class GroupingSets {
   /** Which set a row is for: its position, which tells equal sets apart, and its `grouping_id()`. */
   readonly markers: readonly Attribute[];

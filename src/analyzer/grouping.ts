@@ -13,8 +13,9 @@ import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { childrenOf, contains, mapChildren, mapInputs, usesAny } from "../plan/traversal.js";
 import { isConstant } from "./constants.js";
 import { type Context, namesOf, type Regrouping, type Scope, type ScopeColumn } from "./context.js";
-import { GroupingSets, groupingWithoutSets, isGroupingFunction } from "./grouping-sets.js";
+import { GroupingSets } from "./grouping-sets.js";
 import { unresolvedColumn } from "./names.js";
+import { groupingWithoutSets, isGroupingFunction } from "./placement.js";
 
 /** Makes the error for an input column that is neither grouped nor aggregated. */
 type Stray = (column: Resolved) => MillraceError;
@@ -146,7 +147,7 @@ function checkAggregate(aggregate: ResolvedOf<"aggregate">): void {
   const { label } = aggregate;
   for (const child of childrenOf(aggregate)) {
     if (contains(child, "window"))
-      throw new MillraceError("_LEGACY_ERROR_TEMP_1033", `\`${label}\` has a window function inside it. ${advice}`);
+      throw new MillraceError("_LEGACY_ERROR_TEMP_1031", `\`${label}\` has a window function inside it. ${advice}`);
     if (contains(child, "aggregate"))
       throw new MillraceError("NESTED_AGGREGATE_FUNCTION", `\`${label}\` has another aggregate inside it. ${advice}`);
     if (isVolatile(child)) {

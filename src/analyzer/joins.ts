@@ -5,11 +5,11 @@ import { balanced, type Expression } from "../plan/expression.js";
 import type { JoinType, RelationOf } from "../plan/relation.js";
 import { type Computed, type Resolved, reference } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import { expressionsOf, mapInputs, partsOf, relationsIn, usesAny } from "../plan/traversal.js";
+import { anyExpression, mapInputs, optionalSides, partsOf, relationsIn, usesAny } from "../plan/traversal.js";
 import { type Context, filtered, namesOf, type Scope, type ScopeColumn } from "./context.js";
 import { asCondition } from "./expressions.js";
 import { columnsNamed } from "./names.js";
-import { checkPlacement, outerIds, unsupportedSubquery } from "./placement.js";
+import { checkPlacement, rejectCorrelatedInput, unsupportedSubquery } from "./placement.js";
 import { keep, project } from "./project.js";
 import { analyzeCorrelated, withConstantIns } from "./subqueries.js";
 
@@ -17,9 +17,10 @@ export async function analyzeJoin(node: RelationOf<"join">, context: Context): P
   const { type, using } = node;
   const left = await context.relation(node.left);
   const { scope: right, parameters } = node.lateral
-    ? await analyzeCorrelated(node.right, namesOf(left), context)
+    ? await analyzeCorrelated(node.right, namesOf(left), true, context)
     : { scope: await context.relation(node.right), parameters: [] };
-  checkOptionalSides(type, left, right, context);
+  for (const { relation } of optionalSides(type, left, right))
+    rejectCorrelatedInput(relation, "The optional side of a join", context);
   if (using)
     return joinUsing(left, right, type, using === "natural" ? commonNames(left, right, context) : using, context);
   const written = node.condition;
@@ -54,20 +55,6 @@ async function resolveOn(written: Expression, left: Scope, right: Scope, context
     throw unsupportedSubquery("UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION", message);
   }
   return withConstantIns(condition, [left.relation, right.relation]);
-}
-
-function anyExpression(relation: ResolvedRelation, test: (expression: Resolved) => boolean): boolean {
-  return relationsIn(relation).some((part) => expressionsOf(part).some(test));
-}
-
-function checkOptionalSides(type: JoinType, left: Scope, right: Scope, context: Context): void {
-  const ids = outerIds(context);
-  if (ids.size === 0 || type === "inner" || type === "cross") return;
-  const optional = type === "full" ? [left, right] : [type === "right" ? left : right];
-  if (!optional.some(({ relation }) => anyExpression(relation, (expression) => usesAny(expression, ids)))) return;
-  const message =
-    "The optional side of a join cannot use a column of the outer query. Move the test to the join's condition.";
-  throw unsupportedSubquery("ACCESSING_OUTER_QUERY_COLUMN_IS_NOT_ALLOWED", message);
 }
 
 function join(

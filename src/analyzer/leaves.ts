@@ -1,4 +1,5 @@
 import { locating, MillraceError } from "../errors/millrace-error.js";
+import { suggest } from "../errors/suggest.js";
 import { widerType, widerTypeWithoutText } from "../functions/coercion/wider-type.js";
 import { type Field, field, T } from "../plan/data-type.js";
 import type { Expression } from "../plan/expression.js";
@@ -7,7 +8,16 @@ import type { Attribute, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { contains } from "../plan/traversal.js";
 import { isConstant } from "./constants.js";
-import { type Context, inTurn, NO_NAMES, plainScope, qualified, type Scope } from "./context.js";
+import {
+  type CommonTables,
+  type Context,
+  findCommonTable,
+  inTurn,
+  NO_NAMES,
+  plainScope,
+  qualified,
+  type Scope,
+} from "./context.js";
 import { withFileName } from "./file-names.js";
 import { partitionedRange } from "./partitioning.js";
 import { unsupportedSubquery } from "./placement.js";
@@ -94,8 +104,8 @@ async function resolveCell(written: Expression, context: Context): Promise<Resol
 
 export async function analyzeTable({ name, streaming = false }: RelationOf<"table">, context: Context): Promise<Scope> {
   const key = name.join(".").toLowerCase();
-  const common = name.length === 1 ? context.commonTables.get(key) : undefined;
-  if (common) return qualified(await common(), name);
+  const common = name.length === 1 ? findCommonTable(name[0], context) : undefined;
+  if (common) return qualified(await common.use(), name);
   const pinned = streaming ? undefined : context.views.get(key);
   const viewPath = pinned ? context.viewPath : [...context.viewPath, key];
   if (!pinned && context.viewPath.includes(key)) {
@@ -104,11 +114,24 @@ export async function analyzeTable({ name, streaming = false }: RelationOf<"tabl
       `The view \`${key}\` is defined in terms of itself: ${viewPath.join(" -> ")}. Give one of them another name.`,
     );
   }
-  const plan = pinned ?? (await context.environment.table(name, streaming));
-  const inside: Context = { ...context, views: new Map(), commonTables: new Map(), outer: undefined, viewPath };
+  const plan =
+    pinned ??
+    (await context.environment
+      .table(name, streaming)
+      .catch((error: unknown) => Promise.reject(withCommonTables(error, key, context))));
+  const inside: Context = { ...context, views: new Map(), commonTables: undefined, outer: undefined, viewPath };
   const isSaved =
     pinned?.kind === "table" &&
     pinned.name.length > 1 &&
     pinned.name.at(-1)?.toLowerCase() === name.at(-1)?.toLowerCase();
   return qualified(await inside.relation(plan), isSaved ? pinned.name : name);
+}
+
+/** The catalog does not know the query's common tables, of which one may be what the user meant. */
+function withCommonTables(error: unknown, name: string, { commonTables }: Context): unknown {
+  if (!commonTables || !(error instanceof MillraceError) || error.code !== "TABLE_OR_VIEW_NOT_FOUND") return error;
+  const names: string[] = [];
+  for (let table: CommonTables | undefined = commonTables; table; table = table.earlier) names.push(table.name);
+  const message = `${error.message.replace(`[${error.code}] `, "")} The query also has common tables.${suggest(name, names)}`;
+  return new MillraceError(error.code, message);
 }

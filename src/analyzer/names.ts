@@ -9,6 +9,8 @@ import type { Context, Names, ScopeColumn } from "./context.js";
 export interface Match {
   readonly column: ScopeColumn;
   readonly fields: readonly string[];
+  /** Whether it is an alias of the same select list. */
+  readonly lateral?: boolean;
 }
 
 export function hasQualifier(column: ScopeColumn, qualifier: readonly string[], context: Context): boolean {
@@ -62,7 +64,7 @@ export function findColumn(reference: ExpressionOf<"column">, names: Names, cont
       (earlier, columns) => (earlier.length > 0 ? earlier : matchPath(path, columns, context)),
       [],
     );
-    if (found.length > 0 && !isAmbiguous(found)) return found[0];
+    if (found.length > 0 && !isAmbiguous(found)) return { ...found[0], lateral: layer.lateral };
     if (found.length > 0 && !names.passOverAmbiguous) throw ambiguous(path, found, layer.lateral);
   }
   return undefined;
@@ -95,10 +97,10 @@ export function unresolvedColumn({ path, of }: ExpressionOf<"column">, names: Na
       `\`${name}\` is a column of a DataFrame that is no part of this query.`,
     );
   }
-  const valid = names.layers.flatMap(({ columns }) =>
+  const valid = [...names.layers, ...(context.outer?.names.layers ?? [])].flatMap(({ columns }) =>
     columns.map((column) => (path.length > 1 ? fullName(column) : column.attribute.name)),
   );
-  const code = `UNRESOLVED_COLUMN.${valid.length > 0 ? "WITH" : "WITHOUT"}_SUGGESTION`;
+  const code = `UNRESOLVED_COLUMN.${names.layers.some(({ columns }) => columns.length > 0) ? "WITH" : "WITHOUT"}_SUGGESTION`;
   return new MillraceError(code, `There is no column \`${name}\`.${suggest(name, valid, 3)}`);
 }
 

@@ -1,14 +1,30 @@
 // Where Spark lets aggregates, windows, generators, subqueries and outer columns stand.
+
 import { MillraceError } from "../errors/millrace-error.js";
 import { isOrderable, typeSql } from "../plan/data-type.js";
 import type { Resolved } from "../plan/resolved-expression.js";
-import { partsOf, usesAny } from "../plan/traversal.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { anyExpression, partsOf, usesAny } from "../plan/traversal.js";
 import type { Context } from "./context.js";
 
 type Clause = "WHERE" | "HAVING" | "ON" | "ORDER BY" | "GROUP BY" | "a generator";
 
 export function unsupportedSubquery(reason: string, message: string): MillraceError {
   return new MillraceError(`UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.${reason}`, message);
+}
+
+export function nestedGenerator(name: string): MillraceError {
+  const message = `The generator \`${name}\` cannot stand inside an expression. Select it first, and use its column.`;
+  return new MillraceError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", message);
+}
+
+export function groupingWithoutSets({ label }: Resolved): MillraceError {
+  const message = `\`${label}\` can stand only in the select list, HAVING or ORDER BY of a ROLLUP, a CUBE or GROUPING SETS.`;
+  return new MillraceError("UNSUPPORTED_GROUPING_EXPRESSION", message);
+}
+
+export function isGroupingFunction(expression: Resolved): boolean {
+  return expression.kind === "aggregate" && (expression.name === "grouping" || expression.name === "grouping_id");
 }
 
 /** Rejects what the clause cannot evaluate. Aggregates that it may use must have been lifted out already. */
@@ -31,6 +47,7 @@ function misplaced(part: Resolved, clause: Clause): MillraceError | undefined {
       return new MillraceError(code, `The window function ${refusal()} ${advice}`);
     }
     case "aggregate":
+      if (isGroupingFunction(part)) return groupingWithoutSets(part);
       if (clause === "WHERE")
         return new MillraceError("INVALID_WHERE_CONDITION", `The aggregate ${refusal()} Use HAVING.`);
       return new MillraceError(
@@ -58,9 +75,13 @@ function misplaced(part: Resolved, clause: Clause): MillraceError | undefined {
   }
 }
 
-/** The ids under which this subquery knows the columns of the query around it. */
-export function outerIds({ outer }: Context): Set<number> {
-  return new Set(outer?.parameters.map(({ attribute }) => attribute.id));
+/** The ids under which this subquery knows what it takes from the query around it: all of that, or one kind. */
+export function outerIds({ outer }: Context, kind?: Resolved["kind"]): Set<number> {
+  return new Set(
+    outer?.parameters
+      .filter(({ expression }) => !kind || expression.kind === kind)
+      .map(({ attribute }) => attribute.id),
+  );
 }
 
 export function rejectOuterColumns(expressions: readonly Resolved[], place: string, context: Context): void {
@@ -69,6 +90,16 @@ export function rejectOuterColumns(expressions: readonly Resolved[], place: stri
   if (!found) return;
   const message = `\`${found.label}\` uses a column of the outer query, which ${place} cannot do. Use it in WHERE, or outside the subquery.`;
   throw unsupportedSubquery("CORRELATED_REFERENCE", message);
+}
+
+/** Rejects an input that uses a column of the outer query anywhere inside it. */
+export function rejectCorrelatedInput(input: ResolvedRelation, place: string, context: Context): void {
+  const ids = outerIds(context);
+  if (ids.size === 0 || !anyExpression(input, (expression) => usesAny(expression, ids))) return;
+  throw unsupportedSubquery(
+    "ACCESSING_OUTER_QUERY_COLUMN_IS_NOT_ALLOWED",
+    `${place} cannot use a column of the outer query. Use it further out.`,
+  );
 }
 
 export function checkSortable({ type, label }: Resolved, code = "DATATYPE_MISMATCH.INVALID_ORDERING_TYPE"): void {

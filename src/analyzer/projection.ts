@@ -3,12 +3,13 @@ import { alias, type Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
 import { reference } from "../plan/resolved-expression.js";
 import { sameName } from "../plan/settings.js";
-import { contains } from "../plan/traversal.js";
+import { contains, usesAny } from "../plan/traversal.js";
 import { aggregateOver } from "./aggregation.js";
-import { type Context, namesOf, qualified, type Scope } from "./context.js";
+import { type Context, namesOf, qualified, type Scope, type ScopeColumn } from "./context.js";
 import { Grouping } from "./grouping.js";
 import { columnsNamed, findColumn } from "./names.js";
-import { keep, project, type SelectItem } from "./project.js";
+import { outerIds, unsupportedSubquery } from "./placement.js";
+import { keep, newColumns, project, type SelectItem } from "./project.js";
 import { resolveSelectList } from "./select-list.js";
 
 async function select(
@@ -17,6 +18,13 @@ async function select(
   context: Context,
   having?: Expression,
 ): Promise<Scope> {
+  const outerAggregates = outerIds(context, "aggregate");
+  if (outerAggregates.size > 0 && items.some(({ expression }) => usesAny(expression, outerAggregates))) {
+    throw unsupportedSubquery(
+      "CORRELATED_REFERENCE",
+      "An aggregate of the outer query can stand only in a subquery's WHERE.",
+    );
+  }
   const aggregates = having || items.some(({ expression }) => contains(expression, "aggregate"));
   return aggregates
     ? aggregateOver(new Grouping(input, [], undefined, context), items, having, context)
@@ -34,17 +42,27 @@ export async function analyzeWithColumns(node: RelationOf<"withColumns">, contex
   const added = await resolveSelectList(aliases, namesOf(input), context);
   const repeated = added.find((item) => added.find(({ name }) => sameName(name, item.name, context.settings)) !== item);
   if (repeated) throw new MillraceError("COLUMN_ALREADY_EXISTS", `The column \`${repeated.name}\` is given twice.`);
-  const replaced = new Map(
-    added.flatMap((item) => columnsNamed(item.name, input.columns, context).map((column) => [column, item])),
-  );
-  const unused = new Set(added);
-  const items = input.columns.map((column) => {
-    const item = replaced.get(column);
-    if (!item) return keep(column);
+  const replaced = new Map<ScopeColumn, SelectItem>();
+  const appended = added.filter((item) => {
+    const columns = columnsNamed(item.name, input.columns, context);
     // Of several columns with one name, each needs an id of its own.
-    return unused.delete(item) ? item : { ...item, shown: undefined };
+    for (const column of columns)
+      replaced.set(column, column === columns[0] ? item : { ...item, shown: newColumns(item, context) });
+    return columns.length === 0;
   });
-  return select(input, [...items, ...unused], context);
+  if (added.some(({ expression }) => contains(expression, "aggregate"))) {
+    return select(
+      input,
+      [...input.columns.map((column) => replaced.get(column) ?? keep(column)), ...appended],
+      context,
+    );
+  }
+  // Only the new columns are worked on, so that a long chain of these calls stays fast.
+  const made = project(input, [...replaced.values(), ...appended], context);
+  const kept =
+    replaced.size > 0 ? input.columns.map((column) => replaced.get(column)?.shown?.[0] ?? column) : input.columns;
+  const columns = kept.concat(made.columns.slice(replaced.size));
+  return { ...made, columns, relation: { ...made.relation, output: columns.map(({ attribute }) => attribute) } };
 }
 
 function renamed(input: Scope, names: readonly string[], context: Context): Scope {

@@ -7,7 +7,7 @@ import { type Attribute, type Resolved, type ResolvedOrder, reference } from "..
 import { contains } from "../plan/traversal.js";
 import { checkPosition } from "./columns.js";
 import { foldConstant } from "./constants.js";
-import { type Context, filtered, inTurn, type Names, NO_NAMES, namesThrough, type Scope } from "./context.js";
+import { type Context, filtered, inTurn, type Names, namesOf, namesThrough, type Scope } from "./context.js";
 import { asCondition } from "./expressions.js";
 import { columnsNamed } from "./names.js";
 import { partitionOrder } from "./partitioning.js";
@@ -23,11 +23,11 @@ export async function analyzeFilter(
   context: Context,
 ): Promise<Scope> {
   const input = await context.relation(child);
-  const resolved = asCondition(await context.expression(condition, namesThrough(input)), condition);
+  const resolved = await context.expression(condition, namesThrough(input));
   const grouping = contains(resolved, "aggregate") ? input.grouping : undefined;
   const lifted = grouping?.liftAbove(resolved, input) ?? resolved;
   checkPlacement(lifted, "WHERE");
-  return filtered(grouping ? regrouped(input) : input, lifted);
+  return filtered(grouping ? regrouped(input) : input, asCondition(lifted, condition));
 }
 
 export async function analyzeSort(node: RelationOf<"sort">, context: Context): Promise<Scope> {
@@ -79,7 +79,7 @@ async function sortKey(key: Expression, input: Scope, names: Names, context: Con
 export async function analyzeLimit(node: RelationOf<"limit" | "offset">, context: Context): Promise<Scope> {
   const input = await context.relation(node.input);
   const code = "INVALID_LIMIT_LIKE_EXPRESSION";
-  const count = await context.expression(node.count, NO_NAMES);
+  const count = await context.expression(node.count, namesOf(input));
   const { value, type } = await foldConstant(count, context, `The ${node.kind}`, `${code}.IS_UNFOLDABLE`);
   if (type.kind !== "int")
     throw new MillraceError(`${code}.DATA_TYPE`, `The ${node.kind} must be an INT, but is ${typeSql(type)}.`);

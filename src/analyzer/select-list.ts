@@ -4,7 +4,7 @@ import type { Resolved } from "../plan/resolved-expression.js";
 import { childrenOf, contains, partsOf, usesAny } from "../plan/traversal.js";
 import { bareFunction } from "./columns.js";
 import type { Context, Names, ScopeColumn } from "./context.js";
-import { checkPlacement } from "./placement.js";
+import { checkPlacement, nestedGenerator, rejectOuterColumns } from "./placement.js";
 import { newColumns, type SelectItem } from "./project.js";
 import { expandStar } from "./stars.js";
 
@@ -28,6 +28,8 @@ export async function resolveSelectList(
     await locating(origin, async () => {
       const expression = await context.expression(column.kind === "alias" ? column.child : column, visible);
       checkItem(expression, lateralIds);
+      if (expression.kind === "generator" && !context.outer?.lateral)
+        rejectOuterColumns([expression], "a generator", context);
       const name = column.kind === "alias" ? column.names[0] : columnName(column, expression);
       // As in Spark, `s.f` is short for `s.f AS f`.
       const aliases =
@@ -59,10 +61,7 @@ function columnName(written: Expression, resolved: Resolved): string {
 
 function checkItem(expression: Resolved, lateralIds: ReadonlySet<number>): void {
   for (const part of partsOf(expression)) {
-    if (part.kind === "generator" && part !== expression) {
-      const message = `The generator \`${part.label}\` cannot stand inside an expression. Select it first, and use its column.`;
-      throw new MillraceError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", message);
-    }
+    if (part.kind === "generator" && part !== expression) throw nestedGenerator(part.name);
     if (part.kind !== "aggregate" && part.kind !== "window" && part.kind !== "generator") continue;
     if (!usesAny(part, lateralIds)) continue;
     const advice = "Repeat the aliased expression, or select it in an inner query.";

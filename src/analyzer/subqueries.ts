@@ -16,9 +16,15 @@ import { castColumns } from "./project.js";
 export async function analyzeCorrelated(
   query: Relation,
   names: Names,
+  lateral: boolean,
   context: Context,
 ): Promise<Correlation & { readonly scope: Scope }> {
-  const outer: Correlation = { names, parameters: [], uses: [] };
+  const outer: Correlation = {
+    names: { ...names, layers: names.layers.filter((layer) => !layer.lateral) },
+    lateral,
+    parameters: [],
+    uses: [],
+  };
   return { ...outer, scope: await { ...context, outer }.relation(query) };
 }
 
@@ -29,7 +35,7 @@ export async function resolveSubquery(
 ): Promise<Resolved> {
   const { form, origin } = node;
   const values = await inTurn(node.values, (value) => context.expression(value, names));
-  const { scope, parameters, uses } = await analyzeCorrelated(node.query, names, context);
+  const { scope, parameters, uses } = await analyzeCorrelated(node.query, names, false, context);
   const written = origin?.kind === "sql" ? origin.text.slice(origin.offset, origin.offset + origin.length) : undefined;
   // The same text with a `?` in it has another value each time.
   const text = written?.includes("?") ? undefined : written;

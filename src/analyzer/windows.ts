@@ -3,7 +3,7 @@ import type { AggregateFunction } from "../functions/definition.js";
 import { findFunction, lookUpFunction } from "../functions/registry.js";
 import { describeCall } from "../functions/resolve-call.js";
 import type { ExpressionOf } from "../plan/expression.js";
-import type { Resolved, ResolvedOf, ResolvedWindowSpec } from "../plan/resolved-expression.js";
+import { directionText, type Resolved, type ResolvedOf, type ResolvedWindowSpec } from "../plan/resolved-expression.js";
 import { replaceIn } from "../plan/traversal.js";
 import { resolveFunctionCall } from "./calls.js";
 import type { Context, Names } from "./context.js";
@@ -91,10 +91,7 @@ function fixedFrameLabel({ name, args }: ResolvedOf<"aggregate">): string | unde
 }
 
 function specLabel(call: ResolvedOf<"aggregate">, { partitionBy, orderBy, frame }: ResolvedWindowSpec): string {
-  const keys = orderBy.map(
-    ({ child, descending, nullsFirst }) =>
-      `${child.label} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-  );
+  const keys = orderBy.map((key) => `${key.child.label} ${directionText(key)}`);
   const implied =
     keys.length > 0
       ? "RANGE BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"

@@ -10,5 +10,5 @@ export interface Settings {
 }
 
 export function sameName(a: string, b: string, settings: Pick<Settings, "caseSensitive">): boolean {
-  return a === b || (!settings.caseSensitive && a.toLowerCase() === b.toLowerCase());
+  return a === b || (!settings.caseSensitive && a.length === b.length && a.toLowerCase() === b.toLowerCase());
 }

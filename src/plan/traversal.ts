@@ -1,4 +1,4 @@
-import type { Relation } from "./relation.js";
+import type { JoinType, Relation } from "./relation.js";
 import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ResolvedRelation } from "./resolved-relation.js";
 
@@ -200,6 +200,17 @@ export function expressionsOf(relation: ResolvedRelation): readonly Resolved[] {
     return expression;
   });
   return expressions;
+}
+
+/** Whether the relation or any beneath it evaluates an expression that passes the test. */
+export function anyExpression(relation: ResolvedRelation, test: (expression: Resolved) => boolean): boolean {
+  return relationsIn(relation).some((part) => expressionsOf(part).some((expression) => test(expression)));
+}
+
+/** The sides of a join whose lack of a match decides what it gives. */
+export function optionalSides<S>(type: JoinType, left: S, right: S): S[] {
+  if (type === "inner" || type === "cross") return [];
+  return type === "full" ? [left, right] : [type === "right" ? left : right];
 }
 
 export function isStreaming(relation: ResolvedRelation): boolean {

@@ -1,6 +1,12 @@
 import { columnSql } from "../../../dialect/storage.js";
+import { planTooDeep } from "../../../errors/depth.js";
+import { reference } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
+import { relationsIn } from "../../../plan/traversal.js";
 import { type Compiler, type Select, selecting, type Wanted } from "./select.js";
+
+/** DuckDB binds each definition inside the one before, and overflows its stack at some 1,400. */
+const MOST_DEFINITIONS = 500;
 
 interface Definition {
   readonly name: string;
@@ -8,14 +14,33 @@ interface Definition {
   readonly wanted: Set<number>;
 }
 
-/** The common tables of one statement. DuckDB inlines one that is used once, and computes the others once. */
+/** The common tables of one statement. One that is used once is written in its place, and the others go into WITH. */
 export class CommonTables {
   readonly #waiting = new Map<ResolvedRelation, Definition>();
+  readonly #uses = new Map<ResolvedRelation, number>();
   #count = 0;
+
+  constructor(statement?: ResolvedRelation) {
+    for (const part of statement ? relationsIn(statement, { subqueries: true }) : []) {
+      if (part.kind === "shared") this.#uses.set(part.input, (this.#uses.get(part.input) ?? 0) + 1);
+    }
+  }
+
+  unshared(plan: ResolvedRelation): ResolvedRelation {
+    if (plan.kind !== "shared" || this.#uses.get(plan.input) !== 1) return plan;
+    const { input, output } = plan;
+    return {
+      kind: "project",
+      input,
+      output,
+      computed: output.map((attribute, index) => ({ attribute, expression: reference(input.output[index]) })),
+    };
+  }
 
   use({ input, output, serial }: ResolvedRelationOf<"shared">, wanted: Wanted): Select {
     const definition = this.#waiting.get(input) ?? { name: `common${this.#count++}`, serial, wanted: new Set() };
     this.#waiting.set(input, definition);
+    if (this.#count > MOST_DEFINITIONS) throw planTooDeep();
     const made = output.flatMap(({ id }, index) => {
       if (!wanted.has(id)) return [];
       definition.wanted.add(input.output[index].id);

@@ -17,7 +17,13 @@ import { orderKeySql } from "../../../functions/ordering.js";
 import { lookUpFunction } from "../../../functions/registry.js";
 import { builderFor, defaultCastMode, describeCall } from "../../../functions/resolve-call.js";
 import { isVolatile } from "../../../functions/volatility.js";
-import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "../../../plan/resolved-expression.js";
+import {
+  type Computed,
+  directionText,
+  type Resolved,
+  type ResolvedOf,
+  type ResolvedOrder,
+} from "../../../plan/resolved-expression.js";
 import type { Settings } from "../../../plan/settings.js";
 import { contains } from "../../../plan/traversal.js";
 import { scriptName } from "../scripts.js";
@@ -117,9 +123,8 @@ export class ExpressionCompiler {
   }
 
   /** A key of ORDER BY. `sql` takes the place of the key's own. */
-  order({ child, descending, nullsFirst }: ResolvedOrder, sql = this.sql(child)): string {
-    const key = orderKeySql(sql, child.type, this.context);
-    return `${key} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+  order(key: ResolvedOrder, sql = this.sql(key.child)): string {
+    return `${orderKeySql(sql, key.child.type, this.context)} ${directionText(key)}`;
   }
 
   /** `over` is the text of a window, with its parentheses. */

@@ -1,11 +1,11 @@
 import { unsupported } from "../../../errors/millrace-error.js";
 import { joinHint } from "../../../plan/hints.js";
-import type { Computed, Resolved } from "../../../plan/resolved-expression.js";
+import type { Computed } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
-import { expressionsOf, relationsIn, replaceIn, usesAny } from "../../../plan/traversal.js";
+import { anyExpression, expressionsOf, usesAny } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
 import { hintedCondition, hintedSide } from "./join-hints.js";
-import { extend } from "./projections.js";
+import { extend } from "./layers.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
 
 const KEYWORDS = {
@@ -35,10 +35,8 @@ export function compileJoin(plan: ResolvedRelationOf<"join">, wanted: Wanted, co
   // The condition of an outer join can have no subquery and no column of an outer query in DuckDB. Each subquery uses
   // one side at most, so that side computes it.
   const hoisting = new Hoisting(compiler);
-  const localized = (part: Resolved): Resolved | undefined =>
-    part.kind === "column" && outerIds.has(part.id) ? hoisting.column(part) : undefined;
   const plain = plan.condition && hoisting.subqueries(plan.condition);
-  const condition = plain && type !== "inner" && type !== "cross" ? replaceIn(plain, localized) : plain;
+  const condition = plain && type !== "inner" && type !== "cross" ? hoisting.outerColumns(plain) : plain;
   const [leftIds, rightIds] = [new Set(first.ids), new Set(second.ids)];
   const [onLeft, onRight]: Computed[][] = [[], []];
   for (const part of hoisting.parts) {
@@ -59,9 +57,7 @@ export function compileJoin(plan: ResolvedRelationOf<"join">, wanted: Wanted, co
     );
   }
   // DuckDB cannot take these joins out of a correlated subquery, but it can do so with EXISTS.
-  const rest = relationsIn(plan)
-    .flatMap(expressionsOf)
-    .some((expression) => usesAny(expression, outerIds))
+  const rest = anyExpression(plan, (expression) => usesAny(expression, outerIds))
     ? `WHERE ${type === "anti" ? "NOT " : ""}EXISTS (FROM (${right.sql}) WHERE ${on})`
     : `${KEYWORDS[type]} (${right.sql}) ON ${on}`;
   return selecting(left.ids, wanted, `(${left.sql}) ${rest}`);

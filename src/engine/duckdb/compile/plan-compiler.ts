@@ -1,4 +1,4 @@
-import type { Attribute, Resolved } from "../../../plan/resolved-expression.js";
+import { explainOverflow } from "../../../errors/depth.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import type { Settings } from "../../../plan/settings.js";
 import { CommonTables } from "./common-tables.js";
@@ -35,20 +35,25 @@ export class PlanCompiler implements Compiler {
 
   /** The plan's output in order, as the columns `o0`, `o1` and so on. With no output, it has one dummy column. */
   query(plan: ResolvedRelation): string {
-    return this.#statement(() => inOrder(plan, plan.output, this));
+    return this.#statement(plan, () => inOrder(plan, plan.output, this));
   }
 
   /** A FROM item that has those of the wanted columns that the plan can give. */
   from(plan: ResolvedRelation, wanted: Iterable<number>): string {
-    return `(${this.#statement(() => this.select(plan, new Set(wanted)).sql)})`;
+    return `(${this.#statement(plan, () => this.select(plan, new Set(wanted)).sql)})`;
   }
 
-  newColumn({ label, type, nullable }: Resolved): Attribute {
-    return { id: this.#nextId++, name: label, type, nullable };
+  newId(): number {
+    return this.#nextId++;
+  }
+
+  unshared(plan: ResolvedRelation): ResolvedRelation {
+    return this.#commonTables.unshared(plan);
   }
 
   /** For the compilers of operators. Others call `query` or `from`, which also define the common tables. */
-  select(plan: ResolvedRelation, wanted: Wanted): Select {
+  select(given: ResolvedRelation, wanted: Wanted): Select {
+    const plan = this.unshared(given);
     switch (plan.kind) {
       case "files":
       case "stream":
@@ -93,11 +98,13 @@ export class PlanCompiler implements Compiler {
     }
   }
 
-  #statement(write: () => string): string {
+  #statement(plan: ResolvedRelation, write: () => string): string {
     const enclosing = this.#commonTables;
-    this.#commonTables = new CommonTables();
+    this.#commonTables = new CommonTables(plan);
     try {
       return this.#commonTables.around(write(), this);
+    } catch (error) {
+      throw explainOverflow(error);
     } finally {
       this.#commonTables = enclosing;
     }

@@ -1,5 +1,4 @@
 import { columnSql } from "../../../dialect/storage.js";
-import { T } from "../../../plan/data-type.js";
 import type { ResolvedRelation } from "../../../plan/resolved-relation.js";
 import { type Compiler, type Select, selecting, type Wanted } from "./select.js";
 
@@ -13,13 +12,7 @@ function isSorted(plan: ResolvedRelation): boolean {
 
 /** The rows with one more column, which counts them in the order in which they come. */
 export function numbered(input: Select, compiler: Compiler): { readonly rows: Select; readonly id: number } {
-  const { id } = compiler.newColumn({
-    kind: "literal",
-    value: null,
-    type: T.bigint,
-    nullable: false,
-    label: "position",
-  });
+  const id = compiler.newId();
   return { id, rows: selecting(input.ids, new Set(input.ids), `(${input.sql})`, [[id, "row_number() OVER ()"]]) };
 }
 

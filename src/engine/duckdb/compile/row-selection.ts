@@ -3,7 +3,8 @@ import type { Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { conjunctsOf, contains } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
-import { extend, withInput } from "./projections.js";
+import { extend } from "./layers.js";
+import { withInput } from "./projections.js";
 import { keepingOrder } from "./row-order.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
 import { subquerySql } from "./subqueries.js";
@@ -48,7 +49,8 @@ export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted
         ),
         compiler,
       );
-      return selecting(ready.ids, kept, `(${ready.sql}) WHERE ${conditions.map(sql).join(" AND ")}`);
+      const from = `(${ready.sql}) WHERE ${conditions.map(sql).join(" AND ")}`;
+      return { ...selecting(ready.ids, kept, from), from };
     },
   );
 }

@@ -9,6 +9,8 @@ import type { Fences } from "./fences.js";
 export interface Select {
   readonly sql: string;
   readonly ids: readonly number[];
+  /** What follows its FROM, if a projection may select from that instead and so save a level of nesting. */
+  readonly from?: string;
 }
 
 /** The ids of the columns that something above uses. It may hold ids that the plan does not have. */
@@ -19,8 +21,10 @@ export interface Compiler {
   readonly expressions: ExpressionCompiler;
   readonly fences: Fences;
   select(plan: ResolvedRelation, wanted: Wanted): Select;
-  /** A column that the analyzer has not used. */
-  newColumn(like: Resolved): Attribute;
+  /** The plan, but a projection of its definition if it is the only use of a common table. */
+  unshared(plan: ResolvedRelation): ResolvedRelation;
+  /** An id for a column that the analyzer has not made. */
+  newId(): number;
 }
 
 export function wantedFor(expressions: readonly Resolved[], wanted: Iterable<number> = []): Set<number> {

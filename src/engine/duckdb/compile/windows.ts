@@ -20,32 +20,44 @@ export function compileWindow(given: ResolvedRelationOf<"window">, wanted: Wante
 
 const EDGES = {
   unboundedPreceding: "UNBOUNDED PRECEDING",
-  currentRow: "CURRENT ROW",
+
   unboundedFollowing: "UNBOUNDED FOLLOWING",
 };
 const TEMPORAL: readonly DataType["kind"][] = ["date", "timestamp", "timestamp_ntz"];
 
 type Offset = Extract<ResolvedBound, { kind: "offset" }>;
 
+function isOffset(bound: ResolvedBound): bound is Offset {
+  return bound.kind === "offset" && Number(bound.value.value) !== 0;
+}
+
 function overSql({ partitionBy, orderBy, frame }: ResolvedWindowSpec, expressions: ExpressionCompiler): string {
   const byTime =
     frame?.unit === "range" &&
-    [frame.lower, frame.upper].some(({ kind }) => kind === "offset") &&
+    [frame.lower, frame.upper].some(isOffset) &&
     TEMPORAL.includes(orderBy[0].child.type.kind);
   const keys = byTime
     ? [expressions.order(orderBy[0], `epoch_us(${expressions.sql(orderBy[0].child)})`)]
     : orderBy.map((key) => expressions.order(key));
-  const edge = (bound: ResolvedBound): string => {
-    if (bound.kind !== "offset") return EDGES[bound.kind];
-    const offset = byTime
-      ? timeOffset(bound, orderBy[0], expressions)
-      : literalSql(bound.value.value, bound.value.type);
-    return `${offset} ${bound.direction.toUpperCase()}`;
+  const edge = (bound: ResolvedBound, other: ResolvedBound, crossing: Offset["direction"]): string => {
+    if (isOffset(bound)) {
+      const offset = byTime
+        ? timeOffset(bound, orderBy[0], expressions)
+        : literalSql(bound.value.value, bound.value.type);
+      return `${offset} ${bound.direction.toUpperCase()}`;
+    }
+    if (bound.kind === "unboundedPreceding" || bound.kind === "unboundedFollowing") return EDGES[bound.kind];
+    // Spark allows an empty frame such as 1 FOLLOWING AND CURRENT ROW, which DuckDB takes only with two offsets.
+    return isOffset(other) && other.direction === crossing ? `0 ${crossing.toUpperCase()}` : "CURRENT ROW";
   };
   const clauses = [
     ...(partitionBy.length > 0 ? [`PARTITION BY ${partitionBy.map((key) => expressions.sql(key)).join(", ")}`] : []),
     ...(keys.length > 0 ? [`ORDER BY ${keys.join(", ")}`] : []),
-    ...(frame ? [`${frame.unit.toUpperCase()} BETWEEN ${edge(frame.lower)} AND ${edge(frame.upper)}`] : []),
+    ...(frame
+      ? [
+          `${frame.unit.toUpperCase()} BETWEEN ${edge(frame.lower, frame.upper, "preceding")} AND ${edge(frame.upper, frame.lower, "following")}`,
+        ]
+      : []),
   ];
   return `(${clauses.join(" ")})`;
 }
