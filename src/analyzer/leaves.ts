@@ -3,7 +3,7 @@ import { suggest } from "../errors/suggest.js";
 import { widerType, widerTypeWithoutText } from "../functions/coercion/wider-type.js";
 import { type Field, field, T } from "../plan/data-type.js";
 import type { Expression } from "../plan/expression.js";
-import type { RelationOf } from "../plan/relation.js";
+import type { Relation, RelationOf } from "../plan/relation.js";
 import type { Attribute, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { contains } from "../plan/traversal.js";
@@ -114,11 +114,7 @@ export async function analyzeTable({ name, streaming = false }: RelationOf<"tabl
       `The view \`${key}\` is defined in terms of itself: ${viewPath.join(" -> ")}. Give one of them another name.`,
     );
   }
-  const plan =
-    pinned ??
-    (await context.environment
-      .table(name, streaming)
-      .catch((error: unknown) => Promise.reject(withCommonTables(error, key, context))));
+  const plan = pinned ?? (await lookUpTable(name, streaming, context));
   const inside: Context = { ...context, views: new Map(), commonTables: undefined, outer: undefined, viewPath };
   const isSaved =
     pinned?.kind === "table" &&
@@ -128,10 +124,16 @@ export async function analyzeTable({ name, streaming = false }: RelationOf<"tabl
 }
 
 /** The catalog does not know the query's common tables, of which one may be what the user meant. */
-function withCommonTables(error: unknown, name: string, { commonTables }: Context): unknown {
-  if (!commonTables || !(error instanceof MillraceError) || error.code !== "TABLE_OR_VIEW_NOT_FOUND") return error;
-  const names: string[] = [];
-  for (let table: CommonTables | undefined = commonTables; table; table = table.earlier) names.push(table.name);
-  const message = `${error.message.replace(`[${error.code}] `, "")} The query also has common tables.${suggest(name, names)}`;
-  return new MillraceError(error.code, message);
+async function lookUpTable(name: readonly string[], streaming: boolean, context: Context): Promise<Relation> {
+  try {
+    return await context.environment.table(name, streaming);
+  } catch (error) {
+    if (!context.commonTables || !(error instanceof MillraceError) || error.code !== "TABLE_OR_VIEW_NOT_FOUND")
+      throw error;
+    const names: string[] = [];
+    for (let table: CommonTables | undefined = context.commonTables; table; table = table.earlier)
+      names.push(table.name);
+    const cause = error.message.replace(`[${error.code}] `, "");
+    throw new MillraceError(error.code, `${cause} The query also has common tables.${suggest(name.join("."), names)}`);
+  }
 }
