@@ -115,11 +115,13 @@ export async function analyzeTable({ name, streaming = false }: RelationOf<"tabl
     );
   }
   const plan = pinned ?? (await lookUpTable(name, streaming, context));
-  const inside: Context = { ...context, views: new Map(), commonTables: undefined, outer: undefined, viewPath };
+  // The session pins a saved table as its full name, which is then its qualifier too.
   const isSaved =
     pinned?.kind === "table" &&
     pinned.name.length > 1 &&
     pinned.name.at(-1)?.toLowerCase() === name.at(-1)?.toLowerCase();
+  const commonTables = isSaved ? context.commonTables : undefined;
+  const inside: Context = { ...context, views: new Map(), commonTables, outer: undefined, viewPath };
   return qualified(await inside.relation(plan), isSaved ? pinned.name : name);
 }
 
@@ -134,6 +136,9 @@ async function lookUpTable(name: readonly string[], streaming: boolean, context:
     for (let table: CommonTables | undefined = context.commonTables; table; table = table.earlier)
       names.push(table.name);
     const cause = error.message.replace(`[${error.code}] `, "");
-    throw new MillraceError(error.code, `${cause} The query also has common tables.${suggest(name.join("."), names)}`);
+    throw new MillraceError(
+      error.code,
+      `${cause} The query also has common tables.${suggest(name[name.length - 1], names)}`,
+    );
   }
 }

@@ -15,8 +15,12 @@ export async function resolveSelectList(
   context: Context,
 ): Promise<SelectItem[]> {
   const aliased: ScopeColumn[] = [];
+  const generated: ScopeColumn[] = [];
   const lateralIds = new Set<number>();
-  const visible = { ...names, layers: [...names.layers, { columns: aliased, hidden: [], lateral: true }] };
+  const visible = {
+    ...names,
+    layers: [...names.layers, { columns: generated, hidden: [] }, { columns: aliased, hidden: [], lateral: true }],
+  };
   const items: SelectItem[] = [];
   for (const column of columns) {
     const { origin } = column;
@@ -41,7 +45,7 @@ export async function resolveSelectList(
       const item = { expression, name, aliases, origin };
       if (!aliases) return items.push(item);
       const shown = newColumns(item, context);
-      aliased.push(...shown);
+      (expression.kind === "generator" ? generated : aliased).push(...shown);
       if (expression.kind !== "generator") lateralIds.add(shown[0].attribute.id);
       return items.push({ ...item, shown });
     });
