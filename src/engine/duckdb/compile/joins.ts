@@ -49,16 +49,18 @@ export function compileJoin(plan: ResolvedRelationOf<"join">, wanted: Wanted, co
   const left = hintedSide("left", extend(first, onLeft, needed, compiler), hint);
   const right = hintedSide("right", extend(second, onRight, needed, compiler), hint);
   const on = condition ? hintedCondition(compiler.expressions.sql(condition), hint) : "true";
-  if (type !== "semi" && type !== "anti") {
+  const dropsRight = type === "semi" || type === "anti";
+  if (dropsRight && anyExpression(plan, (expression) => usesAny(expression, outerIds))) {
+    // DuckDB cannot take these joins out of a correlated subquery, but it can do so with EXISTS.
     return selecting(
-      [...left.ids, ...right.ids],
+      left.ids,
       wanted,
-      `(${left.sql}) ${KEYWORDS[type]} ${parameters ? "LATERAL " : ""}(${right.sql}) ON ${on}`,
+      `(${left.sql}) WHERE ${type === "anti" ? "NOT " : ""}EXISTS (FROM (${right.sql}) WHERE ${on})`,
     );
   }
-  // DuckDB cannot take these joins out of a correlated subquery, but it can do so with EXISTS.
-  const rest = anyExpression(plan, (expression) => usesAny(expression, outerIds))
-    ? `WHERE ${type === "anti" ? "NOT " : ""}EXISTS (FROM (${right.sql}) WHERE ${on})`
-    : `${KEYWORDS[type]} (${right.sql}) ON ${on}`;
-  return selecting(left.ids, wanted, `(${left.sql}) ${rest}`);
+  // DuckDB chooses the order of joins only within one FROM clause. A hint settles the order, so it ends the clause.
+  const side = ({ sql, joins }: Select): string => `(${joins !== undefined && !hint && !parameters ? joins : sql})`;
+  const joins = `${side(left)} ${KEYWORDS[type]} ${parameters ? "LATERAL " : ""}${side(right)} ON ${on}`;
+  const select = selecting(dropsRight ? left.ids : [...left.ids, ...right.ids], wanted, joins);
+  return hint || parameters ? select : { ...select, joins };
 }

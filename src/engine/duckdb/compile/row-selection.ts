@@ -49,7 +49,7 @@ export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted
         ),
         compiler,
       );
-      const from = `(${ready.sql}) WHERE ${conditions.map(sql).join(" AND ")}`;
+      const from = `${ready.joins ?? `(${ready.sql})`} WHERE ${conditions.map(sql).join(" AND ")}`;
       return { ...selecting(ready.ids, kept, from), from };
     },
   );

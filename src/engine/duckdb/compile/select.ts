@@ -11,6 +11,8 @@ export interface Select {
   readonly ids: readonly number[];
   /** What follows its FROM, if a projection may select from that instead and so save a level of nesting. */
   readonly from?: string;
+  /** Its FROM clause, if it does no more than join, so that more joins or a WHERE may follow in the same SELECT. */
+  readonly joins?: string;
 }
 
 /** The ids of the columns that something above uses. It may hold ids that the plan does not have. */

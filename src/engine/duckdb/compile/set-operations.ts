@@ -2,6 +2,7 @@ import { raise } from "../../../dialect/raise.js";
 import { T } from "../../../plan/data-type.js";
 import { balanced } from "../../../plan/expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
+import { groupKeySql } from "./grouping.js";
 import { byPosition, type Compiler, inOrder, type Select, type Wanted } from "./select.js";
 
 export function compileSetOperation(
@@ -15,9 +16,11 @@ export function compileSetOperation(
   const sides = plan.inputs.map((input) => `(${inOrder(input, input.output.filter(isUsed), compiler)})`);
   const keywords = operator === "union" || all ? `${operator.toUpperCase()} ALL` : operator.toUpperCase();
   const rows = balanced(sides, (left, right) => `(${left} ${keywords} ${right})`);
+  if (!comparesRows) return byPosition(rows, output.filter(isUsed), wanted);
+  const keys = output.map(({ type }, index) => groupKeySql(`o${index}`, type, compiler.expressions.context));
   return byPosition(
-    operator === "union" && !all ? `(SELECT DISTINCT * FROM ${rows})` : rows,
-    output.filter(isUsed),
+    `(SELECT ${operator === "union" ? "DISTINCT " : ""}${keys.join(", ") || "true"} FROM ${rows})`,
+    output,
     wanted,
   );
 }
