@@ -1,7 +1,7 @@
 import { isVolatile } from "../../../functions/volatility.js";
 import type { Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
-import { conjunctsOf, contains } from "../../../plan/traversal.js";
+import { conjunctsOf, contains, usesAny } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
 import { extend } from "./layers.js";
 import { withInput } from "./projections.js";
@@ -34,25 +34,26 @@ export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted
     (negated ? "NOT " : "") +
     (test.kind === "subquery" ? subquerySql(test, compiler, true) : compiler.expressions.sql(test));
   const input = compiler.select(source, wantedFor(given, wanted));
-  return keepingOrder(
-    given.some((condition) => contains(condition, "subquery")) ? source : undefined,
-    input,
-    wanted,
-    compiler,
-    (rows, kept) => {
-      const ready = extend(
-        rows,
-        hoisting.parts,
-        wantedFor(
-          conditions.map(({ test }) => test),
-          kept,
-        ),
-        compiler,
-      );
-      const from = `${ready.joins ?? `(${ready.sql})`} WHERE ${conditions.map(sql).join(" AND ")}`;
-      return { ...selecting(ready.ids, kept, from), from };
-    },
-  );
+  const where = (rows: Select, tests: readonly Condition[], kept: Wanted): Select => {
+    const from = `${rows.joins ?? `(${rows.sql})`} WHERE ${tests.map(sql).join(" AND ")}`;
+    return tests.length > 0 ? { ...selecting(rows.ids, kept, from), from } : rows;
+  };
+  // The conditions that need no hoisted part go first, so that a subquery is worked out for as few rows as can be.
+  const hoistedIds = new Set(hoisting.parts.map(({ attribute }) => attribute.id));
+  const late = conditions.filter(({ test }) => usesAny(test, hoistedIds));
+  const early = conditions.filter((condition) => !late.includes(condition));
+  const joins = given.some((condition) => contains(condition, "subquery"));
+  return keepingOrder(joins ? source : undefined, input, wanted, compiler, (rows, kept) => {
+    const forLate = wantedFor(
+      late.map(({ test }) => test),
+      kept,
+    );
+    const forParts = wantedFor(
+      hoisting.parts.map(({ expression }) => expression),
+      forLate,
+    );
+    return where(extend(where(rows, early, forParts), hoisting.parts, forLate, compiler), late, kept);
+  });
 }
 
 export function compileSort(sort: ResolvedRelationOf<"sort">, wanted: Wanted, compiler: Compiler): Select {
