@@ -85,8 +85,7 @@ export class Hoisting {
   }
 
   #column(expression: Resolved): Resolved {
-    const { label, type, nullable } = expression;
-    const attribute = { id: this.#compiler.newId(), name: label, type, nullable };
+    const attribute = this.#compiler.newColumn(expression);
     this.parts.push({ attribute, expression });
     return reference(attribute);
   }

@@ -1,4 +1,5 @@
 import { explainOverflow } from "../../../errors/depth.js";
+import type { Attribute, Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import type { Settings } from "../../../plan/settings.js";
 import { CommonTables } from "./common-tables.js";
@@ -41,6 +42,10 @@ export class PlanCompiler implements Compiler {
   /** A FROM item that has those of the wanted columns that the plan can give. */
   from(plan: ResolvedRelation, wanted: Iterable<number>): string {
     return `(${this.#statement(plan, () => this.select(plan, new Set(wanted)).sql)})`;
+  }
+
+  newColumn({ label, type, nullable }: Resolved): Attribute {
+    return { id: this.newId(), name: label, type, nullable };
   }
 
   newId(): number {

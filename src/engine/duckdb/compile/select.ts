@@ -27,6 +27,7 @@ export interface Compiler {
   unshared(plan: ResolvedRelation): ResolvedRelation;
   /** An id for a column that the analyzer has not made. */
   newId(): number;
+  newColumn(like: Resolved): Attribute;
 }
 
 export function wantedFor(expressions: readonly Resolved[], wanted: Iterable<number> = []): Set<number> {
