@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { MillraceError } from "../errors/millrace-error.js";
 import { EXPLAIN_MODES, type ExplainMode, GLOBAL_TEMPORARY_DATABASE } from "../plan/command.js";
 import { T } from "../plan/data-type.js";
@@ -201,6 +202,14 @@ export abstract class FrameActions<R extends Row> extends Subquery {
   #addView(database: readonly string[], name: string, replace: boolean): void {
     const path = [...database, ...parseTableName(checkText("A view's name", name))];
     this.session.state.catalog.addTemporaryView(path, { plan: this.plan }, replace);
+  }
+
+  /**
+   * Keeps `console.log` and the shell from printing the session's insides.
+   * @internal
+   */
+  [inspect.custom](): string {
+    return "DataFrame (see it with `await df.show()` or `await df.printSchema()`)";
   }
 
   get #settings(): Settings {

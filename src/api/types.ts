@@ -1,6 +1,6 @@
 import * as plan from "../plan/data-type.js";
 import { T } from "../plan/data-type.js";
-import { jsonOf, typeName } from "../plan/type-json.js";
+import { jsonOf, typeFromJson, typeName } from "../plan/type-json.js";
 import { intervalType } from "../sql/interval-text.js";
 import { parseDataType, parseSchema } from "../sql/parse.js";
 import { callError, checkText, wrongArgument } from "./arguments.js";
@@ -195,6 +195,13 @@ export class StructType extends DataType {
       throw wrongArgument("A StructType's fields", "an array of StructField", fields);
     }
     this.fields = [...fields];
+  }
+
+  /** The schema whose `jsonValue()` this is. */
+  static fromJson(json: unknown): StructType {
+    const type = typeFromJson(json);
+    if (type?.kind !== "struct") throw wrongArgument("The JSON", "a parsed schema in Spark's form", json);
+    return publicSchema(type.fields);
   }
 
   /** Adds a field to this schema, and returns it. */

@@ -124,6 +124,7 @@ test("a schema is the same as text, as classes and as an object", async () => {
     { a: "decimal(5,2)", b: "array<string>", c: { d: "int" } },
   ];
   for (const form of forms) expect(await testSession().emptyDataFrame(form).schema()).toEqual(built);
+  expect(StructType.fromJson(JSON.parse(built.json()))).toEqual(built);
 });
 
 test("an analysis error points at the user's line", async () => {
