@@ -100,7 +100,8 @@ class JsonScanner {
       optionsArgument(PARSING_OPTIONS, this.#options, more),
     );
     const corrupt = this.#field(this.#corrupt);
-    const checked = `list_filter([${parse}], lambda parsed: CASE WHEN ${corrupt} IS NULL THEN true ELSE ${tools.raise(T.boolean, HOPE_FAILED, { sql: `length(${corrupt})` })} END)`;
+    const fail = tools.raise(T.boolean, HOPE_FAILED, { sql: `length(${corrupt})` });
+    const checked = `list_filter([${parse}], lambda parsed: CASE WHEN ${corrupt} IS NULL THEN true ELSE ${fail} END)`;
     // DuckDB moves no filter through an unnest. So a record is parsed once, and none escapes the check.
     return `FROM (SELECT unnest(${hopeful ? checked : `[${parse}]`}) AS parsed, file_number FROM (${records})) WHERE parsed IS NOT NULL`;
   }
