@@ -60,7 +60,12 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
         attempt:
           options.timestampNTZFormat === undefined
             ? cast(text)
-            : `TRY(${withPattern("to_timestamp_ntz", options.timestampNTZFormat)})`,
+            : tools.apply(
+                "parse_timestamp_ntz",
+                [text, T.string],
+                { value: options.timestampNTZFormat, type: T.string },
+                { value: false, type: T.boolean },
+              ),
         // A cast drops a zone, but a CSV file may not have one here.
         confirm:
           options.timestampNTZFormat === undefined

@@ -45,6 +45,12 @@ async function main([name = "--help", ...args]: string[]): Promise<void> {
   }
 }
 
+// A reader that has seen enough, as `head` has, is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.exit(0);
+});
+
 main(process.argv.slice(2)).catch((error: unknown) => {
   const expected = error instanceof MillraceError && !error.code.startsWith("INTERNAL");
   console.error(expected ? error.message : error);

@@ -8,7 +8,6 @@ import { type Output, printLines, printResult } from "./print-result.js";
 
 /** Runs a script, and lasts as long as the streaming queries that it starts. It needs `superviseJob` around it. */
 export async function runScript(session: SessionHandle, script: string, output: Output): Promise<void> {
-  exitWhenOutputCloses();
   // A stream that a signal cut short must not be followed by statements that expect all of its rows.
   let signalled = false;
   const onSignal = (): void => {
@@ -39,12 +38,4 @@ export async function runAndPrint(
     return printLines((await session.engine.collect(plan)).rows.map(([text]) => String(text).trimEnd()));
   });
   return undefined;
-}
-
-/** A reader that has seen enough, as `head` has, is no failure. */
-function exitWhenOutputCloses(): void {
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-    process.exit(0);
-  });
 }

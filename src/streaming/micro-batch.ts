@@ -43,6 +43,7 @@ export class MicroBatches {
     if (!intent) return undefined;
     const { plan, execution, sink, checkpoint, pieces } = this.#parts;
     const { batchId } = intent;
+    execution.runtime.database.scratch.ensure();
     execution.startTime = intent.time;
     execution.seed = intent.seed;
 

@@ -3,6 +3,7 @@ import { lastValueFrom, toArray } from "rxjs";
 import { expect, test } from "vitest";
 import { functions as F } from "../../src/index.js";
 import { recorded } from "../support/answers.js";
+import { tempFolder } from "../support/folders.js";
 import { drop, eventually, lineServer, streamSetUp } from "../support/streams.js";
 
 function keysOf(value) {
@@ -155,6 +156,16 @@ test("a failure in the query's own expressions has their code, and commits nothi
   });
   await runOnce(spark.readStream.text(input).selectExpr("value", "TRY_CAST(value AS INT) AS n"));
   expect(written()).toEqual(["1,1", "x,"]);
+});
+
+test("a query outlives the clearing of the temporary folder", async () => {
+  const temporary = tempFolder();
+  const { spark, input, toFiles, written } = streamSetUp({ "millrace.tempDirectory": temporary });
+  const query = await toFiles(spark.readStream.text(input)).start();
+  for (const name of fs.readdirSync(temporary)) fs.rmSync(`${temporary}/${name}`, { recursive: true });
+  drop(input, "a", "one\n");
+  await query.processAllAvailable();
+  expect(written()).toEqual(["one"]);
 });
 
 const MISTAKES = {

@@ -6,7 +6,6 @@ import path from "node:path";
 export class Scratch {
   readonly folder: string;
   #count = 0;
-  #made = false;
   readonly #remove = (): void => fs.rmSync(this.folder, { recursive: true, force: true });
 
   constructor(parent: string) {
@@ -15,10 +14,14 @@ export class Scratch {
     process.once("exit", this.#remove);
   }
 
+  /** The system may clear its temporary folder under a process that runs for months. */
+  ensure(): void {
+    if (!fs.existsSync(this.folder)) fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+  }
+
   /** A path that nothing else uses. The caller removes what it puts there. */
   newPath(extension = ""): string {
-    if (!this.#made || !fs.existsSync(this.folder)) fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-    this.#made = true;
+    this.ensure();
     return path.join(this.folder, `${this.#count++}${extension}`);
   }
 
