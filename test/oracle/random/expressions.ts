@@ -5,7 +5,7 @@ const ALL = Object.keys(KINDS);
 const CLASSES = {
   T: ALL,
   O: ALL.filter((kind) => kind !== "map"),
-  N: ["tinyint", "int", "bigint", "float", "double", "decimal", "wide"],
+  N: ["tinyint", "smallint", "int", "bigint", "float", "double", "decimal", "wide"],
 };
 
 /** Writes random expressions over the columns of `t`, under the given aliases. */

@@ -23,8 +23,10 @@ const FORMS = {
     NOT {boolean}; {boolean} IS NOT TRUE; isnan({double}); try_cast({string} AS BOOLEAN); CAST({N} AS BOOLEAN); {string} LIKE {like};
     {string} ILIKE {like}; {string} RLIKE {regex}; ${calls("contains startswith endswith", "{string}, {string}")} luhn_check({string});
     array_contains({ints}, {small}); arrays_overlap({ints}, {ints}); map_contains_key({map}, {string});
-    exists({ints}, x -> x > {small}); forall({ints}, x -> x <> {small})`,
+    exists({ints}, x -> x > {small}); forall({ints}, x -> x <> {small});
+    equal_null({O}, {O}); is_valid_utf8({string}); {string} LIKE ANY ({like}, {like}); ({small}, {string}) < ({small}, {string})`,
   small: `{small} % 3; pmod({int}, 5); dayofweek({date}); quarter({date}); month({timestamp}); weekday({local}); size({ints}); size({map})`,
+  smallint: "try_cast({N} AS SMALLINT); ? CAST({string} AS SMALLINT); {smallint} | {tinyint}; ? abs({smallint})",
   tinyint:
     "try_cast({N} AS TINYINT); ? CAST({N} AS TINYINT); ? -{tinyint}; {tinyint} & {tinyint}; ! bit_get({bigint}, {small})",
   int: `{small} + {small}; {small} * {tinyint}; ? abs({int}); ? -{int}; {int} ^ {int}; ~{int}; {int} << {small}; shiftrightunsigned({int}, {small});
@@ -33,15 +35,19 @@ const FORMS = {
     locate({string}, {string}, {small}); regexp_count({string}, {regex}); regexp_instr({string}, {regex}); json_array_length({json});
     ${calls("year day dayofyear weekofyear unix_date", "{date}")} ${calls("hour minute second", "{timestamp}")} datediff({date}, {date});
     ? {ints}[{small}]; ! element_at({ints}, {small}); {map}[{string}]; {struct}.n; array_min({ints}); array_size({strings});
-    aggregate({ints}, 0, (total, x) -> total ^ x); from_json({json}, 'a INT').a; from_csv({string}, 'a INT, b STRING').a`,
+    aggregate({ints}, 0, (total, x) -> total ^ x); from_json({json}, 'a INT').a; from_csv({string}, 'a INT, b STRING').a;
+    bit_length({binary}); zeroifnull({int}); nullifzero({int}); date_part('DOY', {timestamp}); extract(YEAROFWEEK FROM {date})`,
   bigint: `? {bigint} div {int}; ? {decimal} div {decimal}; {bigint} | {int}; shiftright({bigint}, {small}); shiftleft({bigint}, {int}); xxhash64({O});
     crc32({binary}); factorial({small}); ? ceil({double}); ? floor({float}); try_cast({N} AS BIGINT); ? CAST({string} AS BIGINT);
     width_bucket({double}, {small}, {int}, {small}); unix_micros({timestamp}); unix_timestamp({timestamp}); CAST({timestamp} AS BIGINT);
-    timestampdiff({unit}, {timestamp}, {timestamp}); array_position({ints}, {small})`,
+    timestampdiff({unit}, {timestamp}, {timestamp}); array_position({ints}, {small});
+    unix_millis({timestamp}); unix_seconds({timestamp}); bitmap_count({binary}); bitmap_bucket_number({int});
+    ! to_unix_timestamp(date_format({timestamp}, 'yyyy-MM-dd HH:mm'), 'yyyy-MM-dd HH:mm'); ! CAST({span} AS BIGINT); CAST({months} AS BIGINT)`,
   float: "CAST({N} AS FLOAT); try_cast({string} AS FLOAT); nanvl({float}, {float}); -{float}",
   double: `CAST({N} AS DOUBLE); try_cast({string} AS DOUBLE); ? CAST({string} AS DOUBLE); ? {int} / {small}; try_divide({double}, {N});
     {double} + {N}; {double} * {N}; ${calls("abs sqrt rint sign degrees radians", "{double}")} months_between({timestamp}, {timestamp});
-    ${calls("sin cos tan atan acos exp expm1 ln log10 log2 log1p cbrt tanh sinh", "{N}", "~ ")} ${calls("pow atan2 hypot log", "{double}, {N}", "~ ")}`,
+    ${calls("sin cos tan atan acos exp expm1 ln log10 log2 log1p cbrt tanh sinh", "{N}", "~ ")} ${calls("pow atan2 hypot log", "{double}, {N}", "~ ")}
+    ${calls("asin asinh acosh atanh cosh cot sec csc", "{N}", "~ ")} ~ jaro_winkler_similarity({string}, {string}); CAST({timestamp} AS DOUBLE)`,
   decimal: `try_cast({N} AS DECIMAL(10,2)); try_cast({string} AS DECIMAL(10,2)); ? CAST({N} AS DECIMAL(5,1)); ? CAST({string} AS DECIMAL(6,3));
     ? {decimal} / {decimal}; ? {decimal} * {int}; ? {bigint} - {decimal}; ceil({decimal}); floor({decimal}, 1); try_to_number({string}, {picture});
     extract(SECOND FROM {timestamp})`,
@@ -55,28 +61,36 @@ const FORMS = {
     sha2({string}, 256); bin({bigint}); hex({int}); ? conv({string}, 16, -10); format_number({N}, {count}); to_char({decimal}, {picture});
     format_string('%s|%5d', {string}, {int}); date_format({timestamp}, {format}); date_format({date}, {format}); from_unixtime({int});
     dayname({date}); array_join({strings}, {string}); {struct}.s; get_json_object({json}, {path}); to_json(named_struct('v', {T}));
-    to_csv({struct}); try_parse_url({url}, {part}); ? parse_url({url}, 'QUERY', 'y')`,
+    to_csv({struct}); try_parse_url({url}, {part}); ? parse_url({url}, 'QUERY', 'y');
+    chr({int}); space({small}); quote({string}); monthname({date}); to_base32({binary}); decode({binary}, 'ISO-8859-1');
+    decode({small}, 1, {string}, 2, {string}); ! url_decode({string}); mask({string}, 'U', NULL); format_string('%.2f %s', {double}, {decimal})`,
   json: "to_json({map}); to_json({struct}); to_json({strings})",
-  binary: "CAST({string} AS BINARY); encode({string}, 'UTF-8'); unhex(hex({string})); concat({binary}, {binary})",
+  binary: `CAST({string} AS BINARY); encode({string}, 'UTF-8'); unhex(hex({string})); concat({binary}, {binary}); unbase64(base64({binary}));
+    try_to_binary({string}, 'utf-8')`,
   date: `try_cast({string} AS DATE); ? CAST({string} AS DATE); CAST({timestamp} AS DATE); to_date({local}); date_add({date}, {small});
     {date} - {tinyint}; add_months({date}, {small}); {date} + {months}; last_day({date}); next_day({date}, 'TU'); trunc({date}, '{unit}');
-    ? make_date(2020, {small}, {tinyint})`,
+    ? make_date(2020, {small}, {tinyint});
+    date_sub({date}, {small}); date_from_unix_date({smallint}); try_to_date({string})`,
   timestamp: `try_cast({string} AS TIMESTAMP); ? to_timestamp({string}); CAST({date} AS TIMESTAMP); CAST({local} AS TIMESTAMP); {timestamp} + {span};
     {timestamp} - {months}; date_trunc('{unit}', {timestamp}); timestampadd({unit}, {small}, {timestamp}); timestamp_seconds({int});
-    ${calls("from_utc_timestamp to_utc_timestamp", "{timestamp}, {zone}")} ? make_timestamp(2021, 3, 14, {small}, {small}, {small})`,
+    ${calls("from_utc_timestamp to_utc_timestamp", "{timestamp}, {zone}")} ? make_timestamp(2021, 3, 14, {small}, {small}, {small});
+    timestamp_millis({int}); timestamp_micros({int}); try_to_timestamp({string}); CAST({decimal} AS TIMESTAMP);
+    try_make_timestamp(2021, 11, 7, {small}, {tinyint}, {small}, {zone})`,
   local:
     "CAST({timestamp} AS TIMESTAMP_NTZ); try_cast({string} AS TIMESTAMP_NTZ); {local} - {span}; convert_timezone({zone}, {zone}, {local})",
   months:
     "{months} + {months}; -{months}; {months} * {small}; ! {months} / {decimal}; make_ym_interval({small}, {tinyint})",
-  span: "{timestamp} - {timestamp}; {local} - {local}; {span} - {span}; abs({span}); ! {span} * {double}; try_divide({span}, {small})",
+  span: "{timestamp} - {timestamp}; {local} - {local}; {span} - {span}; abs({span}); ! {span} * {double}; try_divide({span}, {small}); make_dt_interval({small}, {tinyint})",
   ints: `array({int}, {small}); ${calls("array_union array_intersect array_except concat", "{ints}, {ints}")} sequence({small}, {small});
     ${calls("array_distinct array_compact array_sort sort_array reverse", "{ints}")} ${calls("array_append array_prepend array_remove", "{ints}, {small}")}
     ! slice({ints}, {small}, {small}); ! array_insert({ints}, {small}, {int}); array_repeat({int}, {small}); flatten(array({ints}, {ints}));
     transform({ints}, (x, i) -> x ^ i); filter({ints}, x -> x > {small}); zip_with({ints}, {ints}, (x, y) -> x & y); map_values({map})`,
   strings: `split({string}, {regex}); split({string}, ',', {small}); regexp_extract_all({string}, {regex}); map_keys({map}); json_object_keys({json});
-    CAST({ints} AS ARRAY<STRING>); sort_array({strings}, false); array_distinct({strings}); transform({strings}, x -> upper(x))`,
+    CAST({ints} AS ARRAY<STRING>); sort_array({strings}, false); array_distinct({strings}); transform({strings}, x -> upper(x));
+    transform(map_entries({map}), x -> x.key); map_values(str_to_map({string}))`,
   map: `map('k', {int}); ! map({string}, 1, {string}, 2); ! map_concat({map}, {map}); ! map_from_arrays({strings}, {ints});
-    map_filter({map}, (k, v) -> v > {small}); transform_values({map}, (k, v) -> length(k)); map_zip_with({map}, {map}, (k, v, w) -> v ^ w)`,
+    map_filter({map}, (k, v) -> v > {small}); transform_values({map}, (k, v) -> length(k)); map_zip_with({map}, {map}, (k, v, w) -> v ^ w);
+    map_from_entries(map_entries({map})); ! transform_keys({map}, (k, v) -> left(k, 1))`,
   struct: "named_struct('n', {int}, 's', {string})",
 };
 

@@ -9,10 +9,12 @@ const forms = (text) => parseForms(text).map(({ sql }) => sql);
 const AGGREGATES =
   forms(`count(*); count({T}); count_if({boolean}); min({O}); max({O}); sum({int}); sum({t:decimal}); sum({t:span}); avg({small});
   avg({t:decimal}); bool_and({boolean}); bool_or({boolean}); bit_or({bigint}); bit_xor({int}); max_by({T}, t.id); min_by({string}, t.id);
-  stddev({t:small}); var_pop({t:small})`);
+  stddev({t:small}); var_pop({t:small}); bit_and({tinyint}); try_sum({bigint} % 1000); try_avg({t:months}); regr_count({int}, {double})`);
 const GROUP_AGGREGATES =
   forms(`count(DISTINCT {O}); sum(DISTINCT {int}); count({T}) FILTER (WHERE {boolean}); sort_array(collect_list({O}));
-  sort_array(collect_set({string})); median({int}); percentile({small}, 0.25); mode({small}, true); covar_pop({t:small}, {t:tinyint})`);
+  sort_array(collect_set({string})); median({int}); percentile({small}, 0.25); mode({small}, true); covar_pop({t:small}, {t:tinyint});
+  approx_count_distinct({string}); percentile_approx({int}, 0.5); percentile_disc(0.3) WITHIN GROUP (ORDER BY {int});
+  listagg(t.string_, ',') WITHIN GROUP (ORDER BY t.id); max_by({string}, struct({small}, t.id))`);
 const RANKS = forms("rank(); dense_rank(); percent_rank(); cume_dist()");
 const POSITIONS = forms(
   "row_number(); ntile({count}); lag({T}); lead({T}, {count}); nth_value({T}, {count}); last({T}) IGNORE NULLS; first({T})",
@@ -56,6 +58,10 @@ const SHAPES = [
     `SELECT {O} AS v FROM t ${pick(["UNION", "INTERSECT", "EXCEPT"])}${pick(["", " ALL"])} SELECT {O} FROM t WHERE {boolean}`,
   (pick) =>
     `SELECT t.id, ${pick(["explode", "explode_outer", "posexplode"])}(${pick(["{ints}", "{strings}", "{map}"])}) FROM t`,
+  () =>
+    "SELECT t.id, l.v FROM t LEFT JOIN LATERAL (SELECT {u.T} AS v FROM t u WHERE u.small_ = t.small_ AND {u.boolean}) l ON true",
+  () => "SELECT t.id, j.* FROM t LATERAL VIEW json_tuple({json}, 'a', 'b', 'c') j AS a, b, c",
+  () => "SELECT * FROM (SELECT t.boolean_, t.small_, {O} AS v FROM t) PIVOT (max(v) FOR small_ IN (0, 1, 2))",
   () => "WITH w AS (SELECT {small} AS k, {T} AS v FROM t) SELECT a.k, b.v FROM w a JOIN w b ON a.k = b.k + 1",
 ];
 

@@ -11,6 +11,7 @@ export const KINDS = {
   boolean: { type: "BOOLEAN", values: list("true; false") },
   small: { type: "INT", values: list("0; 1; 2; 3; 5; 12; -1; -2; -7") },
   tinyint: { type: "TINYINT", values: list("0Y; 1Y; -1Y; 10Y; 127Y; -128Y") },
+  smallint: { type: "SMALLINT", values: list("0S; 2S; -300S; 32767S; -32768S") },
   int: { type: "INT", values: list("0; 1; -1; 7; 42; -250; 65536; 2147483647; -2147483648") },
   bigint: {
     type: "BIGINT",
