@@ -4,6 +4,13 @@ import { TIMESTAMP_OVERFLOW } from "../../functions/datetime/calendar.js";
 import { thrownByScript } from "./scripts.js";
 
 const WIDEN = "Cast to a wider type first, or use try_add and its like to get NULL instead.";
+const TIMESTAMP_FAULTS = [
+  "Date and time not in",
+  "Date out of range in",
+  ".*[Tt]imestamp.*out of range",
+  "(?:Overflow|ICU).*[Tt]imestamp",
+  "Type INT32 with value \\d+-\\d\\d-",
+];
 
 /** DuckDB's messages that a user's data or machine can cause, with the code and the words that we give instead. */
 const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => string])[] = [
@@ -40,7 +47,7 @@ const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => str
     () => "The result is outside the range of a date.",
   ],
   [
-    /^(?:Out of Range|Conversion) Error: (?:Date and time not in|Date out of range in|.*[Tt]imestamp.*out of range|(?:Overflow|ICU).*[Tt]imestamp|Type INT32 with value \d+-\d\d-)/,
+    new RegExp(`^(?:Out of Range|Conversion) Error: (?:${TIMESTAMP_FAULTS.join("|")})`),
     "DATETIME_OVERFLOW",
     () => TIMESTAMP_OVERFLOW,
   ],

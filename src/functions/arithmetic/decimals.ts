@@ -67,7 +67,12 @@ function aligned(a: string, b: string, { operator, left, right, result }: Operat
   const [x, y] = [a, b].map((sql) => (asItIs ? sql : stored(sql, T.decimal(Math.min(needed, MOST), scale))));
   const positive = `CASE WHEN ${x} % ${y} < 0 THEN (${x} % ${y} + ${y}) % ${y} ELSE ${x} % ${y} END`;
   const sql = stored(operator === "pmod" ? positive : `${x} ${operator} ${y}`, result);
-  return [{ sql, when: within(MOST - scale - 1, [a, left], [b, right]) }];
+  // For a negative value, pmod is nearly as large as the divisor, which its type may not hold.
+  const fits =
+    operator === "pmod"
+      ? within(wholeDigits(decimalOf(result)), [b, right]).map((small) => `(${a} >= 0 OR ${small})`)
+      : [];
+  return [{ sql, when: [...within(MOST - scale - 1, [a, left], [b, right]), ...fits] }];
 }
 
 function product(a: string, b: string, { left, right, result, strict }: Operation): Native[] {

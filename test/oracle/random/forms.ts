@@ -80,7 +80,8 @@ const FORMS = {
     "CAST({timestamp} AS TIMESTAMP_NTZ); try_cast({string} AS TIMESTAMP_NTZ); {local} - {span}; convert_timezone({zone}, {zone}, {local})",
   months:
     "{months} + {months}; -{months}; {months} * {small}; ! {months} / {decimal}; make_ym_interval({small}, {tinyint})",
-  span: "{timestamp} - {timestamp}; {local} - {local}; {span} - {span}; abs({span}); ! {span} * {double}; try_divide({span}, {small}); make_dt_interval({small}, {tinyint})",
+  span: `{timestamp} - {timestamp}; {local} - {local}; {span} - {span}; abs({span}); ! {span} * {double}; try_divide({span}, {small}); 
+    make_dt_interval({small}, {tinyint})`,
   ints: `array({int}, {small}); ${calls("array_union array_intersect array_except concat", "{ints}, {ints}")} sequence({small}, {small});
     ${calls("array_distinct array_compact array_sort sort_array reverse", "{ints}")} ${calls("array_append array_prepend array_remove", "{ints}, {small}")}
     ! slice({ints}, {small}, {small}); ! array_insert({ints}, {small}, {int}); array_repeat({int}, {small}); flatten(array({ints}, {ints}));
