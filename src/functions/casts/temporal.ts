@@ -15,11 +15,11 @@ import { FIELD_SIZE, MICROS_PER_SECOND } from "../datetime/calendar.js";
 import { formatCalendarInterval, formatInterval } from "../datetime/interval-format.js";
 import { intervalValue } from "../datetime/interval-operators.js";
 import { formatDate, formatTimestamp } from "../datetime/iso-text.js";
-import { nullUnless, scripted } from "../datetime/scripted.js";
 import { datetimeToTextSql, textToDateSql, textToTimestampSql } from "../datetime/text-casts.js";
 import { floorDivideSql, timestampSql, toInstantSql, toLocalSql, zoneFor } from "../datetime/time-sql.js";
 import { UTC, zoneNamed } from "../datetime/zones.js";
 import type { SqlContext } from "../definition.js";
+import { nullUnless, scripted } from "../scripted.js";
 
 interface Cast {
   readonly value: string;

@@ -9,8 +9,8 @@ import { type IntervalType, intervalType } from "../../sql/interval-text.js";
 import { divideHalfUp } from "../arithmetic/exact.js";
 import { type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { ANY, NUMERIC } from "../parameters.js";
+import { scripted } from "../scripted.js";
 import { INTERVAL_FIELDS } from "./interval-format.js";
-import { scripted } from "./scripted.js";
 
 const INTERVAL_OVERFLOW = [
   "INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION",

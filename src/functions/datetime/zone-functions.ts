@@ -2,8 +2,8 @@
 import { T } from "../../plan/data-type.js";
 import { type FunctionDefinition, macro, type SqlCall, scalar } from "../definition.js";
 import { ANY, optional } from "../parameters.js";
+import { scripted } from "../scripted.js";
 import { storable } from "./calendar.js";
-import { scripted } from "./scripted.js";
 import { toInstantSql, toLocalSql } from "./time-sql.js";
 import { findZone, toInstant, toLocal, zoneNamed } from "./zones.js";
 

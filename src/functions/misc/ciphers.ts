@@ -1,10 +1,9 @@
 import type { CipherGCMTypes } from "node:crypto";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { T } from "../../plan/data-type.js";
-import { nullUnless } from "../datetime/scripted.js";
 import { type FunctionDefinition, scalar } from "../definition.js";
 import { optional } from "../parameters.js";
-import { strictScriptSql } from "../scripted.js";
+import { nullUnless, strictScriptSql } from "../scripted.js";
 
 type Bytes = Uint8Array;
 

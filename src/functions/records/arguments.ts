@@ -4,9 +4,9 @@ import { suggest } from "../../errors/suggest.js";
 import { asNullable, type DataType, T, typeSql } from "../../plan/data-type.js";
 import { typeFromJson } from "../../plan/type-json.js";
 import { parseDataType, parseSchema } from "../../sql/parse.js";
-import { remembering } from "../datetime/remembering.js";
 import type { Call } from "../definition.js";
 import { ANY, constant, optional } from "../parameters.js";
+import { remembering } from "../remembering.js";
 
 export const SCHEMA = constant(ANY);
 export const OPTIONS = constant(optional(ANY));

@@ -10,10 +10,10 @@ import { parseDate, parseTimestamp, parseTimestampNtz, splitTimestamp } from "..
 import { formatterFor } from "../datetime/patterns/format.js";
 import { nativeParseSql } from "../datetime/patterns/native.js";
 import { parserFor } from "../datetime/patterns/parse.js";
-import { nullUnless, scripted } from "../datetime/scripted.js";
 import { offsetPattern } from "../datetime/text-casts.js";
 import { toInstant, UTC, type Zone, zoneNamed } from "../datetime/zones.js";
 import type { SqlContext } from "../definition.js";
+import { nullUnless, scripted } from "../scripted.js";
 import { matchesSql } from "../strings/text-sql.js";
 
 export interface DatetimeOptions {

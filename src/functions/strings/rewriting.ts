@@ -5,9 +5,9 @@ import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { unlessNull } from "../collections/lists.js";
-import { scripted } from "../datetime/scripted.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type SqlCall, scalar } from "../definition.js";
 import { constant, optional } from "../parameters.js";
+import { scripted } from "../scripted.js";
 import {
   atLeastSql,
   isAsciiSql,

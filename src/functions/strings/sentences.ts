@@ -1,9 +1,9 @@
 /** `sentences`, with the boundaries that Java's BreakIterator finds. They are not those of Unicode and `Intl.Segmenter`. */
 import { unsupported } from "../../errors/millrace-error.js";
 import { T } from "../../plan/data-type.js";
-import { remembering } from "../datetime/remembering.js";
 import { type FunctionDefinition, type Script, scalar } from "../definition.js";
 import { optional } from "../parameters.js";
+import { remembering } from "../remembering.js";
 
 const { raw } = String;
 

@@ -1,9 +1,9 @@
 import { quoteString } from "../../dialect/quote.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { T } from "../../plan/data-type.js";
-import { nullUnless, scripted } from "../datetime/scripted.js";
 import { type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { optional } from "../parameters.js";
+import { nullUnless, scripted } from "../scripted.js";
 import { matcherFor } from "../strings/regex/matcher.js";
 import { findsSql, matchesSql } from "../strings/text-sql.js";
 import { parseUri, type UriPart } from "./uri.js";

@@ -1,6 +1,6 @@
 /** The parts of a URI as `java.net.URI` finds them. Unlike `URL`, it neither repairs nor normalises. */
 import { isIPv6 } from "node:net";
-import { remembering } from "../datetime/remembering.js";
+import { remembering } from "../remembering.js";
 
 export type UriPart = "PROTOCOL" | "AUTHORITY" | "USERINFO" | "HOST" | "PATH" | "QUERY" | "FILE" | "REF";
 type Uri = Readonly<Partial<Record<UriPart, string>>>;

@@ -1,4 +1,5 @@
 import { unsupported } from "../../../errors/millrace-error.js";
+import { remembering } from "../../remembering.js";
 import {
   type CivilDate,
   type CivilTime,
@@ -11,7 +12,6 @@ import {
   padded,
   timeOf,
 } from "../calendar.js";
-import { remembering } from "../remembering.js";
 import { offsetOf, toLocal, type Zone } from "../zones.js";
 import { formatOffset, offsetStyle } from "./offsets.js";
 import { type FieldToken, hasEra, tokenize } from "./tokens.js";

@@ -1,8 +1,8 @@
 /** DuckDB SQL for the common patterns. Whatever it gives null for goes to the JavaScript formatter or parser. */
 import { quoteString } from "../../../dialect/quote.js";
 import type { SqlContext } from "../../definition.js";
+import { nullUnless } from "../../scripted.js";
 import { MONTH_NAMES } from "../calendar.js";
-import { nullUnless } from "../scripted.js";
 import { offsetPattern, trailingOffsetSql } from "../text-casts.js";
 import { toInstantSql } from "../time-sql.js";
 import type { Zone } from "../zones.js";

@@ -1,7 +1,7 @@
 /** Reads text as Java's `DateTimeFormatter` does: in any letter case, left to right, and without backtracking. */
 import { unsupported } from "../../../errors/millrace-error.js";
+import { remembering } from "../../remembering.js";
 import { MONTH_NAMES } from "../calendar.js";
-import { remembering } from "../remembering.js";
 import { findZone, fixedZone, regionSpelling, type Zone } from "../zones.js";
 import { ERAS } from "./format.js";
 import { type OffsetStyle, offsetReader, offsetStyle } from "./offsets.js";

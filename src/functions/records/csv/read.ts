@@ -14,8 +14,8 @@ import {
 import { parseExactDecimal } from "../../../plan/decimal-text.js";
 import { isDatetime } from "../../coercion/kinds.js";
 import { mapList, once } from "../../collections/lists.js";
-import { scripted } from "../../datetime/scripted.js";
 import type { Call, SqlContext } from "../../definition.js";
+import { scripted } from "../../scripted.js";
 import { matchesSql } from "../../strings/text-sql.js";
 import { datetimeReader, readDatetimeSql } from "../field-values.js";
 import { MALFORMED_ADVICE, MALFORMED_RECORD, type MalformedPolicy } from "../malformed.js";

@@ -4,9 +4,9 @@ import { containsType, type DataType, isNested, T, typeSql } from "../../../plan
 import { inferJsonType, settleJsonType } from "../../../plan/json-inference.js";
 import { isBlankJson, parseJson } from "../../../plan/json-text.js";
 import { typeText } from "../../../sql/print.js";
-import { scripted } from "../../datetime/scripted.js";
 import { type Call, type FunctionDefinition, type SqlCall, scalar } from "../../definition.js";
 import { ANY, constant } from "../../parameters.js";
+import { scripted } from "../../scripted.js";
 import { nullsAsStrings, ONLY_STRING } from "../../strings/text-sql.js";
 import { labelOfFirst, OPTIONS, optionsOf, SCHEMA, sampleOf, schemaOf } from "../arguments.js";
 import { datetimeReader } from "../field-values.js";

@@ -1,6 +1,6 @@
 /** The paths of `get_json_object`. */
 import { type Json, jsonOfKind } from "../../../plan/json-text.js";
-import { remembering } from "../../datetime/remembering.js";
+import { remembering } from "../../remembering.js";
 import { printJson, textOfJson } from "./print.js";
 
 const EVERY = Symbol("[*]");

@@ -5,8 +5,8 @@ import { isBlankJson, type Json, jsonOfKind, parseJson } from "../../../plan/jso
 import type { Value } from "../../../plan/value.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../../sql/interval-text.js";
 import { isStorable, MICROS_PER_SECOND } from "../../datetime/calendar.js";
-import { nullUnless } from "../../datetime/scripted.js";
 import type { Call } from "../../definition.js";
+import { nullUnless } from "../../scripted.js";
 import { wellFormed } from "../../strings/text-script.js";
 import { datetimeReader, readDecimal } from "../field-values.js";
 import { MALFORMED_ADVICE, MALFORMED_RECORD, type MalformedPolicy } from "../malformed.js";

@@ -6,7 +6,7 @@ import { type ExactDecimal, parseExactDecimal } from "../../../plan/decimal-text
 import { decimalText } from "../../../plan/value.js";
 import { magnitude } from "../../arithmetic/exact.js";
 import { javaDigits } from "../../casts/float-text.js";
-import { remembering } from "../../datetime/remembering.js";
+import { remembering } from "../../remembering.js";
 
 interface Affixes {
   readonly prefix: string;

@@ -14,9 +14,9 @@ import {
 import type { Resolved } from "../../../plan/resolved-expression.js";
 import type { Value } from "../../../plan/value.js";
 import { isDatetime } from "../../coercion/kinds.js";
-import { nullUnless, scripted } from "../../datetime/scripted.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type SqlCall, scalar } from "../../definition.js";
 import { ANY, constant, oneOf, rest, typeClass } from "../../parameters.js";
+import { nullUnless, scripted } from "../../scripted.js";
 import { ONLY_STRING } from "../text-sql.js";
 import {
   fixedPlaces,

@@ -3,7 +3,7 @@ import { MillraceError } from "../../../errors/millrace-error.js";
 import { MAX_DECIMAL_PRECISION, T, type TypeOf } from "../../../plan/data-type.js";
 import { decimalText } from "../../../plan/value.js";
 import { magnitude } from "../../arithmetic/exact.js";
-import { remembering } from "../../datetime/remembering.js";
+import { remembering } from "../../remembering.js";
 
 export interface Picture {
   readonly type: TypeOf<"decimal">;

@@ -5,7 +5,7 @@ import { decimalText, type Value } from "../../../plan/value.js";
 import { magnitude, rescale } from "../../arithmetic/exact.js";
 import { type Digits, javaDigits, javaFloatText } from "../../casts/float-text.js";
 import { javaDecimalText } from "../../casts/to-text.js";
-import { remembering } from "../../datetime/remembering.js";
+import { remembering } from "../../remembering.js";
 import { wellFormed } from "../text-script.js";
 import { groupDigits } from "./decimal-format.js";
 

@@ -1,5 +1,5 @@
 import { MillraceError } from "../../../errors/millrace-error.js";
-import { remembering } from "../../datetime/remembering.js";
+import { remembering } from "../../remembering.js";
 import { foldCase, isNarrow, membership } from "./char-set.js";
 import { LINE_TERMINATORS } from "./named-classes.js";
 import { parseRegex } from "./parse.js";
