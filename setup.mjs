@@ -7,8 +7,11 @@ process.chdir(import.meta.dirname);
 const modified = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const filesUnder = (folder) => fs.readdirSync(folder, { recursive: true }).map((name) => path.join(folder, name));
 
-if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
-  execSync("npm ci --include=dev --ignore-scripts", { stdio: "inherit" });
+// `prepare` also runs at the end of an install, which may have rewritten the lock file and must not start another.
+const preparing = process.env.npm_lifecycle_event === "prepare";
+const outOfDate = !preparing && modified("node_modules/.package-lock.json") < modified("package-lock.json");
+if (outOfDate || !fs.existsSync("node_modules/typescript")) {
+  execSync("npm ci --include=dev --ignore-scripts --no-dry-run --no-global", { stdio: ["ignore", 2, 2] });
 }
 const sources = ["build.mjs", "package.json", ...["src", "connectors", "checkpoints"].flatMap(filesUnder)];
 const built = modified("dist/types/src/index.d.ts");

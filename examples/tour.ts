@@ -59,15 +59,16 @@ function startJoin(): Promise<StreamingQuery> {
 }
 
 async function startBoth(): Promise<StreamingQuery[]> {
-  const queries = [await startWordCount(), await startJoin()];
-  for (const query of queries) {
-    query.progress$.subscribe(({ name, batchId, numInputRows, sink, batchDuration }) =>
-      console.log(
-        `  ${name}: batch ${batchId} read ${numInputRows} rows and wrote ${sink.numOutputRows} in ${batchDuration} ms`,
-      ),
-    );
-  }
-  return queries;
+  return [reporting(await startWordCount()), reporting(await startJoin())];
+}
+
+function reporting(query: StreamingQuery): StreamingQuery {
+  query.progress$.subscribe(({ name, batchId, numInputRows, sink, batchDuration }) =>
+    console.log(
+      `  ${name}: batch ${batchId} read ${numInputRows} rows and wrote ${sink.numOutputRows} in ${batchDuration} ms`,
+    ),
+  );
+  return query;
 }
 
 async function send(lines: readonly string[]): Promise<void> {

@@ -18,7 +18,6 @@ const SOURCES = {
   "npm pack"() {
     const clone = tempFolder();
     run(ROOT, "git", "clone", "--quiet", ".", clone);
-    fs.symlinkSync(path.join(ROOT, "node_modules"), path.join(clone, "node_modules"));
     return path.join(clone, run(clone, "npm", "pack", "--silent").trim());
   },
   "a git URL": () => `git+file://${ROOT}#${run(ROOT, "git", "rev-parse", "HEAD").trim()}`,
