@@ -1,4 +1,6 @@
 import { locating, MillraceError } from "../errors/millrace-error.js";
+import { canCast } from "../functions/casts/cast-rules.js";
+import { defaultCastMode } from "../functions/resolve-call.js";
 import { T } from "../plan/data-type.js";
 import { column, type Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
@@ -15,6 +17,7 @@ import {
   type Scope,
   type ScopeColumn,
 } from "./context.js";
+import { asCondition } from "./expressions.js";
 import { Grouping } from "./grouping.js";
 import { columnsNamed } from "./names.js";
 import { checkPlacement, rejectCorrelatedInput, rejectOuterColumns } from "./placement.js";
@@ -172,7 +175,11 @@ async function resolveHaving(
   const attempt = async (names: Names): Promise<Resolved> => {
     const resolved = await context.expression(having, names);
     if (contains(resolved, "aggregate")) rejectOuterColumns([resolved], "a HAVING with aggregates", context);
-    return grouping.liftAbove(context.build.cast(resolved, T.boolean), output);
+    const castable = canCast(resolved.type, T.boolean, defaultCastMode(context.settings));
+    return grouping.liftAbove(
+      castable ? context.build.cast(resolved, T.boolean) : asCondition(resolved, having),
+      output,
+    );
   };
   return locating(having.origin, async () => {
     const condition = await attempt({ layers: [input, output] }).catch((error: unknown) => {

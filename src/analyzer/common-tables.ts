@@ -5,6 +5,7 @@ import type { Attribute } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { inputsOf, optionalSides, relationsIn } from "../plan/traversal.js";
 import { type CommonTables, type Context, findCommonTable, plainScope, type Scope } from "./context.js";
+import { rejectCorrelatedInput } from "./placement.js";
 import { castColumns } from "./project.js";
 import { withNames } from "./projection.js";
 import { combine, commonTypes } from "./set-operations.js";
@@ -31,8 +32,14 @@ async function define(table: CommonTable, recursive: boolean, context: Context):
   };
   let unused: Scope | undefined = await analyze();
   const input = unused.relation;
-  // Rows that depend on an outer row, a level or a micro-batch cannot be computed once for the whole query.
-  if (context.outer || context.inRecursion || readsStream(input)) {
+  // Rows that depend on an outer row, a level or a micro-batch cannot be computed once for the whole query. Nor can
+  // a recursion, which may end only at the limit that each use puts on it.
+  if (
+    (recursive && relationsIn(input).some(({ kind }) => kind === "recursive")) ||
+    context.outer ||
+    context.inRecursion ||
+    readsStream(input)
+  ) {
     return async () => {
       const scope = unused ?? (await analyze());
       unused = undefined;
@@ -82,6 +89,7 @@ async function analyzeRecursive(table: CommonTable, outside: Context): Promise<S
       `The recursive table \`${table.name}\` needs UNION ALL, not UNION.`,
     );
   checkPlaces(step.relation, serial, table.name);
+  for (const { relation } of [anchor, step]) rejectCorrelatedInput(relation, "A recursive table", context);
   const types = commonTypes("union", anchor, step, context);
   const narrow = anchor.relation.output.findIndex(({ type }, index) => !sameType(type, types[index]));
   if (narrow >= 0) {

@@ -12,7 +12,7 @@ import { resolveColumn } from "./columns.js";
 import { type Context, inTurn, type Names } from "./context.js";
 import { groupingFunction } from "./grouping-sets.js";
 import { nestedGenerator, unsupportedSubquery } from "./placement.js";
-import { resolveSubquery, underNot, withOuterAggregate } from "./subqueries.js";
+import { comparesWith, resolveSubquery, underNot, withOuterAggregate } from "./subqueries.js";
 import { resolveWindow } from "./windows.js";
 
 export async function resolveExpression(expression: Expression, names: Names, context: Context): Promise<Resolved> {
@@ -111,10 +111,7 @@ async function resolveCall(call: ExpressionOf<"call">, names: Names, context: Co
     );
   }
   if (resolved.kind !== "call") return resolved;
-  const isFalse = (arg: Resolved): boolean => arg.kind === "literal" && arg.value === false;
-  return resolved.name === "not" || (resolved.name === "=" && resolved.args.some(isFalse))
-    ? mapChildren(resolved, underNot)
-    : resolved;
+  return resolved.name === "not" || comparesWith(resolved, false) ? mapChildren(resolved, underNot) : resolved;
 }
 
 function resolveCast({ type, try: lenient }: ExpressionOf<"cast">, child: Resolved, context: Context): Resolved {

@@ -8,7 +8,7 @@ import type { RelationOf } from "../plan/relation.js";
 import type { ResolvedOf } from "../plan/resolved-expression.js";
 import { foldConstant } from "./constants.js";
 import { type Context, inTurn, type Names, NO_NAMES, namesOf, plainScope, type Scope } from "./context.js";
-import { checkPlacement } from "./placement.js";
+import { checkPlacement, rejectOuterColumns } from "./placement.js";
 import { generate, newColumns } from "./project.js";
 
 async function resolveGenerator(
@@ -33,6 +33,7 @@ export async function analyzeLateralView(node: RelationOf<"lateralView">, contex
     context,
     "UNSUPPORTED_GENERATOR.NOT_GENERATOR",
   );
+  if (input.columns.length > 0) rejectOuterColumns([expression], "LATERAL VIEW", context);
   const qualifier = node.qualifier === undefined ? [] : [node.qualifier];
   const aliases = node.names.length > 0 ? node.names : undefined;
   const generated = newColumns({ expression, name: expression.label, aliases }, context).map(({ attribute }) =>

@@ -3,11 +3,11 @@ import { suggest } from "../errors/suggest.js";
 import { isVolatile } from "../functions/volatility.js";
 import { balanced, type Expression } from "../plan/expression.js";
 import type { JoinType, RelationOf } from "../plan/relation.js";
-import { type Computed, type Resolved, reference } from "../plan/resolved-expression.js";
-import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import { anyExpression, mapInputs, optionalSides, partsOf, relationsIn, usesAny } from "../plan/traversal.js";
-import { type Context, filtered, namesOf, type Scope, type ScopeColumn } from "./context.js";
+import { type Resolved, reference } from "../plan/resolved-expression.js";
+import { optionalSides, partsOf, usesAny } from "../plan/traversal.js";
+import { type Context, namesOf, type Scope, type ScopeColumn } from "./context.js";
 import { asCondition } from "./expressions.js";
+import { asLateral, checkLateral } from "./lateral-joins.js";
 import { columnsNamed } from "./names.js";
 import { checkPlacement, rejectCorrelatedInput, unsupportedSubquery } from "./placement.js";
 import { keep, project } from "./project.js";
@@ -25,9 +25,9 @@ export async function analyzeJoin(node: RelationOf<"join">, context: Context): P
     return joinUsing(left, right, type, using === "natural" ? commonNames(left, right, context) : using, context);
   const written = node.condition;
   const condition = written && (await locating(written.origin, () => resolveOn(written, left, right, context)));
-  return parameters.length > 0
-    ? joinLateral(left, right, type, condition, parameters)
-    : join(left, right, type, condition);
+  if (node.lateral) checkLateral(left, right, condition);
+  const joined = join(left, right, type, condition);
+  return parameters.length > 0 ? asLateral(joined, allColumns(left), parameters, context) : joined;
 }
 
 function allColumns({ columns, hidden }: Scope): ScopeColumn[] {
@@ -57,13 +57,7 @@ async function resolveOn(written: Expression, left: Scope, right: Scope, context
   return withConstantIns(condition, [left.relation, right.relation]);
 }
 
-function join(
-  left: Scope,
-  right: Scope,
-  type: JoinType,
-  condition: Resolved | undefined,
-  parameters?: readonly Computed[],
-): Scope {
+function join(left: Scope, right: Scope, type: JoinType, condition: Resolved | undefined): Scope {
   const combine = (part: "columns" | "hidden"): ScopeColumn[] => {
     const side = (scope: Scope, padded: boolean): readonly ScopeColumn[] =>
       padded
@@ -75,42 +69,10 @@ function join(
   const columns = combine("columns");
   const output = columns.map(({ attribute }) => attribute);
   return {
-    relation: { kind: "join", left: left.relation, right: right.relation, type, condition, parameters, output },
+    relation: { kind: "join", left: left.relation, right: right.relation, type, condition, output },
     columns,
     hidden: combine("hidden"),
   };
-}
-
-function joinLateral(
-  left: Scope,
-  right: Scope,
-  type: JoinType,
-  condition: Resolved | undefined,
-  parameters: readonly Computed[],
-): Scope {
-  const joined = join(left, right, type, condition, parameters);
-  if (anyExpression(right.relation, isVolatile)) {
-    const message = "A lateral subquery that uses the left side cannot be random. Select the random value outside it.";
-    throw unsupportedSubquery("NON_DETERMINISTIC_LATERAL_SUBQUERIES", message);
-  }
-  if (type === "left" || !relationsIn(right.relation).every(worksOnOneRow)) return joined;
-  // A right side with no table is more operators over the left one. That is faster, keeps the order, and can stream.
-  const graft = (relation: ResolvedRelation): ResolvedRelation =>
-    relation.kind === "values"
-      ? { kind: "project", input: left.relation, computed: parameters, output: left.relation.output }
-      : mapInputs(relation, graft);
-  const relation: ResolvedRelation = {
-    kind: "project",
-    input: graft(right.relation),
-    computed: [],
-    output: joined.relation.output,
-  };
-  return condition ? filtered({ ...joined, relation }, condition) : { ...joined, relation };
-}
-
-function worksOnOneRow(relation: ResolvedRelation): boolean {
-  if (relation.kind === "values") return relation.rows.length === 1 && relation.output.length === 0;
-  return relation.kind === "project" || relation.kind === "generate" || relation.kind === "filter";
 }
 
 function commonNames(left: Scope, right: Scope, context: Context): string[] {

@@ -32,7 +32,7 @@ export async function resolveSelectList(
     await locating(origin, async () => {
       const expression = await context.expression(column.kind === "alias" ? column.child : column, visible);
       checkItem(expression, lateralIds);
-      if (expression.kind === "generator" && !context.outer?.lateral)
+      if (expression.kind === "generator" && (!context.outer?.lateral || names.layers[0]?.columns.length > 0))
         rejectOuterColumns([expression], "a generator", context);
       const name = column.kind === "alias" ? column.names[0] : columnName(column, expression);
       // As in Spark, `s.f` is short for `s.f AS f`.

@@ -105,11 +105,19 @@ function isNullLiteral(value: Resolved): boolean {
   return value.kind === "cast" ? isNullLiteral(value.child) : value.kind === "literal" && value.value === null;
 }
 
+/** Spark simplifies `x = TRUE` to `x`, and `x = FALSE` to `NOT x`. */
+export function comparesWith({ name, args }: ResolvedOf<"call">, flag: boolean): boolean {
+  return name === "=" && args.some((arg) => arg.kind === "literal" && arg.value === flag);
+}
+
 /** Tells each IN subquery that a NOT reaches through AND, OR and NOT that it has one more NOT above it. */
 export function underNot(expression: Resolved): Resolved {
   if (expression.kind === "subquery" && expression.form === "in")
     return { ...expression, whenUnknown: !expression.whenUnknown };
-  return expression.kind === "call" && ["not", "and", "or"].includes(expression.name)
+  return expression.kind === "call" &&
+    (["not", "and", "or"].includes(expression.name) ||
+      comparesWith(expression, true) ||
+      comparesWith(expression, false))
     ? mapChildren(expression, underNot)
     : expression;
 }

@@ -2,7 +2,7 @@ import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import { canCast } from "../functions/casts/cast-rules.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
 import { type DataType, isNumeric, sameType, typeSql } from "../plan/data-type.js";
-import type { FrameBound, WindowSpec } from "../plan/expression.js";
+import type { Expression, FrameBound, WindowSpec } from "../plan/expression.js";
 import type { Resolved, ResolvedBound, ResolvedOrder, ResolvedWindowSpec } from "../plan/resolved-expression.js";
 import type { CalendarInterval } from "../plan/value.js";
 import { foldConstant } from "./constants.js";
@@ -47,6 +47,13 @@ function signedOffset({ direction, value: { value } }: Extract<ResolvedBound, { 
   return direction === "preceding" ? -Number(value) : Number(value);
 }
 
+/** Literals, casts and operators, but no names. */
+function isSpeltOut(offset: Expression): boolean {
+  if (offset.kind === "cast") return isSpeltOut(offset.child);
+  if (offset.kind !== "call") return offset.kind === "literal";
+  return /^(\W+|negative|positive|\w+_literal)$/.test(offset.name) && offset.args.every(isSpeltOut);
+}
+
 async function resolveBound(
   bound: FrameBound,
   unit: Frame["unit"],
@@ -55,8 +62,8 @@ async function resolveBound(
 ): Promise<ResolvedBound> {
   if (bound.kind !== "offset") return bound;
   const notConstant = "INVALID_SQL_SYNTAX.INVALID_WINDOW_FRAME_BOUND";
-  if (bound.value.kind === "column")
-    throw new MillraceError(notConstant, "A frame's offset must be a constant, not a column.");
+  if (!isSpeltOut(bound.value))
+    throw new MillraceError(notConstant, "A frame's offset must be a literal, not a column or a function's result.");
   const given = await context.expression(bound.value, NO_NAMES);
   if (unit === "rows" && given.type.kind !== "int") {
     throw mismatch(
@@ -71,7 +78,8 @@ async function resolveBound(
       : `${given.label} ${bound.direction.toUpperCase()}`;
   const offset = await foldConstant(fitted, context, "A frame's offset", notConstant);
   const { value } = offset;
-  if (value === null) throw unsupported("a frame whose offset is null");
+  if (value === null || (typeof value === "number" && !Number.isFinite(value)))
+    throw unsupported(`a frame whose offset is ${value}`);
   if (typeof value === "object" && Object.values(value as CalendarInterval).some((part) => part < 0)) {
     throw unsupported("a negative calendar interval as a frame's offset", "Swap PRECEDING and FOLLOWING.");
   }

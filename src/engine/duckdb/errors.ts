@@ -1,4 +1,5 @@
 import { parseRaised } from "../../dialect/raise.js";
+import { TOO_DEEP } from "../../errors/depth.js";
 import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
 import { TIMESTAMP_OVERFLOW } from "../../functions/datetime/calendar.js";
 import { thrownByScript } from "./scripts.js";
@@ -14,6 +15,7 @@ const TIMESTAMP_FAULTS = [
 
 /** DuckDB's messages that a user's data or machine can cause, with the code and the words that we give instead. */
 const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => string])[] = [
+  [/^Parser Error: (memory exhausted|Max expression depth)/, "PLAN_TOO_DEEP", () => TOO_DEEP],
   [/^INTERRUPT Error/i, "OPERATION_CANCELED", () => "The query was cancelled."],
   [
     /^Out of Memory Error/,

@@ -3,7 +3,7 @@ import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolve
 import { collectColumnIds, expressionsOf, mapExpressions } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
 import { extend } from "./layers.js";
-import { keepingOrder } from "./row-order.js";
+import { inWrittenOrder, keepingOrder } from "./row-order.js";
 import { type Compiler, type Select, type Wanted, wantedFor } from "./select.js";
 
 /** Compiles a whole run of projections at once, so that a thousand `withColumn` calls are not a thousand subqueries. */
@@ -37,6 +37,8 @@ export function withInput<P extends ResolvedRelation & { readonly input: Resolve
 ): { readonly plan: P; readonly input: Select } {
   const hoisting = new Hoisting(compiler);
   const plan = mapExpressions(given, (expression) => hoisting.hoist(expression)) as P;
-  const input = compiler.select(given.input, wantedFor(expressionsOf(given), wanted));
+  const rows = compiler.select(given.input, wantedFor(expressionsOf(given), wanted));
+  const input =
+    given.kind === "window" || given.kind === "aggregate" ? inWrittenOrder(given.input, rows, compiler) : rows;
   return { plan, input: extend(input, hoisting.parts, wantedFor(expressionsOf(plan), wanted), compiler) };
 }

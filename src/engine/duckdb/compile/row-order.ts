@@ -1,5 +1,6 @@
 import { columnSql } from "../../../dialect/storage.js";
 import type { ResolvedRelation } from "../../../plan/resolved-relation.js";
+import { anyExpression, inputsOf, relationsIn, usesAny } from "../../../plan/traversal.js";
 import { type Compiler, type Select, selecting, type Wanted } from "./select.js";
 
 const ORDER_KEEPING: readonly ResolvedRelation["kind"][] = ["project", "filter", "limit", "generate", "shared"];
@@ -28,4 +29,28 @@ export function keepingOrder(
   const { rows, id } = numbered(input, compiler);
   const result = work(rows, new Set(wanted).add(id));
   return selecting(result.ids, wanted, `(${result.sql}) ORDER BY ${columnSql({ id })}`);
+}
+
+/** Up to this many rows, keeping their order on one thread costs nothing that matters. */
+const MOST_WRITTEN_ROWS = 10_000;
+
+function writtenRows(relation: ResolvedRelation): number {
+  if (relation.kind === "values" || relation.kind === "local") return relation.rows.length;
+  if (relation.kind === "range") return Math.abs(Number((relation.end - relation.start) / relation.step));
+  return inputsOf(relation).length > 0 ? 0 : Number.POSITIVE_INFINITY;
+}
+
+/**
+ * Whether the plan reads only a few rows that the query or the program spells out. Spark breaks ties among such rows by
+ * the order they were written in, and people's examples and tests lean on that.
+ */
+export function readsWrittenRows(plan: ResolvedRelation, { expressions }: Compiler): boolean {
+  const count = relationsIn(plan).reduce((sum, relation) => sum + writtenRows(relation), 0);
+  return count <= MOST_WRITTEN_ROWS && !anyExpression(plan, (expression) => usesAny(expression, expressions.outerIds));
+}
+
+/** DuckDB feeds the sides of a union to a window or an aggregate in any order, unless a limit stands between. */
+export function inWrittenOrder(plan: ResolvedRelation, rows: Select, compiler: Compiler): Select {
+  if (!relationsIn(plan).some(({ kind }) => kind === "setOperation") || !readsWrittenRows(plan, compiler)) return rows;
+  return { sql: `FROM (${rows.sql}) LIMIT ${Number.MAX_SAFE_INTEGER}`, ids: rows.ids };
 }

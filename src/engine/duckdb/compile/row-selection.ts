@@ -1,3 +1,4 @@
+import { columnSql } from "../../../dialect/storage.js";
 import { isVolatile } from "../../../functions/volatility.js";
 import type { Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
@@ -5,7 +6,7 @@ import { conjunctsOf, contains, usesAny } from "../../../plan/traversal.js";
 import { Hoisting } from "./hoisting.js";
 import { extend } from "./layers.js";
 import { withInput } from "./projections.js";
-import { keepingOrder } from "./row-order.js";
+import { keepingOrder, numbered, readsWrittenRows } from "./row-order.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
 import { subquerySql } from "./subqueries.js";
 
@@ -59,7 +60,10 @@ export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted
 export function compileSort(sort: ResolvedRelationOf<"sort">, wanted: Wanted, compiler: Compiler): Select {
   const { plan, input } = withInput(sort, wanted, compiler);
   const keys = plan.order.filter(({ child }) => child.kind !== "literal").map((key) => compiler.expressions.order(key));
-  return keys.length > 0 ? selecting(input.ids, wanted, `(${input.sql}) ORDER BY ${keys.join(", ")}`) : input;
+  if (keys.length === 0) return input;
+  const ties = readsWrittenRows(sort.input, compiler) ? numbered(input, compiler) : undefined;
+  if (ties) keys.push(columnSql(ties));
+  return selecting(input.ids, wanted, `(${(ties?.rows ?? input).sql}) ORDER BY ${keys.join(", ")}`);
 }
 
 export function compileLimit(
@@ -71,5 +75,6 @@ export function compileLimit(
   if (offset === 0 && plan.kind === "limit" && plan.count === undefined)
     return compileLimit({ ...plan, count }, wanted, compiler);
   const input = compiler.select(plan, wanted);
-  return selecting(input.ids, wanted, `(${input.sql}) LIMIT ${count ?? "ALL"} OFFSET ${offset}`);
+  // In a correlated subquery DuckDB takes an OFFSET with no LIMIT to keep no rows.
+  return selecting(input.ids, wanted, `(${input.sql}) LIMIT ${count ?? Number.MAX_SAFE_INTEGER} OFFSET ${offset}`);
 }

@@ -36,6 +36,11 @@ test("a union and a generator keep the source's order", async () => {
   expect((await rows.collectArrays()).flat()).toEqual(Array.from({ length: ROWS / 250 }, (_, index) => index * 500));
 });
 
+test("rows that are written out break ties in their order", async () => {
+  const rows = await testSession().range(300).orderBy(F.expr("id % 3")).collectArrays();
+  expect(rows.flat()).toEqual(Array.from({ length: 300 }, (_, index) => (index % 100) * 3 + Math.floor(index / 100)));
+});
+
 test("a common table that is random has the same rows at each use", async () => {
   const query = "WITH v AS (SELECT rand() AS r FROM range(100)) SELECT count(*) AS n FROM v a JOIN v b USING (r)";
   expect(await testSession().sql(query).collect()).toEqual([{ n: 100 }]);
