@@ -4,10 +4,13 @@ import { type FunctionDefinition, type Script, type SqlContext, scalar } from ".
 import { strictScript } from "./text-script.js";
 import { isAsciiSql } from "./text-sql.js";
 
+/** Letters whose case pairs came with Unicode 16 and 17, after DuckDB's tables. */
+const RECENT = String.raw`\x{19B}\x{264}\x{1C89}\x{1C8A}\x{A7CB}-\x{A7DC}\x{10D50}-\x{10D85}\x{16EA0}-\x{16ED3}`;
+
 /** DuckDB maps one character to one. These are the characters that become several, or that depend on their neighbours. */
 const SPECIAL = {
-  upper: String.raw`[ßŉǰΐΰև\x{1E96}-\x{1E9A}\x{1F50}-\x{1FFC}\x{FB00}-\x{FB17}]`,
-  lower: "[İΣ]",
+  upper: String.raw`[ßŉǰΐΰև\x{1E96}-\x{1E9A}\x{1F50}-\x{1FFC}\x{FB00}-\x{FB17}${RECENT}]`,
+  lower: `[İΣ${RECENT}]`,
 };
 
 const SCRIPTS: Readonly<Record<keyof typeof SPECIAL, Script>> = {

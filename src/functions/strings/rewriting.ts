@@ -1,5 +1,4 @@
 /** Functions that pad, repeat or replace characters. */
-import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T } from "../../plan/data-type.js";
@@ -7,10 +6,10 @@ import type { Resolved } from "../../plan/resolved-expression.js";
 import { unlessNull } from "../collections/lists.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type SqlCall, scalar } from "../definition.js";
 import { constant, optional } from "../parameters.js";
+import { remembering } from "../remembering.js";
 import { scripted } from "../scripted.js";
 import {
   atLeastSql,
-  isAsciiSql,
   MAX_INT,
   nullsAsStrings,
   ONLY_STRING,
@@ -74,13 +73,15 @@ function checkMasks(call: Call): DataType {
 }
 
 function mask([text]: readonly string[], call: SqlCall): string {
-  const masks = MASKED_CLASSES.map((_, index) => call.constant(index + 1) as string | null);
-  const masked = (plain: string): string =>
-    plain.replace(/./gsu, (each) => masks[MASKED_CLASSES.findIndex((kind) => kind.test(each))] ?? each);
-  const ascii = String.fromCharCode(...Array(0x80).keys());
-  const native = `translate(${text}, ${quoteString(ascii)}, ${quoteString(masked(ascii))})`;
-  const careful = scripted(call, `mask ${JSON.stringify(masks)}`, [[text, T.string]], T.string, masked);
-  return `CASE WHEN ${isAsciiSql(text)} THEN ${native} ELSE ${careful} END`;
+  const masks = [1, 2, 3, 4].map((index) => call.constant(index) as string | null);
+  const maskOf = remembering(
+    (character: string) => masks[MASKED_CLASSES.findIndex((kind) => kind.test(character))] ?? character,
+  );
+  return scripted(call, `mask ${JSON.stringify(masks)}`, [[text, T.string]], T.string, (plain: string) => {
+    let masked = "";
+    for (const character of plain) masked += maskOf(character);
+    return masked;
+  });
 }
 
 export const rewritingFunctions: readonly FunctionDefinition[] = [

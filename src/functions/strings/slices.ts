@@ -1,6 +1,6 @@
-import { wrapSql } from "../../dialect/numbers.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, T, typeSql } from "../../plan/data-type.js";
+import { unlessNull } from "../collections/lists.js";
 import { type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { optional } from "../parameters.js";
 import { atLeastSql, lengthSql, MAX_INT, STRING_OR_BINARY, sliceSql } from "./text-sql.js";
@@ -22,10 +22,10 @@ function overlay([value, replacement, position, count]: readonly string[], call:
   const { type } = call;
   const before = sliceSql(value, type, "1", atLeastSql(0, `(CAST(${position} AS BIGINT) - 1)`));
   const covered = `CASE WHEN ${count} < 0 THEN ${lengthSql(replacement, type)} ELSE ${count} END`;
-  const after = call.bind(wrapSql(`${position} + ${covered}`, 32), (from) =>
+  const after = call.bind(`least(${position} + ${covered}, ${MAX_INT})`, (from) =>
     substringSql(value, type, from, `${MAX_INT}`),
   );
-  return `${before} || ${replacement} || ${after}`;
+  return unlessNull([count], `${before} || ${replacement} || ${after}`);
 }
 
 function measure(

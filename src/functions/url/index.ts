@@ -71,8 +71,10 @@ function decodeUrl(text: string): string {
       `In '${text}', a % is not followed by two hex digits. try_url_decode gives null instead.`,
     );
   }
+  // Java repairs an encoded surrogate with one replacement character, where Node would use one for each byte.
   return text
     .replaceAll("+", " ")
+    .replace(/%ed%[ab].(?:%[89ab].)?/gi, "%ff")
     .replace(/(?:%..)+/g, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
 }
 

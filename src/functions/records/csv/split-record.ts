@@ -30,7 +30,7 @@ function quoted(text: string, from: number, options: CsvOptions): Field {
       return unquoted(text, end + 1, options, quote + value + text.slice(at, end + 1));
     }
   }
-  return [value || emptyValue, text.length];
+  return [from === text.length ? quote : value || emptyValue, text.length];
 }
 
 /** The fields of a record, in which a line break is an ordinary character. An empty field with no quotes is null. */

@@ -1,6 +1,6 @@
 import { quoteString } from "../../../dialect/quote.js";
 import { fieldSql } from "../../../dialect/storage.js";
-import { type DataType, isNested, T, type TypeOf } from "../../../plan/data-type.js";
+import { type DataType, isNested, isNumeric, T, type TypeOf } from "../../../plan/data-type.js";
 import { isDatetime } from "../../coercion/kinds.js";
 import { mapList, once } from "../../collections/lists.js";
 import type { SqlContext } from "../../definition.js";
@@ -9,11 +9,10 @@ import { findsSql } from "../../strings/text-sql.js";
 import { writeDatetimeSql } from "../field-values.js";
 import type { CsvOptions } from "./options.js";
 
-const BLANKS = quoteString(String.fromCharCode(...Array(0x21).keys()));
+const BLANKS = String.raw`[\x00- ]+`;
 
-/** Trimming is slow, so it is done only where the end is blank. */
-function trimmedSql(trim: "ltrim" | "rtrim", text: string): string {
-  return `(CASE WHEN ${text}[${trim === "ltrim" ? 1 : -1}] <= ' ' THEN ${trim}(${text}, ${BLANKS}) ELSE ${text} END)`;
+function withoutSql(text: string, pattern: string): string {
+  return `regexp_replace(${text}, '${pattern}', '')`;
 }
 
 function nestedSql(
@@ -52,7 +51,7 @@ function textSql(value: string, type: DataType, options: CsvOptions, context: Sq
 
 /** Blanks that are trimmed from the end still count when deciding on quotes. */
 function quotedSql(untrimmed: string, isFirst: boolean, options: CsvOptions): string {
-  const text = options.ignoreTrailingWhiteSpace ? trimmedSql("rtrim", untrimmed) : untrimmed;
+  const text = options.ignoreTrailingWhiteSpace ? withoutSql(untrimmed, `${BLANKS}$`) : untrimmed;
   const { sep, quote, escape: escaping, comment, escapeQuotes, quoteAll, emptyValue } = options;
   const replaced = (sql: string, character: string): string =>
     `replace(${sql}, ${quoteString(character)}, ${quoteString(escaping + character)})`;
@@ -72,8 +71,9 @@ export function toCsvSql(
   const { nullValue, quote, quoteAll } = options;
   const cells = fields.map(({ type }, index) => {
     const whole = textSql(fieldSql(struct, index), type, options, context);
-    const text = type.kind === "string" && options.ignoreLeadingWhiteSpace ? trimmedSql("ltrim", whole) : whole;
-    const cell = once(text, context, (each) => quotedSql(each, index === 0, options));
+    const text = type.kind === "string" && options.ignoreLeadingWhiteSpace ? withoutSql(whole, `^${BLANKS}`) : whole;
+    const isBare = isNumeric(type) && !quoteAll && !/[\w.+-]/.test(options.sep + quote + options.comment);
+    const cell = isBare ? text : once(text, context, (each) => quotedSql(each, index === 0, options));
     return `coalesce(${cell}, ${quoteString(quoteAll ? quote + nullValue + quote : nullValue)})`;
   });
   const line = `concat_ws(${quoteString(options.sep)}, ${cells.join(", ") || "NULL"})`;

@@ -21,12 +21,12 @@ function copyString(text: string): string {
 }
 
 /** JSON as Spark copies it: with no spaces, each fraction read and written as a double, and surrogates escaped. */
-export function printJson(json: Json): string {
-  if (typeof json === "string") return copyString(json);
+export function printJson(json: Json, quote = copyString): string {
+  if (typeof json === "string") return quote(json);
   if (json === null || typeof json === "boolean") return String(json);
-  if (json.kind === "array") return `[${json.items.map(printJson)}]`;
+  if (json.kind === "array") return `[${json.items.map((item) => printJson(item, quote))}]`;
   if (json.kind === "object")
-    return `{${json.entries.map(([key, value]) => `${copyString(key)}:${printJson(value)}`)}}`;
+    return `{${json.entries.map(([key, value]) => `${quote(key)}:${printJson(value, quote)}`)}}`;
   if (json.kind === "integer") return String(BigInt(json.text));
   const number = doubleOf(json.text);
   return Number.isFinite(number) ? javaFloatText(number, T.double) : `"${number}"`;

@@ -124,7 +124,8 @@ function nativeSplit(text: string, regex: NativeRegex, call: SqlCall): string | 
 
 function nativeReplace(text: string, regex: NativeRegex, call: SqlCall): string | undefined {
   const replacement = call.constant(2);
-  if (regex.matchesEmpty || typeof replacement !== "string" || call.constant(3) !== 1) return undefined;
+  if ((regex.matchesEmpty && !regex.matchesOnce) || typeof replacement !== "string" || call.constant(3) !== 1)
+    return undefined;
   const parts = parseReplacement(replacement, regex);
   if (!parts || parts.some((part) => typeof part === "number" && part > LAST_NATIVE_GROUP)) return undefined;
   if (regex.literal && parts.every((part) => typeof part === "string")) {

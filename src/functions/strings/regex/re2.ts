@@ -15,6 +15,8 @@ export interface NativeRegex extends Regex {
   readonly literal?: string;
   /** The engines differ in where they go on after an empty match. */
   readonly matchesEmpty: boolean;
+  /** It can match only at the start of a text, and so only once. */
+  readonly matchesOnce: boolean;
   readonly anchors: ReadonlySet<Anchor>;
 }
 
@@ -91,6 +93,11 @@ function sizeOf(node: RegexNode): number {
   return node.kind === "set" && node.set.kind !== "ranges" ? PROPERTY_SIZE : 1;
 }
 
+function startsAnchored(node: RegexNode): boolean {
+  if (node.kind === "sequence") return node.parts.length > 0 && startsAnchored(node.parts[0]);
+  return node.kind === "anchor" && node.at === "start";
+}
+
 function literalOf(node: RegexNode): string | undefined {
   if (node.kind === "sequence") return joined(node.parts.map(literalOf), "");
   const code = node.kind === "set" ? onlyMember(node.set) : undefined;
@@ -115,6 +122,7 @@ export function nativeRegex(pattern: Value | undefined): NativeRegex | undefined
     sql: quoteString(source),
     literal: literalOf(root),
     matchesEmpty: lengthBounds(root)[0] === 0,
+    matchesOnce: startsAnchored(root),
     anchors: new Set(nodesOf(root).flatMap((node) => (node.kind === "anchor" ? [node.at] : []))),
   };
 }
