@@ -28,4 +28,4 @@ SELECT from_csv('1', 'a ARRAY<INT>')
 SELECT schema_of_csv('7,7000000000,70000000000000000000,0.7,2030-01-01,2030-01-01 07:00:00,false,,seven')
 SET spark.sql.session.timeZone = America/New_York
 SELECT j, from_json(j, 'v TIMESTAMP') a FROM scalars
-SELECT to_json(struct(day, ts)) a, to_json(struct(day, ts), map('timeZone', 'Asia/Tokyo', 'dateFormat', 'd MMM y')) b, to_csv(struct(day, ts), map('timestampFormat', 'HH:mm z')) c FROM mixed
+SELECT to_json(struct(day, ts)) a, to_json(struct(day, ts), map('timeZone', 'Asia/Tokyo', 'dateFormat', 'd MMM y')) b, to_csv(struct(day, ts), map('timestampFormat', 'HH:mm z')) c FROM VALUES (DATE '2024-02-29', TIMESTAMP '2024-07-01 10:00:00.1234') AS t(day, ts)

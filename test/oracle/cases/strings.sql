@@ -11,7 +11,7 @@ SELECT s LIKE '%i%', s LIKE '_😀%', s LIKE concat('%', part), s ILIKE '%STRA%'
 SELECT s LIKE p ESCAPE '!' FROM VALUES ('5%', '5!%'), ('55', '5!%'), ('a\\b', 'a\\_'), ('!', '!!') AS t(s, p)
 SELECT 'a' LIKE 'a\\'
 SELECT s LIKE p FROM VALUES ('a', '\\a') AS t(s, p)
-SELECT concat(array(1), array(2.5)), concat(), concat(X'61', 'b'), concat(array('a'), CAST(NULL AS ARRAY<STRING>))
+SELECT concat(array(1), array(2.5)), concat(), concat(X'61', 'b'), concat(array('a'), CAST(NULL AS ARRAY<STRING>)) AS lost
 SELECT concat(array(1), 'a')
 SELECT elt(3, 'a', 'b')
 SELECT split_part('a', ',', 0)

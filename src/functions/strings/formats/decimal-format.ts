@@ -1,6 +1,6 @@
 /** Java's DecimalFormat in the US locale, which is what `format_number` uses. */
 import { powerOfTen } from "../../../dialect/numbers.js";
-import { MillraceError } from "../../../errors/millrace-error.js";
+import { MillraceError, unsupported } from "../../../errors/millrace-error.js";
 import { T } from "../../../plan/data-type.js";
 import { type ExactDecimal, parseExactDecimal } from "../../../plan/decimal-text.js";
 import { decimalText } from "../../../plan/value.js";
@@ -30,6 +30,7 @@ export interface DecimalFormat {
 
 /** Java keeps no more fraction digits than this for a double or a long. */
 export const MOST_PRIMITIVE_PLACES = 340;
+const WIDEST = 1_000_000;
 const AFFIX_SYMBOLS: Readonly<Record<string, string>> = { "¤": "$", "¤¤": "USD", "''": "'" };
 
 function malformed(pattern: string): MillraceError {
@@ -88,7 +89,13 @@ export const parseDecimalFormat = remembering((pattern: string): DecimalFormat =
   };
 });
 
+/** Refuses a width or a number of places that would only exhaust memory. */
+export function checkWidth(width: number): void {
+ if (width > WIDEST) throw unsupported(`formatting to a width of more than ${WIDEST} characters`);
+}
+
 export function fixedPlaces(places: number): DecimalFormat {
+ checkWidth(places);
   return { ...parseDecimalFormat(""), leastFraction: places, mostFraction: places };
 }
 

@@ -7,7 +7,7 @@ import { type Digits, javaDigits, javaFloatText } from "../../casts/float-text.j
 import { javaDecimalText } from "../../casts/to-text.js";
 import { remembering } from "../../remembering.js";
 import { wellFormed } from "../text-script.js";
-import { groupDigits } from "./decimal-format.js";
+import { checkWidth, groupDigits } from "./decimal-format.js";
 
 export interface Specifier {
   readonly source: string;
@@ -53,7 +53,8 @@ function invalid(reason: string): MillraceError {
 
 function checkSpecifier({ source, flags, width, precision, conversion }: Specifier): void {
   if (/[hat]/i.test(conversion)) throw unsupported(`the conversion %${conversion} in \`format_string\``);
-  const allowed = /[DOFN]/.test(conversion) ? undefined : ALLOWED[conversion.toLowerCase()];
+  checkWidth(Math.max(width, precision ?? 0));
+ const allowed = /[DOFN]/.test(conversion) ? undefined : ALLOWED[conversion.toLowerCase()];
   const used = [...flags, ...(precision === undefined ? [] : ["."])];
   const clashes =
     /(.).*\1|-.*0|0.*-|\+.* | .*\+/.test(flags) || (width === 0 ? /[-0]/.test(flags) : conversion === "n");
