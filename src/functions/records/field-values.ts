@@ -1,6 +1,7 @@
 /** Dates, time stamps and decimals as JSON and CSV records hold them. */
 import { powerOfTen } from "../../dialect/numbers.js";
 import { quoteString } from "../../dialect/quote.js";
+import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, MAX_DECIMAL_PRECISION, T, type TypeOf } from "../../plan/data-type.js";
 import { parseExactDecimal } from "../../plan/decimal-text.js";
 import type { Value } from "../../plan/value.js";
@@ -44,6 +45,19 @@ function zoneOf({ kind }: DataType, options: DatetimeOptions, { settings }: Conf
   return kind === "timestamp" ? zoneNamed(options.timeZone ?? settings.timeZone) : UTC;
 }
 
+/** Spark counts a bad pattern against each record, unless it is one that had a meaning before Spark 3. */
+function lenientParser(pattern: string): ReturnType<typeof parserFor> {
+  try {
+    return parserFor(pattern);
+  } catch (error) {
+    return () => {
+      if (error instanceof MillraceError && !error.code.startsWith("INCONSISTENT_BEHAVIOR_CROSS_VERSION"))
+        return undefined;
+      throw error;
+    };
+  }
+}
+
 /** A reader that gives undefined for bad text. */
 export function datetimeReader(
   type: DataType,
@@ -56,10 +70,9 @@ export function datetimeReader(
     if (type.kind === "timestamp") return (text) => parseTimestamp(text, zone);
     return (text) => (splitTimestamp(text)?.zone ? undefined : parseTimestampNtz(text));
   }
-  // Spark counts a bad pattern against each record, not against the query.
-  const parse = nullUnless(false, () => parserFor(pattern));
+  const parse = lenientParser(pattern);
   return (text) => {
-    const parsed = parse?.(text);
+    const parsed = parse(text);
     if (!parsed) return undefined;
     if (type.kind === "date") return dayOfMicros(parsed.local);
     if (type.kind === "timestamp_ntz") return parsed.zone ? undefined : parsed.local;

@@ -47,7 +47,7 @@ const ORDINARY = String.raw`(?:[\s\[{]*(?:${STRING}|${PLAIN_NUMBER}|true|false|n
 function nativePath(steps: readonly PathStep[]): string | undefined {
   const parts = steps.map((step) => {
     if (typeof step === "number") return step < 2 ** 31 ? `[${step}]` : undefined;
-    return typeof step === "string" && isPlainKey(step) && step !== "*" ? `."${step}"` : undefined;
+    return typeof step === "string" && isPlainKey(step) ? `."${step}"` : undefined;
   });
   return parts.includes(undefined) ? undefined : quoteString(`$${parts.join("")}`);
 }

@@ -19,9 +19,9 @@ export function keyPattern(name: string): string {
   return String.raw`"${literalRe2(name)}"\s*:\s*`;
 }
 
-/** Whether a key is spelt in JSON as it is, with no escapes. */
+/** Whether a key is spelt as it is, both in JSON and in a DuckDB path. */
 export function isPlainKey(name: string): boolean {
-  return name !== "" && JSON.stringify(name) === `"${name}"`;
+  return name !== "" && name !== "*" && JSON.stringify(name) === `"${name}"`;
 }
 
 /** Whether a text is valid JSON that matches one pattern as a whole, and holds none of the others. */

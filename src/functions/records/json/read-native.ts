@@ -5,7 +5,7 @@ import { quoteString } from "../../../dialect/quote.js";
 import { storageType, structSql } from "../../../dialect/storage.js";
 import { type DataType, isNested, T, type TypeOf } from "../../../plan/data-type.js";
 import { isDatetime } from "../../coercion/kinds.js";
-import { mapList, once } from "../../collections/lists.js";
+import { filterList, mapList, once } from "../../collections/lists.js";
 import type { SqlContext } from "../../definition.js";
 import { literalRe2 } from "../../strings/regex/re2.js";
 import { castableDatetimePattern, readDatetimeSql } from "../field-values.js";
@@ -25,8 +25,12 @@ interface Reading {
 /** How deep the fields that the schema leaves out may be nested. */
 const IGNORED_DEPTH = 3;
 const IGNORED_VALUE = String.raw`${STRING}|[-+.\deE]+|true|false|null|[\[{]${balanced(String.raw`[-+.\deE,:\s]|true|false|null`, IGNORED_DEPTH)}[\]}]`;
-/** RE2 has a limit on the size of a program, and slows down near it. */
-const LONGEST_PATTERN = 200_000;
+/** RE2 needs a state for each character of a key, and is slower than JavaScript once they outgrow its memory. */
+const LONGEST_KEYS = 3000;
+/** What each struct adds to those states. */
+const STRUCT_LENGTH = 60;
+/** Up to this many keys, comparing each pair is faster than hashing. */
+const MOST_KEYS_COMPARED = 24;
 /** A double keeps this many digits, and DuckDB reads every fraction as one. */
 const EXACT_DIGITS = 15;
 
@@ -77,8 +81,7 @@ function decimalReading(type: TypeOf<"decimal">): Reading {
 }
 
 class ReadingPlanner {
-  /** The names of all the fields, at every depth. */
-  readonly keys = new Set<string>();
+  keyLength = 0;
   readonly #options: JsonOptions;
   readonly #context: SqlContext;
   /** Whether a field that does not fit has no effect but to be null. */
@@ -131,15 +134,23 @@ class ReadingPlanner {
     const fields = type.fields.filter((_, index) => index !== skippedField);
     const names = fields.map(({ name }) => name);
     if (names.length === 0 || new Set(names).size < names.length || !names.every(isPlainKey)) return onlyNull(type);
-    for (const name of names) this.keys.add(name);
+    this.keyLength += names.join("").length + STRUCT_LENGTH;
     const readings = fields.map((member) => this.of(member.type, true));
-    const members = names.map((name, index) => keyPattern(name) + orNull(readings[index]));
+    // Fields of one type share a pattern, and so its states.
+    const values = readings.map(orNull);
+    const members = [...new Set(values)].map(
+      (value) =>
+        `(?:${names
+          .filter((_, index) => values[index] === value)
+          .map(keyPattern)
+          .join("|")})${value}`,
+    );
     const ignored = String.raw`"${otherKey(names)}\s*:\s*(?:${IGNORED_VALUE})`;
     const convert = (struct: string): string => {
-      const values = readings.map(({ convert = (same: string): string => same }, index) =>
+      const parts = readings.map(({ convert = (same: string): string => same }, index) =>
         convert(`struct_extract_at(${struct}, ${index + 1})`),
       );
-      const all = skippedField < 0 ? values : values.toSpliced(skippedField, 0, literalSql(null, T.string));
+      const all = skippedField < 0 ? parts : parts.toSpliced(skippedField, 0, literalSql(null, T.string));
       return `CASE WHEN ${struct} IS NOT NULL THEN ${structSql(all)} END`;
     };
     return {
@@ -154,9 +165,31 @@ function onlyNull(type: DataType): Reading {
   return { pattern: undefined, structure: '"VARCHAR"', convert: () => literalSql(null, type) };
 }
 
-function depthOf(type: DataType): number {
-  if (type.kind === "struct") return 1 + Math.max(0, ...type.fields.map((member) => depthOf(member.type)));
-  return isNested(type) ? 1 + depthOf(type.kind === "array" ? type.element : type.value) : 0;
+/** The path of each struct in a type, with its number of fields. */
+function structPaths(type: DataType, path: string): (readonly [path: string, width: number])[] {
+  if (type.kind === "array") return structPaths(type.element, `${path}[*]`);
+  if (type.kind !== "struct" || !type.fields.every(({ name }) => isPlainKey(name))) return [];
+  return [
+    [path, type.fields.length],
+    ...type.fields.flatMap((member) => structPaths(member.type, `${path}."${member.name}"`)),
+  ];
+}
+
+/** Of two equal keys DuckDB takes the first, and Spark the last. A pattern for this would have a state for each set of keys. */
+function distinctKeysSql(text: string, type: DataType, context: SqlContext): string {
+  const structs = structPaths(type, "$");
+  if (structs.length === 0) return "true";
+  const paths = structs.map(([path]) => quoteString(path));
+  const [plain, wild] = [false, true].map((wanted) => paths.filter((path) => path.includes("[*]") === wanted));
+  // DuckDB parses once for a list of paths, but takes a wildcard only alone.
+  const lists = [...(plain.length > 0 ? [`[${plain.join(", ")}]`] : []), ...wild].map(
+    (each) => `json_keys(${text}, ${each})`,
+  );
+  const repeats = (keys: string): string => {
+    if (structs.some(([, width]) => width > MOST_KEYS_COMPARED)) return `list_unique(${keys}) < len(${keys})`;
+    return `len(${filterList(keys, context, (key, position) => `list_position(${keys}, ${key}) < ${position}`)}) > 0`;
+  };
+  return lists.map((list) => `len(${filterList(list, context, repeats)}) = 0`).join(" AND ");
 }
 
 /** A test of a record and the value of one that passes, or undefined if no record could. */
@@ -169,13 +202,10 @@ export function nativeJsonReading(
 ): { readonly applies: string; readonly value: string } | undefined {
   const planner = new ReadingPlanner(options, policy, context);
   const { pattern, structure, convert } = planner.of(type, false, policy.corruptField);
-  // Of two equal keys DuckDB takes the first, and Spark the last.
-  const between = balanced(String.raw`[^"\[\]{}]`, depthOf(type) + IGNORED_DEPTH);
-  const repeats = [...planner.keys].map((name) => keyPattern(name) + between + keyPattern(name));
-  if (pattern === undefined || pattern.length + repeats.join("").length > LONGEST_PATTERN) return undefined;
+  if (pattern === undefined || planner.keyLength > LONGEST_KEYS) return undefined;
   const parsed = `json_transform(${text}, ${quoteString(structure)})`;
   return {
-    applies: isCleanSql(text, String.raw`\s*${pattern}\s*`, ...repeats),
+    applies: `CASE WHEN ${isCleanSql(text, String.raw`\s*${pattern}\s*`)} THEN ${distinctKeysSql(text, type, context)} END`,
     value: convert ? once(parsed, context, convert) : parsed,
   };
 }

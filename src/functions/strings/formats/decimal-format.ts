@@ -91,11 +91,11 @@ export const parseDecimalFormat = remembering((pattern: string): DecimalFormat =
 
 /** Refuses a width or a number of places that would only exhaust memory. */
 export function checkWidth(width: number): void {
- if (width > WIDEST) throw unsupported(`formatting to a width of more than ${WIDEST} characters`);
+  if (width > WIDEST) throw unsupported(`formatting to a width of more than ${WIDEST} characters`);
 }
 
 export function fixedPlaces(places: number): DecimalFormat {
- checkWidth(places);
+  checkWidth(places);
   return { ...parseDecimalFormat(""), leastFraction: places, mostFraction: places };
 }
 

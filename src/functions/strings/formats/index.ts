@@ -12,6 +12,7 @@ import {
   type TypeOf,
 } from "../../../plan/data-type.js";
 import type { Resolved } from "../../../plan/resolved-expression.js";
+import { findIn } from "../../../plan/traversal.js";
 import type { Value } from "../../../plan/value.js";
 import { isDatetime } from "../../coercion/kinds.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type SqlCall, scalar } from "../../definition.js";
@@ -148,9 +149,9 @@ export const formatFunctions: readonly FunctionDefinition[] = [
   scalar({
     name: "number_to_char",
     internal: true,
-    parameters: [oneOf(DEFAULT_DECIMAL), constant(T.string)],
+    parameters: [oneOf(DEFAULT_DECIMAL), T.string],
     returns: (call) => {
-      if (call.constant(1) === undefined) {
+      if (findIn(call.args[1], ({ kind }) => kind === "column")) {
         throw new MillraceError(
           "DATATYPE_MISMATCH.NON_FOLDABLE_INPUT",
           "The format of `to_char` for a number must be a constant string.",
@@ -159,11 +160,19 @@ export const formatFunctions: readonly FunctionDefinition[] = [
       pictureOf(call);
       return T.string;
     },
-    sql: ([value], call) => {
-      const [picture, type] = [pictureOf(call), call.types[0] as TypeOf<"decimal">];
-      if (!picture) return literalSql(null, T.string);
-      return scripted(call, `to_char ${call.constant(1)}`, [[value, type]], T.string, (unscaled: bigint) =>
-        formatWithPicture(unscaled, type.scale, picture),
+    sql: ([value, format], call) => {
+      const type = call.types[0] as TypeOf<"decimal">;
+      const run = (unscaled: bigint, text: string): string =>
+        formatWithPicture(unscaled, type.scale, parsePicture(text));
+      return scripted(
+        call,
+        "to_char",
+        [
+          [value, type],
+          [format, T.string],
+        ],
+        T.string,
+        run,
       );
     },
   }),

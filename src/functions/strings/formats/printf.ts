@@ -54,7 +54,7 @@ function invalid(reason: string): MillraceError {
 function checkSpecifier({ source, flags, width, precision, conversion }: Specifier): void {
   if (/[hat]/i.test(conversion)) throw unsupported(`the conversion %${conversion} in \`format_string\``);
   checkWidth(Math.max(width, precision ?? 0));
- const allowed = /[DOFN]/.test(conversion) ? undefined : ALLOWED[conversion.toLowerCase()];
+  const allowed = /[DOFN]/.test(conversion) ? undefined : ALLOWED[conversion.toLowerCase()];
   const used = [...flags, ...(precision === undefined ? [] : ["."])];
   const clashes =
     /(.).*\1|-.*0|0.*-|\+.* | .*\+/.test(flags) || (width === 0 ? /[-0]/.test(flags) : conversion === "n");
