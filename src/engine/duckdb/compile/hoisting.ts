@@ -1,3 +1,5 @@
+import { asRowNumber } from "../../../functions/random/position.js";
+import { isVolatile } from "../../../functions/volatility.js";
 import { type Computed, type Resolved, reference } from "../../../plan/resolved-expression.js";
 import { childrenOf, contains, mapChildren, replaceIn, usesAny } from "../../../plan/traversal.js";
 import type { Compiler } from "./select.js";
@@ -34,7 +36,8 @@ export class Hoisting {
     const { expressions } = this.#compiler;
     const visit = (part: Resolved): Resolved =>
       part.kind === "subquery" ? this.#once(part, () => this.#withPlainOperands(part)) : mapChildren(part, visit);
-    const plain = contains(root, "subquery") ? visit(root) : root;
+    const numbered = this.#rowNumbers(root);
+    const plain = contains(numbered, "subquery") ? visit(numbered) : numbered;
     // A DuckDB lambda cannot see the columns of an outer query, and any function's SQL may have one.
     const isHidden =
       expressions.outerIds.size > 0 &&
@@ -49,6 +52,13 @@ export class Hoisting {
     return replaceIn(expression, (part) =>
       part.kind === "column" && outerIds.has(part.id) ? this.#once(part, () => part) : undefined,
     );
+  }
+
+  /** Random functions take the row's number, which is a window function to DuckDB. */
+  #rowNumbers(part: Resolved): Resolved {
+    if (part.kind === "lambda" || !isVolatile(part)) return part;
+    const number = asRowNumber(part);
+    return number ? this.#column(number) : mapChildren(part, (child) => this.#rowNumbers(child));
   }
 
   #withPlainOperands(subquery: Resolved): Resolved {
