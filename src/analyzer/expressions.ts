@@ -128,7 +128,7 @@ export function asCondition(
   throw new MillraceError(code, message, { origin });
 }
 
-export function resolveOrder(order: readonly SortOrder[], names: Names, context: Context): Promise<ResolvedOrder[]> {
+function resolveOrder(order: readonly SortOrder[], names: Names, context: Context): Promise<ResolvedOrder[]> {
   return inTurn(order, async ({ child, descending, nullsFirst }) => ({
     child: await context.expression(child, names),
     descending,
