@@ -78,8 +78,7 @@ async function resolveBound(
       : `${given.label} ${bound.direction.toUpperCase()}`;
   const offset = await foldConstant(fitted, context, "A frame's offset", notConstant);
   const { value } = offset;
-  if (value === null || (typeof value === "number" && !Number.isFinite(value)))
-    throw unsupported(`a frame whose offset is ${value}`);
+  if (value === null || Number.isNaN(value)) throw unsupported(`a frame whose offset is ${value}`);
   if (typeof value === "object" && Object.values(value as CalendarInterval).some((part) => part < 0)) {
     throw unsupported("a negative calendar interval as a frame's offset", "Swap PRECEDING and FOLLOWING.");
   }

@@ -1,9 +1,9 @@
 import { columnSql, fieldSql, structSql } from "../../../dialect/storage.js";
 import type { SqlContext } from "../../../functions/definition.js";
 import { containsType, type DataType, isFloating, type TypeOf } from "../../../plan/data-type.js";
-import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
+import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { withInput } from "./projections.js";
-import { numbered } from "./row-order.js";
+import { combinesWrittenRows, numbered } from "./row-order.js";
 import { byPosition, type Compiler, type Select, selecting, type Wanted } from "./select.js";
 import { aggregateSql } from "./short-decimals.js";
 
@@ -25,23 +25,31 @@ export function groupKeySql(sql: string, type: DataType, context: SqlContext): s
   return `map_from_entries(list_sort(list_transform(map_entries(${sql}), lambda ${item}: ${entry})))`;
 }
 
+/** A FROM item of the keys and then the results, for each group of the plan's rows, which `from` gives. */
+export function groupsSql(
+  plan: ResolvedRelation,
+  from: string,
+  keys: readonly string[],
+  results: readonly string[],
+  compiler: Compiler,
+): string {
+  const select = `SELECT ${[...keys, ...results].join(", ") || "count(*)"}`;
+  const groupBy = `GROUP BY ${keys.map((_, index) => index + 1).join(", ") || "()"}`;
+  if (keys.length === 0 || !combinesWrittenRows(plan, compiler)) return `(${select} FROM ${from} ${groupBy})`;
+  return `(${select} FROM (SELECT *, row_number() OVER () AS arrival FROM ${from}) ${groupBy} ORDER BY min(arrival))`;
+}
+
 export function compileAggregate(given: ResolvedRelationOf<"aggregate">, wanted: Wanted, compiler: Compiler): Select {
   const used = { ...given, aggregates: given.aggregates.filter(({ attribute }) => wanted.has(attribute.id)) };
   const { plan, input } = withInput(used, [], compiler);
   const { groups, aggregates } = plan;
-  const list = [
-    ...groups.map(({ expression }) =>
-      groupKeySql(compiler.expressions.sql(expression), expression.type, compiler.expressions.context),
-    ),
-    ...aggregates.map(({ expression }) => aggregateSql(expression, compiler.expressions)),
-  ];
-  const groupBy = groups.map((_, index) => index + 1).join(", ") || "()";
-  const columns = [...groups, ...aggregates].map(({ attribute }) => attribute);
-  return byPosition(
-    `(SELECT ${list.join(", ") || "count(*)"} FROM (${input.sql}) GROUP BY ${groupBy})`,
-    columns,
-    wanted,
+  const { expressions } = compiler;
+  const keys = groups.map(({ expression }) =>
+    groupKeySql(expressions.sql(expression), expression.type, expressions.context),
   );
+  const results = aggregates.map(({ expression }) => aggregateSql(expression, expressions));
+  const columns = [...groups, ...aggregates].map(({ attribute }) => attribute);
+  return byPosition(groupsSql(plan.input, `(${input.sql})`, keys, results, compiler), columns, wanted);
 }
 
 export function compileDeduplicate(
@@ -53,13 +61,15 @@ export function compileDeduplicate(
   const others = plan.output.filter(({ id }) => wanted.has(id) && !keys.has(id));
   const input = compiler.select(plan.input, new Set([...keys.keys(), ...others.map(({ id }) => id)]));
   const list = [...keys.values()].map((key) => groupKeySql(columnSql(key), key.type, compiler.expressions.context));
+  // The constant key gives no row for no input, even when there are no other keys.
+  const groupKeys = list.length > 0 ? list : ["true"];
   if (others.length === 0)
-    return byPosition(`(SELECT DISTINCT ${list.join(", ") || "true"} FROM (${input.sql}))`, [...keys.values()], wanted);
+    return byPosition(groupsSql(plan.input, `(${input.sql})`, groupKeys, [], compiler), [...keys.values()], wanted);
 
   const { rows, id } = numbered(input, compiler);
-  const first = `arg_min(${structSql(others.map(columnSql))}, ${columnSql({ id })})`;
-  const names = [...[...keys.values()].map(columnSql), "first_row"];
-  const groups = `SELECT ${[...list, first].join(", ")} FROM (${rows.sql}) GROUP BY ${list.join(", ") || "true::BOOLEAN"}`;
+  const first = `arg_min(${structSql(others.map(columnSql))}, ${columnSql({ id })}) AS first_row`;
+  const groups = groupsSql(plan.input, `(${rows.sql})`, groupKeys, [first], compiler);
+  const named = keys.size > 0 ? `${groups} AS t(${[...keys.values()].map(columnSql).join(", ")})` : groups;
   const made = new Map(others.map((column, index) => [column.id, fieldSql("first_row", index)]));
-  return selecting([...keys.keys()], wanted, `(${groups}) AS t(${names.join(", ")})`, [...made]);
+  return selecting([...keys.keys()], wanted, named, [...made]);
 }

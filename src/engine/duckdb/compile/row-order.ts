@@ -49,8 +49,12 @@ export function readsWrittenRows(plan: ResolvedRelation, { expressions }: Compil
   return count <= MOST_WRITTEN_ROWS && !anyExpression(plan, (expression) => usesAny(expression, expressions.outerIds));
 }
 
+export function combinesWrittenRows(plan: ResolvedRelation, compiler: Compiler): boolean {
+  return relationsIn(plan).some(({ kind }) => kind === "setOperation") && readsWrittenRows(plan, compiler);
+}
+
 /** DuckDB feeds the sides of a union to a window or an aggregate in any order, unless a limit stands between. */
 export function inWrittenOrder(plan: ResolvedRelation, rows: Select, compiler: Compiler): Select {
-  if (!relationsIn(plan).some(({ kind }) => kind === "setOperation") || !readsWrittenRows(plan, compiler)) return rows;
+  if (!combinesWrittenRows(plan, compiler)) return rows;
   return { sql: `FROM (${rows.sql}) LIMIT ${Number.MAX_SAFE_INTEGER}`, ids: rows.ids };
 }

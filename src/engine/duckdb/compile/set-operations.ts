@@ -2,7 +2,7 @@ import { raise } from "../../../dialect/raise.js";
 import { T } from "../../../plan/data-type.js";
 import { balanced } from "../../../plan/expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
-import { groupKeySql } from "./grouping.js";
+import { groupKeySql, groupsSql } from "./grouping.js";
 import { byPosition, type Compiler, inOrder, type Select, type Wanted } from "./select.js";
 
 export function compileSetOperation(
@@ -18,8 +18,9 @@ export function compileSetOperation(
   const rows = balanced(sides, (left, right) => `(${left} ${keywords} ${right})`);
   if (!comparesRows) return byPosition(rows, output.filter(isUsed), wanted);
   const keys = output.map(({ type }, index) => groupKeySql(`o${index}`, type, compiler.expressions.context));
+  const list = keys.length > 0 ? keys : ["true"];
   return byPosition(
-    `(SELECT ${operator === "union" ? "DISTINCT " : ""}${keys.join(", ") || "true"} FROM ${rows})`,
+    operator === "union" ? groupsSql(plan, rows, list, [], compiler) : `(SELECT ${list.join(", ")} FROM ${rows})`,
     output,
     wanted,
   );

@@ -1,4 +1,5 @@
 import { literalSql } from "../../../dialect/literal.js";
+import { raise } from "../../../dialect/raise.js";
 import type { DataType } from "../../../plan/data-type.js";
 import type { ResolvedBound, ResolvedOrder, ResolvedWindowSpec } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
@@ -41,9 +42,7 @@ function overSql({ partitionBy, orderBy, frame }: ResolvedWindowSpec, expression
     : orderBy.map((key) => expressions.order(key));
   const edge = (bound: ResolvedBound, other: ResolvedBound, crossing: Offset["direction"]): string => {
     if (isOffset(bound)) {
-      const offset = byTime
-        ? timeOffset(bound, orderBy[0], expressions)
-        : literalSql(bound.value.value, bound.value.type);
+      const offset = byTime ? timeOffset(bound, orderBy[0], expressions) : numberOffset(bound, orderBy[0], expressions);
       return `${offset} ${bound.direction.toUpperCase()}`;
     }
     if (bound.kind === "unboundedPreceding" || bound.kind === "unboundedFollowing") return EDGES[bound.kind];
@@ -72,4 +71,15 @@ function timeOffset(
   const operator = (direction === "preceding") === descending ? "+" : "-";
   const shifted = expressions.context.apply(operator, [key, child.type], { value: value.value, type: value.type });
   return `coalesce(abs(epoch_us(${shifted}) - epoch_us(${key})), 0)`;
+}
+
+function numberOffset({ value: { value, type } }: Offset, key: ResolvedOrder, expressions: ExpressionCompiler): string {
+  const offset = literalSql(value, type);
+  if (value !== Number.POSITIVE_INFINITY) return offset;
+  const refusal = raise(
+    type,
+    "UNSUPPORTED_FEATURE",
+    "Millrace does not support an infinite frame offset from an infinite key. Use UNBOUNDED.",
+  );
+  return `CASE WHEN isinf(${expressions.sql(key.child)}) THEN ${refusal} ELSE ${offset} END`;
 }
