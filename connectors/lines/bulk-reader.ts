@@ -11,7 +11,7 @@ import { checkGzip, hasGzipName } from "./gzip.js";
 const SMALLEST_BUFFER = 2 ** 20;
 
 export interface BulkDialect {
-  /** Empty to read whole lines. */
+  /** LF to read whole lines. */
   readonly separator: string;
   readonly quote: string;
   readonly escape: string;

@@ -17,7 +17,11 @@ import {
   unionAll,
 } from "./bulk-reader.js";
 
-const WHOLE_LINES: BulkDialect = { separator: "", quote: "", escape: "", header: false, quotedNulls: true };
+/** No line holds an LF. Given no separator, DuckDB would take NUL for it, and drop those that end a line. */
+const WHOLE_LINES: BulkDialect = { separator: "\n", quote: "", escape: "", header: false, quotedNulls: true };
+
+/** UTF-16 with no byte-order mark can be valid UTF-8, but then a NUL starts or ends its lines. */
+const MAY_BE_WIDE = "prefix(t0, chr(0)) OR suffix(t0, chr(0))";
 
 export const LINE_END_OPTION = option.choice("What ends a line.", ["\n", "\r\n"], "\n");
 
@@ -38,7 +42,8 @@ export async function scanLines(
 ): Promise<FileScan> {
   const linesOf = (run: readonly ScanPart[]): string => {
     const giveUp = tools.raise(T.string, NEEDS_COPY, { sql: "length(t0)" });
-    const line = needsCare && !run[0].copy ? `CASE WHEN ${needsCare("t0")} THEN ${giveUp} ELSE t0 END` : "t0";
+    const odd = needsCare ? `${MAY_BE_WIDE} OR ${needsCare("t0")}` : MAY_BE_WIDE;
+    const line = run[0].copy ? "t0" : `CASE WHEN ${odd} THEN ${giveUp} ELSE t0 END`;
     return `SELECT coalesce(${line}, '') AS line, ${fileNumberSql(run)} AS file_number FROM ${runSql(run, 1, WHOLE_LINES, tools)}`;
   };
   const withCopies = async (parts: readonly ScanPart[], toCopy: readonly ScanPart[]): Promise<FileScan> => {
