@@ -1,3 +1,4 @@
+import { refuseLeftOutMembers } from "./api/left-out.js";
 import { Session } from "./api/session.js";
 import type { Connectors } from "./contracts/connectors.js";
 import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
@@ -26,6 +27,8 @@ Session.createEngine = (state) =>
   new EmbeddedEngine(state, connectors, async (...args) =>
     (await import("./streaming/start-query.js")).startQuery(...args),
   );
+
+refuseLeftOutMembers();
 
 export type {
   Catalog,
