@@ -23,9 +23,10 @@ import { columnsNamed } from "./names.js";
 import { checkPlacement, rejectCorrelatedInput, rejectOuterColumns } from "./placement.js";
 import { project, type SelectItem } from "./project.js";
 import { resolveSelectList } from "./select-list.js";
+import { inputFor } from "./time-windows.js";
 
 export async function analyzeAggregate(node: RelationOf<"aggregate">, context: Context): Promise<Scope> {
-  const input = await context.relation(node.input);
+  const input = await inputFor(node.input, [...node.columns, ...(node.groups === "all" ? [] : node.groups)], context);
   const items = await resolveSelectList(node.columns, namesOf(input), context);
   const groups =
     node.groups === "all" && columnsNamed("all", input.columns, context).length > 0 ? [column("all")] : node.groups;

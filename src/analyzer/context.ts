@@ -35,6 +35,8 @@ export interface Scope {
   readonly beneath?: Scope;
   /** The aggregation directly beneath, to which a sort or a filter may add aggregates. */
   readonly grouping?: Regrouping;
+  /** The hidden column that stands for a call of `window`, and that call's key. */
+  readonly timeWindow?: { readonly key: string; readonly attribute: Attribute };
 }
 
 export interface Regrouping {
@@ -46,7 +48,7 @@ export interface Regrouping {
   regroup(relation: ResolvedRelation): ResolvedRelation;
 }
 
-export interface Layer extends Pick<Scope, "columns" | "hidden"> {
+export interface Layer extends Pick<Scope, "columns" | "hidden" | "timeWindow"> {
   readonly relation?: ResolvedRelation;
   /** Holds the aliases that stand earlier in the same select list. */
   readonly lateral?: boolean;

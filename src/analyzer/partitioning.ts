@@ -1,6 +1,6 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import { position } from "../functions/random/position.js";
-import { field, T } from "../plan/data-type.js";
+import { field, T, typeSql } from "../plan/data-type.js";
 import { type Placement, placementOf } from "../plan/placement.js";
 import type { RelationOf } from "../plan/relation.js";
 import { type Resolved, type ResolvedOf, type ResolvedOrder, reference } from "../plan/resolved-expression.js";
@@ -50,6 +50,12 @@ function stretchOf(index: Resolved, total: bigint, count: number, context: Conte
   return call("div", call("-", scaled, long(1, context)), long(total, context));
 }
 
+function checkPartitionId({ type, label }: Resolved): void {
+  if (type.kind === "int" || type.kind === "void") return;
+  const message = `A partition's id must be INT, but \`${label}\` is ${typeSql(type)}. Add a cast.`;
+  throw new MillraceError("DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE", message);
+}
+
 async function repartition(node: RelationOf<"repartition">, input: Scope, context: Context): Promise<ResolvedRelation> {
   const { call, literal } = context.build;
   const { relation } = input;
@@ -65,6 +71,7 @@ async function repartition(node: RelationOf<"repartition">, input: Scope, contex
   });
   const keys = order.map(({ child }) => child);
   const placement = { method: node.method, count, keys: keys.map(({ label }) => label) };
+  if (node.method === "id") checkPartitionId(keys[0]);
   const current = placementOf(relation);
   // Cutting by range needs all the rows, which a stream never has. Each of its batches is one partition.
   const whole = node.method === "coalesce" ? !current : node.method === "range" && isStreaming(relation);
@@ -74,6 +81,10 @@ async function repartition(node: RelationOf<"repartition">, input: Scope, contex
   switch (node.method) {
     case "hash":
       return place(relation, placement, [], () => call("pmod", call("hash", ...keys), literal(count, T.int)), context);
+    case "id": {
+      const id = call("coalesce", keys[0], literal(0, T.int));
+      return place(relation, placement, [], () => call("pmod", id, literal(count, T.int)), context);
+    }
     case "roundRobin":
       return place(relation, placement, [], () => call("%", position(context.build), long(count, context)), context);
     case "range": {

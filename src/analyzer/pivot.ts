@@ -13,6 +13,7 @@ import { type Context, inTurn, namesOf, type Scope } from "./context.js";
 import { Grouping } from "./grouping.js";
 import { keep, project, type SelectItem } from "./project.js";
 import { resolveSelectList } from "./select-list.js";
+import { inputFor } from "./time-windows.js";
 
 interface PivotValue {
   readonly value: Resolved;
@@ -22,7 +23,7 @@ interface PivotValue {
 /** An aggregation with a filtered copy of each aggregate for each value. */
 export async function analyzePivot(node: RelationOf<"pivot">, context: Context): Promise<Scope> {
   const { build } = context;
-  const input = await context.relation(node.input);
+  const input = await inputFor(node.input, node.groups ?? [], context);
   const key = await context.expression(node.column, namesOf(input));
   if (!isOrderable(key.type)) {
     throw new MillraceError(

@@ -11,6 +11,7 @@ import { columnsNamed, findColumn } from "./names.js";
 import { outerIds, unsupportedSubquery } from "./placement.js";
 import { keep, newColumns, project, type SelectItem } from "./project.js";
 import { resolveSelectList } from "./select-list.js";
+import { inputFor } from "./time-windows.js";
 
 async function select(
   input: Scope,
@@ -32,13 +33,13 @@ async function select(
 }
 
 export async function analyzeProject(node: RelationOf<"project">, context: Context): Promise<Scope> {
-  const input = await context.relation(node.input);
+  const input = await inputFor(node.input, node.columns, context);
   return select(input, await resolveSelectList(node.columns, namesOf(input), context), context, node.having);
 }
 
 export async function analyzeWithColumns(node: RelationOf<"withColumns">, context: Context): Promise<Scope> {
-  const input = await context.relation(node.input);
   const aliases = node.columns.map(([name, expression]) => alias(expression, name));
+  const input = await inputFor(node.input, aliases, context);
   const added = await resolveSelectList(aliases, namesOf(input), context);
   const repeated = added.find((item) => added.find(({ name }) => sameName(name, item.name, context.settings)) !== item);
   if (repeated) throw new MillraceError("COLUMN_ALREADY_EXISTS", `The column \`${repeated.name}\` is given twice.`);

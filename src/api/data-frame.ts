@@ -133,6 +133,12 @@ export class DataFrame<out R extends Row = Row> extends FrameRows<R> {
     return this.derive({ kind: "project", input: this.plan, columns: [{ kind: "star" }, index] });
   }
 
+  /** Each row as the text of a JSON object, in the column `value`. */
+  toJSON(): DataFrame<{ value: string }> {
+    const value = alias(call("to_json", call("struct", { kind: "star" })), "value");
+    return this.derive({ kind: "project", input: this.plan, columns: [value] });
+  }
+
   /** Turns each row into one of `schema`. With a type that is no struct, the one column is `value`. */
   map<const Given extends TypeLike>(f: (row: R) => unknown, schema: Given): DataFrame<RowOf<Given>> {
     return this.derive(mapPlan(this.plan, f, toType(schema)));

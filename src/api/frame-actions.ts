@@ -56,6 +56,16 @@ export abstract class FrameActions<R extends Row> extends Subquery {
     return readsStream(this.plan, this.session.state.catalog);
   }
 
+  /** Whether its rows are given as they are, or are a statement's answer, with no query to run. */
+  isLocal(): boolean {
+    return this.plan.kind === "local" || this.plan.kind === "deferred";
+  }
+
+  /** The URIs of the files that it reads. */
+  inputFiles(): Promise<string[]> {
+    return this.session.engine.inputFiles(this.plan);
+  }
+
   /** Writes the rows to files. */
   get write(): DataFrameWriter {
     return new DataFrameWriter(this.session, this.plan);

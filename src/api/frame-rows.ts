@@ -1,6 +1,6 @@
 import { callOrigin } from "../errors/origin.js";
 import { isOrderable, T } from "../plan/data-type.js";
-import { column, literal } from "../plan/expression.js";
+import { call, column, literal } from "../plan/expression.js";
 import type { Relation, RelationOf } from "../plan/relation.js";
 import { parseExpression } from "../sql/parse.js";
 import {
@@ -31,6 +31,7 @@ import { FrameActions } from "./frame-actions.js";
 import { DataFrameNaFunctions, type DropArguments, type FillArguments, type ReplaceArguments } from "./na.js";
 import { type SortList, sortOrders } from "./ordering.js";
 import type { CheckedList, Typed } from "./typing/columns.js";
+import { checkFunction } from "./udf.js";
 import type { Row } from "./values/to-javascript.js";
 
 export interface SampleOptions {
@@ -218,10 +219,57 @@ export abstract class FrameRows<R extends Row> extends FrameActions<R> {
     return this.#next({ kind: "repartition", input: this.plan, method: "range", count, by });
   }
 
+  /** Puts each row in the partition that an INT column names, modulo `numPartitions`. A null names the first. */
+  repartitionById(numPartitions: number, partitionIdCol: ColumnOrName): this {
+    const count = checkWhole("The number of partitions", numPartitions, 1);
+    return this.#next({
+      kind: "repartition",
+      input: this.plan,
+      method: "id",
+      count,
+      by: [columnOrName(partitionIdCol)],
+    });
+  }
+
   /** Merges partitions until there are no more than this many. With 1, a writer makes one file. */
   coalesce(numPartitions: number): this {
     const count = checkWhole("The number of partitions", numPartitions, 1);
     return this.#next({ kind: "repartition", input: this.plan, method: "coalesce", count, by: [] });
+  }
+
+  /** Computes the rows now, and gives a DataFrame that reads them and has none of this one's plan. */
+  async localCheckpoint(): Promise<this> {
+    return this.#next((await this.session.engine.snapshot(this.plan)).plan);
+  }
+
+  /** The same as `localCheckpoint`: the rows last no longer than the session. */
+  checkpoint(): Promise<this> {
+    return this.localCheckpoint();
+  }
+
+  /** Calls a function with each partition's rows, for `for await`, and waits for it before the next. */
+  async foreachPartition(f: (rows: AsyncIterable<R>) => unknown): Promise<void> {
+    checkFunction("The argument of foreachPartition()", f);
+    const { plan: input, partitions, release } = await this.session.engine.snapshot(this.plan);
+    try {
+      for (let partition = 0; partition < partitions; partition++) {
+        const condition = call("=", call("spark_partition_id"), literal(partition, T.int));
+        const rows = this.withPlan({ kind: "filter", input, condition }).toLocalIterator();
+        try {
+          await f(rows);
+        } finally {
+          await rows.return();
+        }
+      }
+    } finally {
+      await release();
+    }
+  }
+
+  /** Whether the two have the same analyzed plan, apart from the names of columns. */
+  async sameSemantics(other: FrameActions<Row>): Promise<boolean> {
+    const { left, right } = this.sides(other);
+    return this.session.engine.samePlan(left, right);
   }
 
   /** Calls a function with this DataFrame, which lets your own steps stand in a chain. */

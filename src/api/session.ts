@@ -2,6 +2,7 @@ import type { Engine } from "../engine/engine.js";
 import { SessionState } from "../engine/session-state.js";
 import { unsupported } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
+import { SPARK_VERSION } from "../plan/spark-version.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
 import { checkOptions, checkText, type Keywords } from "./arguments.js";
 import { Catalog } from "./catalog.js";
@@ -67,6 +68,11 @@ export class Session {
     }
     state.configuration.keepAsInitial();
     return new Session(state);
+  }
+
+  /** The release of Spark whose behaviour Millrace follows. */
+  get version(): string {
+    return SPARK_VERSION;
   }
 
   /** Reads files into a DataFrame. */

@@ -25,6 +25,14 @@ export interface Cache {
   refresh(path: string): Promise<void>;
 }
 
+/** A query's rows, computed once and kept by the engine until nothing refers to `plan`. */
+export interface Snapshot {
+  readonly plan: Relation;
+  readonly partitions: number;
+  /** Lets go of the rows at once. It never fails. */
+  release(): Promise<void>;
+}
+
 /** What runs a session's plans. Plans arrive unanalyzed, and every failure is a MillraceError. */
 export interface Engine {
   readonly cache: Cache;
@@ -32,6 +40,10 @@ export interface Engine {
   collect(plan: Relation): Promise<Result>;
   /** The rows in order, a few thousand at a time. No page is empty. */
   pages(plan: Relation): AsyncIterable<Result>;
+  snapshot(plan: Relation): Promise<Snapshot>;
+  /** The URIs of the files that a plan's batch reads would list now. */
+  inputFiles(plan: Relation): Promise<string[]>;
+  samePlan(first: Relation, second: Relation): Promise<boolean>;
   explain(plan: Relation, mode: ExplainMode): Promise<string>;
   write(command: WriteFiles): Promise<void>;
   /** Resolves once the query is running. Whatever can be known to be wrong with it is an error here. */

@@ -6,7 +6,7 @@ import type { ResolvedRelation } from "./resolved-relation.js";
  * nothing unless `spark_partition_id()`, `sortWithinPartitions` or a writer asks for it.
  */
 export interface Placement {
-  readonly method: "roundRobin" | "hash" | "range" | "coalesce";
+  readonly method: "roundRobin" | "hash" | "id" | "range" | "coalesce";
   readonly count: number;
   /** What the rows are placed by, for `explain`. */
   readonly keys: readonly string[];

@@ -171,7 +171,7 @@ export type Relation = { readonly origin?: Origin } & (
   | {
       readonly kind: "repartition";
       readonly input: Relation;
-      readonly method: "roundRobin" | "hash" | "range" | "coalesce";
+      readonly method: "roundRobin" | "hash" | "id" | "range" | "coalesce";
       readonly count?: number;
       readonly by: readonly Expression[];
     }

@@ -1,3 +1,4 @@
+import type { Expression } from "./expression.js";
 import type { JoinType, Relation } from "./relation.js";
 import type { Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ResolvedRelation } from "./resolved-relation.js";
@@ -111,6 +112,28 @@ export function mapInputs(
   if ("left" in relation) return { ...relation, left: change(relation.left), right: change(relation.right) };
   if ("inputs" in relation) return { ...relation, inputs: relation.inputs.map((input) => change(input)) };
   return relation;
+}
+
+/** The direct children of an expression that has not been analyzed. A subquery's plan is not a child. */
+export function writtenChildrenOf(expression: Expression): readonly Expression[] {
+  switch (expression.kind) {
+    case "call": {
+      const { args, filter, withinGroup = [] } = expression;
+      return [...args, ...(filter ? [filter] : []), ...withinGroup.map(({ child }) => child)];
+    }
+    case "udf":
+      return expression.args;
+    case "extract":
+      return [expression.child, expression.key];
+    case "window":
+      return [expression.child, ...expression.spec.partitionBy, ...expression.spec.orderBy.map(({ child }) => child)];
+    case "lambda":
+      return [expression.body];
+    case "subquery":
+      return expression.values;
+    default:
+      return "child" in expression ? [expression.child] : [];
+  }
 }
 
 /** The inputs of a plan that has not been analyzed. */

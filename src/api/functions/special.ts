@@ -66,6 +66,17 @@ export const pow = sqlFunction("power", "c c");
 export const timestamp_add = sqlFunction("timestampadd", "v c c");
 export const timestamp_diff = sqlFunction("timestampdiff", "v c c");
 
+const WINDOW = "c v slideDuration:v startTime:v";
+
+export function window(...args: Parameters<FunctionOf<typeof WINDOW>>): Column<"window"> {
+  const [time, duration, ...others] = argumentsOf("window", WINDOW, args);
+  // A start time with no slide leaves a null in the slide's place.
+  const given = others.map((arg, index) =>
+    index === 0 && arg.kind === "literal" && arg.value === null ? duration : arg,
+  );
+  return new Column(call("window", time, duration, ...given));
+}
+
 export const count = sqlFunction<"c", Long>("count", "c");
 export const count_distinct = sqlFunction<"c c*", Long>("count", "c c*", true);
 export const countDistinct = count_distinct;

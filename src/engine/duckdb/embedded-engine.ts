@@ -1,3 +1,4 @@
+import { pathToFileURL } from "node:url";
 import { analyze } from "../../analyzer/analyze.js";
 import type { Environment } from "../../analyzer/context.js";
 import type { Connectors } from "../../contracts/connectors.js";
@@ -5,18 +6,21 @@ import { MillraceError } from "../../errors/millrace-error.js";
 import { publicFunctionNames } from "../../functions/registry.js";
 import type { ExplainMode, WriteFiles, WriteStream } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
+import { allRelationsIn, samePlan } from "../../plan/plan-graph.js";
 import type { RawOptions, Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
 import { tableOptions } from "../catalog/table-options.js";
-import type { Engine, Result, TableOptions } from "../engine.js";
+import type { Engine, Result, Snapshot, TableOptions } from "../engine.js";
 import type { RunningQuery } from "../running-query.js";
 import type { SessionState } from "../session-state.js";
 import { Database } from "./database.js";
 import { Execution, type Runtime } from "./execution.js";
+import { listFiles } from "./files/listing.js";
 import { readSchema } from "./files/read-schema.js";
 import { holdRows, pageOf, releaseRows } from "./held-rows.js";
 import { PlanCache } from "./plan-cache.js";
+import { takeSnapshot } from "./snapshot.js";
 import { ActiveQueries, type StreamStarter } from "./stream-host.js";
 import { streamSchema } from "./stream-schema.js";
 
@@ -71,6 +75,23 @@ export class EmbeddedEngine implements Engine {
     } finally {
       if (!this.#closed) await this.#execute(settings, (execution) => releaseRows(held, execution));
     }
+  }
+
+  async snapshot(plan: Relation): Promise<Snapshot> {
+    const settings = this.#state.configuration.snapshot();
+    const resolved = await this.#analyze(plan, settings);
+    return takeSnapshot(resolved, settings, this.cache, this.#execute.bind(this, settings));
+  }
+
+  async inputFiles(plan: Relation): Promise<string[]> {
+    const resolved = await this.#analyze(plan, this.#state.configuration.snapshot());
+    const listings = allRelationsIn(resolved).flatMap((node) => (node.kind === "files" ? listFiles(node.read) : []));
+    return [...new Set((await Promise.all(listings)).flat().map(({ path }) => pathToFileURL(path).href))];
+  }
+
+  async samePlan(first: Relation, second: Relation): Promise<boolean> {
+    const settings = this.#state.configuration.snapshot();
+    return samePlan(await this.#analyze(first, settings), await this.#analyze(second, settings));
   }
 
   async explain(parsed: Relation, mode: ExplainMode): Promise<string> {

@@ -21,6 +21,7 @@ import {
   type FunctionDefinition,
 } from "../definition.js";
 import { NUMERIC, typeClass } from "../parameters.js";
+import { independentPart, resultState } from "./state.js";
 import { hasAtMost, isLenient, SUM_DIGITS, totalOf } from "./totals.js";
 
 /** The digits that Spark adds after the point of an average of decimals. */
@@ -167,7 +168,24 @@ function pairedAverage(name: string, chosen: 0 | 1): FunctionDefinition {
   });
 }
 
+/** Spark has it only among the DataFrame functions. */
+const product = aggregate({
+  name: "product",
+  internal: true,
+  parameters: [T.double],
+  returns: T.double,
+  state: (args, call) =>
+    resultState(
+      independentPart(
+        0,
+        { name: "product", storage: "DOUBLE", partial: call.fold("product", args) },
+        (a, b) => `${a} * ${b}`,
+      ),
+    ),
+});
+
 export const sumFunctions: readonly FunctionDefinition[] = [
+  product,
   sum("sum"),
   sum("try_sum"),
   average("avg", "mean"),

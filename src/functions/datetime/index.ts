@@ -7,6 +7,7 @@ import { literalFunctions } from "./literals.js";
 import { shiftFunctions } from "./shifts.js";
 import { textFunctions } from "./text-functions.js";
 import { timeBucket } from "./time-bucket.js";
+import { timeWindowFunctions } from "./time-windows.js";
 import { unitFunctions } from "./units.js";
 import { zoneFunctions } from "./zone-functions.js";
 
@@ -19,6 +20,7 @@ export const datetimeFunctions: readonly FunctionDefinition[] = [
   ...shiftFunctions,
   ...textFunctions,
   timeBucket,
+  ...timeWindowFunctions,
   ...unitFunctions,
   ...zoneFunctions,
 ];

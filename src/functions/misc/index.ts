@@ -5,13 +5,14 @@ import { raise } from "../../dialect/raise.js";
 import { CATALOG_NAME } from "../../plan/command.js";
 import { simpleString, T } from "../../plan/data-type.js";
 import type { Settings } from "../../plan/settings.js";
+import { SPARK_VERSION } from "../../plan/spark-version.js";
 import { type FunctionDefinition, macro, scalar } from "../definition.js";
 import { ANY, optional, typeClass } from "../parameters.js";
 import { cipherFunctions } from "./ciphers.js";
 
 const BITMAP_BITS = 32768;
 /** The version of Spark whose answers Millrace gives, and in place of a revision, its own name. */
-const VERSION = "4.3.0 millrace";
+const VERSION = `${SPARK_VERSION} millrace`;
 
 function fixedText(
   name: string,

@@ -43,6 +43,7 @@ export const AGGREGATE_FUNCTIONS = {
   percent_rank: "",
   percentile: "c v frequency:v=1",
   percentile_approx: "c v accuracy:v=10000",
+  product: "c",
   rank: "",
   regr_avgx: "c c",
   regr_avgy: "c c",

@@ -65,5 +65,6 @@ export const DATETIME_FUNCTIONS = {
   unix_timestamp: "timestamp:c format:v",
   weekday: "c",
   weekofyear: "c",
+  window_time: "c",
   year: "c",
 } as const;

@@ -1,0 +1,94 @@
+/** The values of `window` and `window_time`. What `window` does to a query's rows is in analyzer/time-windows.ts. */
+import { fieldSql, structSql } from "../../dialect/storage.js";
+import { MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { type DataType, field, T } from "../../plan/data-type.js";
+import type { Resolved } from "../../plan/resolved-expression.js";
+import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
+import { parseCalendarInterval } from "../../sql/interval-text.js";
+import { mismatch } from "../collections/checks.js";
+import { mapList, structType } from "../collections/lists.js";
+import { type Builder, type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
+import { ANY, oneOf, optional, typeClass } from "../parameters.js";
+import { floorDivideSql, timestampSql } from "./time-sql.js";
+import { ANY_TIMESTAMP, isTimestamp } from "./types.js";
+
+const MOST_WINDOWS_PER_ROW = 1_000_000n;
+
+const WINDOW = typeClass(
+  "a time window",
+  (type) =>
+    type.kind === "struct" &&
+    type.fields.map(({ name }) => name).join() === "start,end" &&
+    type.fields.every((member) => isTimestamp(member.type)),
+);
+
+function parseDuration(text: string): CalendarInterval {
+  try {
+    return parseCalendarInterval(text);
+  } catch (cause) {
+    if (!(cause instanceof MillraceError)) throw cause;
+    throw new MillraceError("CANNOT_PARSE_INTERVAL", `'${text}' is no duration. Write one like '10 minutes'.`, {
+      cause,
+    });
+  }
+}
+
+function microsOf(duration: Resolved): bigint {
+  const { kind } = duration.type;
+  if (duration.kind !== "literal" || duration.value === null || !["string", "int", "bigint"].includes(kind)) {
+    const message = `\`window\` takes each duration as a literal like '10 minutes', but got \`${duration.label}\`.`;
+    throw new MillraceError("_LEGACY_ERROR_TEMP_1207", message);
+  }
+  if (kind !== "string") return BigInt(duration.value as number | bigint);
+  const { months, days, micros } = parseDuration(duration.value as string);
+  if (months === 0) return BigInt(days) * MICROS_PER_DAY + micros;
+  const message = `A window cannot be measured in months or years, as '${duration.value}' is. Group by date_trunc or time_bucket.`;
+  throw new MillraceError("_LEGACY_ERROR_TEMP_3231", message);
+}
+
+/** The time, then the length, the slide and the offset in microseconds. */
+function inMicros([time, ...durations]: readonly Resolved[], build: Builder): Resolved[] {
+  const [length, slide = length, offset = 0n] = durations.map(microsOf);
+  if ([length, slide].some((micros) => micros <= 0n || micros !== BigInt.asIntN(64, micros)))
+    throw mismatch("VALUE_OUT_OF_RANGE", "A window's duration and slide must be positive, and under 292,000 years.");
+  if (slide > length) throw mismatch("PARAMETER_CONSTRAINT_VIOLATION", "A window's slide cannot exceed its duration.");
+  if (offset >= slide || -offset >= slide)
+    throw mismatch("PARAMETER_CONSTRAINT_VIOLATION", "A window's start time must be shorter than its slide.");
+  if (length > slide * MOST_WINDOWS_PER_ROW)
+    throw unsupported(`more than ${MOST_WINDOWS_PER_ROW} sliding windows for each row`, "Use a longer slide.");
+  const instant = time.type.kind === "struct" ? build.call("window_time", time) : time;
+  return [instant, ...[length, slide, offset].map((micros) => build.literal(micros, T.bigint))];
+}
+
+function windowsType({ types: [time], constant }: Call): DataType {
+  const window = T.struct([field("start", time), field("end", time)]);
+  return constant(1) === constant(2) ? window : T.array(window);
+}
+
+/** Windows are counted from 1970 in UTC, whatever the session's zone. The latest comes first, as in Spark. */
+function windowsSql([time]: readonly string[], call: SqlCall): string {
+  const [length, slide, offset] = [1, 2, 3].map((index) => call.constant(index) as bigint);
+  const micros = `epoch_us(${time})`;
+  const windowAt = (start: string): string => structSql([timestampSql(start), timestampSql(`(${start} + ${length})`)]);
+  return call.bind(`(${floorDivideSql(`(${micros} - (${offset}))`, slide)} * ${slide} + (${offset}))`, (latest) =>
+    length === slide ? windowAt(latest) : mapList(`range(${latest}, ${micros} - ${length}, -${slide})`, call, windowAt),
+  );
+}
+
+export const timeWindowFunctions: readonly FunctionDefinition[] = [
+  // The window that holds a time, or if windows slide, an array of all that do.
+  scalar({
+    name: "window",
+    parameters: [oneOf(ANY_TIMESTAMP, WINDOW), ANY, optional(ANY), optional(ANY)],
+    coerce: inMicros,
+    returns: windowsType,
+    sql: windowsSql,
+  }),
+  scalar({
+    name: "window_time",
+    parameters: [WINDOW],
+    returns: ({ types }) => structType(types[0]).fields[1].type,
+    nullable: true,
+    sql: ([window]) => `${fieldSql(window, 1)} - INTERVAL 1 MICROSECOND`,
+  }),
+];
