@@ -1,8 +1,8 @@
 // How the time to analyze, compile and run a plan grows with its size. Linear growth doubles it at each step.
 //   node bench/plans.mjs [LARGEST_SIZE]
 import { functions as F, Session } from "millrace";
-import { PLAN_SHAPES } from "./plan-shapes.mjs";
-import { fastest } from "./timing.mjs";
+import { PLAN_SHAPES } from "./support/plan-shapes.mjs";
+import { fastest } from "./support/timing.mjs";
 
 const largest = Number(process.argv[2] ?? 1000);
 const sizes = [largest / 4, largest / 2, largest].map(Math.round);

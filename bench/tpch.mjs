@@ -7,7 +7,7 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { Session } from "millrace";
-import { least, timed } from "./timing.mjs";
+import { least, timed } from "./support/timing.mjs";
 import { generate, sqlText, TABLES, tablePath } from "./tpch/generate.mjs";
 import { QUERIES } from "./tpch/queries.mjs";
 

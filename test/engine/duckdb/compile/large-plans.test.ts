@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PLAN_SHAPES } from "../../../../bench/plan-shapes.mjs";
+import { PLAN_SHAPES } from "../../../../bench/support/plan-shapes.mjs";
 import { functions as F } from "../../../../src/index.js";
 import { testSession } from "../../../support/sessions.js";
 
