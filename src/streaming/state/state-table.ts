@@ -1,6 +1,10 @@
 import { quoteReadPath } from "../../dialect/quote.js";
 import type { Connection } from "../../engine/duckdb/connection.js";
+import { unsupported } from "../../errors/millrace-error.js";
 import { T } from "../../plan/data-type.js";
+
+/** DuckDB keeps every old value of a string or a list, so such a table is copied after this many updates for each row. */
+const MOST_UPDATES_PER_ROW = 4;
 
 export interface StateColumn {
   readonly name: string;
@@ -21,8 +25,16 @@ export class StateTable {
   readonly #values: readonly StateColumn[];
   /** Set while the changes of this batch are not yet in the state. */
   #unapplied: number | undefined;
+  #updatesSinceCopy = 0;
 
   constructor(name: string, keys: readonly StateColumn[], values: readonly StateColumn[]) {
+    // Parquet would drop its microseconds.
+    if ([...keys, ...values].some(({ storage }) => storage.includes("INTERVAL"))) {
+      throw unsupported(
+        "a calendar interval in a stream's grouping or aggregate",
+        "Use a day-time or year-month interval.",
+      );
+    }
     this.name = name;
     this.changesName = `${name}_changes`;
     this.#keys = keys;
@@ -68,6 +80,11 @@ export class StateTable {
     if (newRows > 0)
       await connection.run(`INSERT INTO ${this.name} ${this.changesSql(batchId)} WHERE stored_row IS NULL`);
     this.rows += newRows;
+    if (this.#values.some(({ storage }) => /VARCHAR|BLOB|\[\]|MAP/.test(storage)))
+      this.#updatesSinceCopy += this.changedRows - newRows;
+    if (this.#updatesSinceCopy < MOST_UPDATES_PER_ROW * this.rows) return;
+    await connection.run(`CREATE OR REPLACE TABLE ${this.name} AS FROM ${this.name}`);
+    this.#updatesSinceCopy = 0;
   }
 
   /** The staged changes in the state's own columns. */
