@@ -1,9 +1,11 @@
+import { isUtf8 } from "node:buffer";
+
 const LF = 0x0a;
 const CR = 0x0d;
 
 export interface FramerEvents {
-  /** Whole lines, each ended by LF. */
-  lines(text: string): void;
+  /** Whole lines of valid UTF-8, each ended by LF. */
+  lines(text: Buffer): void;
   tooLong(start: string): void;
 }
 
@@ -46,13 +48,15 @@ export class LineFramer {
     if (first < 0) return;
 
     const end = Math.max(bytes.lastIndexOf(LF), firstCr < 0 ? -1 : bytes.lastIndexOf(CR)) + 1;
-    const raw = Buffer.concat([...this.#partial, bytes.subarray(first, end)]).toString();
-    const text = (firstCr < 0 ? raw : raw.replace(/\r\n?/g, "\n")).slice(this.#skipping ? 1 : 0);
+    const raw = Buffer.concat([...this.#partial, bytes.subarray(first, end)]);
+    const text = (firstCr < 0 && isUtf8(raw) ? raw : Buffer.from(raw.toString().replace(/\r\n?/g, "\n"))).subarray(
+      this.#skipping ? 1 : 0,
+    );
     this.#partial = [];
     this.#partialBytes = 0;
     this.#skipping = false;
     this.#extend(bytes.subarray(end));
-    if (text !== "") this.#events.lines(text);
+    if (text.length > 0) this.#events.lines(text);
   }
 
   #extend(bytes: Buffer): void {

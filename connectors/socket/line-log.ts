@@ -18,7 +18,7 @@ interface Block {
   readonly time: number;
   /** How many lines were too long to keep. */
   readonly skipped: number;
-  readonly text: string;
+  readonly text: Buffer;
 }
 
 const HEADER_BYTES = 10;
@@ -28,19 +28,21 @@ const keyOf = (block: number): string => `block/${ordinal(block)}`;
 const sizeOf = ({ text }: Block): number => text.length + BLOCK_OVERHEAD;
 
 function encode({ time, skipped, text }: Block): Buffer {
-  const bytes = Buffer.allocUnsafe(HEADER_BYTES + Buffer.byteLength(text));
+  const bytes = Buffer.allocUnsafe(HEADER_BYTES + text.length);
   bytes.writeUIntBE(time, 0, 6);
   bytes.writeUInt32BE(skipped, 6);
-  bytes.write(text, HEADER_BYTES);
+  text.copy(bytes, HEADER_BYTES);
   return bytes;
 }
 
 function decode(stored: Uint8Array): Block {
   const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
-  return { time: bytes.readUIntBE(0, 6), skipped: bytes.readUInt32BE(6), text: bytes.toString("utf8", HEADER_BYTES) };
+  return { time: bytes.readUIntBE(0, 6), skipped: bytes.readUInt32BE(6), text: bytes.subarray(HEADER_BYTES) };
 }
 
-function countLines(text: string): number {
+function countLines(bytes: Buffer): number {
+  // Searching a string is several times faster than searching a buffer, which is a native call for each line.
+  const text = bytes.toString("latin1");
   let count = 0;
   for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
   return count;
@@ -92,7 +94,7 @@ export class LineLog {
   }
 
   /** `text` is whole lines, each ended by LF. */
-  append(text: string, skipped = 0): void {
+  append(text: Buffer, skipped = 0): void {
     const block = { time: Date.now(), skipped, text };
     this.#unsynced.push(block);
     this.#waitingBytes += sizeOf(block);
@@ -120,9 +122,10 @@ export class LineLog {
     const total = (measure: (block: Block) => number): number => taken.reduce((sum, block) => sum + measure(block), 0);
     const lines = total(({ text }) => countLines(text));
     const position = { block: to, lines: this.#position.lines + lines };
-    const blocks = taken
-      .filter(({ text }) => text !== "")
-      .map(({ text, time }) => [text.slice(0, -1), ...(this.#options.includeTimestamp ? [BigInt(time) * 1000n] : [])]);
+    const blocks = taken.map(({ text, time }) => ({
+      text,
+      others: this.#options.includeTimestamp ? [BigInt(time) * 1000n] : [],
+    }));
     return {
       data: { kind: "lines", blocks, lines, bytes: total(({ text }) => text.length) },
       lost: [],

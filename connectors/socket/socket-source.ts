@@ -32,7 +32,7 @@ async function open(context: SourceContext): Promise<Source<BlockRange>> {
         log.warn(
           `A line from ${peer} is longer than maxLineBytes (${options.maxLineBytes}) and is skipped. It starts ${JSON.stringify(start)}.`,
         );
-        lines.append("", 1);
+        lines.append(Buffer.alloc(0), 1);
       },
     });
     events++;
@@ -78,6 +78,10 @@ async function open(context: SourceContext): Promise<Source<BlockRange>> {
       hangUp?.();
       hangUp = undefined;
       for (const socket of sockets) {
+        if (socket.isPaused())
+          log.warn(
+            `The query stops while ${socket.remoteAddress}:${socket.remotePort} is held back. What it has sent beyond the logged lines is not read.`,
+          );
         // A paused socket holds bytes that it has taken from the kernel. Reading them emits them.
         while (socket.readableLength > 0) socket.read(socket.readableLength);
         socket.destroy();

@@ -6,12 +6,17 @@ import type { FileFormat, FileRange } from "./file-format.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
 
+/** Whole lines of valid UTF-8, each ended by LF and with no CR. Each is a row, with `others` as its further columns. */
+export interface LineBlock {
+  readonly text: Buffer;
+  readonly others: ValueRow;
+}
+
 /** A batch's input, in a form that the engine reads in bulk. */
 export type SliceData =
   /** Files in the format, and with the options, of the read. */
   | { readonly kind: "files"; readonly files: readonly FileRange[] }
-  /** Rows whose first value holds lines joined by LF. Each line becomes a row, with the same other values. */
-  | { readonly kind: "lines"; readonly blocks: readonly ValueRow[]; readonly lines: number; readonly bytes: number };
+  | { readonly kind: "lines"; readonly blocks: readonly LineBlock[]; readonly lines: number; readonly bytes: number };
 
 export interface Slice {
   readonly data: SliceData;

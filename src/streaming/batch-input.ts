@@ -4,6 +4,7 @@ import type { InputLeaf } from "../engine/duckdb/compile/plan-compiler.js";
 import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
 import { noRows } from "../engine/duckdb/execution.js";
 import { MillraceError } from "../errors/millrace-error.js";
+import { lineRows } from "./line-rows.js";
 import { rowsRead } from "./row-counter.js";
 import type { StreamLeaf, StreamPlan } from "./stream-plan.js";
 
@@ -119,11 +120,7 @@ export class BatchInput {
     const { execution } = this.#parts;
     if (!slice) return { sql: noRows(output) };
     if (slice.data.kind === "files") return execution.scan({ ...read, schema: output }, slice.data.files, true);
-    const { sql } = await execution.localRows(output, slice.data.blocks);
-    const names = output.map((_, index) => `b${index}`);
-    return {
-      sql: `SELECT ${["unnest(string_split(b0, chr(10)))", ...names.slice(1)].join(", ")} FROM (${sql}) AS t(${names.join(", ")})`,
-    };
+    return lineRows(slice.data.blocks, output, execution);
   }
 
   #count(): void {

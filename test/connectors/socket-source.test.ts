@@ -135,3 +135,23 @@ test("a slow sink holds the sender back, and then gets every line", async () => 
   await query.processAllAvailable();
   expect(lines).toBe(1024 * sent);
 });
+
+test.each(["plain", "\uFEFFmarked", "nul\0"])(
+  "a large batch keeps its lines and their order, with one that is %j",
+  async (first) => {
+    const { spark } = streamSetUp();
+    const port = await freePort();
+    const writer = socketLines(spark, { port, listen: true }).writeStream.format("memory").queryName("lines");
+    const query = await writer.trigger({ processingTime: "10 weeks" }).start();
+    const lines = [
+      first,
+      "",
+      ...Array.from({ length: 50_000 }, (_, number) => `"é", ${number}`),
+      "x".repeat(500_000),
+      "",
+    ];
+    await once((await client(port)).end(`${lines.join("\n")}\n`), "close");
+    await query.stop();
+    expect((await spark.table("lines").collect()).map(({ value }) => value).join("\n") === lines.join("\n")).toBe(true);
+  },
+);

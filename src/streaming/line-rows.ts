@@ -1,0 +1,43 @@
+import fs from "node:fs/promises";
+import { onDisk } from "../contracts/disk.js";
+import type { LineBlock } from "../contracts/source.js";
+import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
+import type { Field } from "../plan/data-type.js";
+
+/** From this size on, lines are read as a file: by every thread, and without ever becoming JavaScript strings. */
+const AS_FILE_FROM_BYTES = 2 ** 18;
+const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
+
+/** A row for each line of the blocks, in order. */
+export async function lineRows(
+  given: readonly LineBlock[],
+  schema: readonly Field[],
+  execution: Execution,
+): Promise<LeafRows> {
+  const blocks = given.filter(({ text }) => text.length > 0);
+  const texts = blocks.map(({ text }) => text);
+  const end = texts.reduce((total, text) => total + text.length, 0);
+  if (end >= AS_FILE_FROM_BYTES && schema.length === 1 && readsBackAsFile(texts)) {
+    const path = execution.tools.scratchPath();
+    await onDisk(`write ${path}`, () => fs.writeFile(path, texts));
+    return execution.scan({ format: "text", options: {}, schema }, [{ path, start: 0, end, whole: true }], false);
+  }
+  const { sql } = await execution.localRows(
+    schema,
+    blocks.map(({ text, others }) => [text.toString("utf8", 0, text.length - 1), ...others]),
+  );
+  const names = schema.map((_, index) => `b${index}`);
+  return {
+    sql: `SELECT ${["unnest(string_split(b0, chr(10)))", ...names.slice(1)].join(", ")} FROM (${sql}) AS t(${names.join(", ")})`,
+  };
+}
+
+/** A file's reader drops a byte-order mark, and takes control characters for the signs of a binary file. */
+function readsBackAsFile(texts: readonly Buffer[]): boolean {
+  const start = texts[0].subarray(0, 16);
+  return (
+    !start.includes(BYTE_ORDER_MARK) &&
+    !start.some((byte) => byte < 9 || byte === 0x1f) &&
+    !texts.some((text) => text.includes(0))
+  );
+}
