@@ -1,9 +1,9 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FSWatcher } from "chokidar";
-import { openLineAt } from "../../src/contracts/disk.js";
+import { openLineAt, wasMovedIntoPlace } from "../../src/contracts/disk.js";
 import type { SourceContext } from "../../src/contracts/source.js";
-import { messageOf } from "../../src/errors/millrace-error.js";
+import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
 import { type Stamp, sameStamp, stampOf } from "./file-facts.js";
 import type { DirectoryOptions } from "./options.js";
 import type { SeenFiles } from "./seen-files.js";
@@ -15,10 +15,14 @@ const LOOKS_AT_ONCE = 64;
 /** Listing a huge folder may take no more than this share of the time. */
 const LISTING_SHARE = 1 / 50;
 const CATCH_UP_POLL_MS = 10;
+const WARN_OF_WAIT_MS = 5000;
 
 interface Unsettled {
   readonly stamp: Stamp;
+  /** When it was first seen with this stamp. */
   readonly since: number;
+  /** When to say that it is still being written, unless that has been said. */
+  readonly warnAt: number;
   readonly timer: NodeJS.Timeout;
 }
 
@@ -36,6 +40,8 @@ export class Arrivals {
   readonly #looking = new Map<string, Promise<void>>();
   #ready = new Map<string, Stamp>();
   #readyIsSorted = true;
+  /** The files of the running batch, and whether each has been missed since it began. */
+  #inBatch = new Map<string, boolean>();
   #watcher: FSWatcher | undefined;
   #listingTimer: NodeJS.Timeout | undefined;
   #folderMissing = false;
@@ -90,12 +96,23 @@ export class Arrivals {
     if (sameStamp(this.#ready.get(name), stamp)) this.#ready.delete(name);
   }
 
+  beginBatch(names: readonly string[]): void {
+    this.#inBatch = new Map(names.map((name) => [name, false]));
+  }
+
+  /** A file that left during its own batch, as when the sink archives it, can be noted as gone only once it is seen. */
+  endBatch(): void {
+    const missed = [...this.#inBatch].filter(([, gone]) => gone);
+    this.#inBatch.clear();
+    for (const [name] of missed) void this.look(name);
+  }
+
   refuse(name: string, stamp: Stamp, error: unknown): void {
     this.done(name, stamp);
     this.#refused.set(name, stamp);
-    this.#context.log.warn(
-      `Cannot read ${path.join(this.#folder, name)}: ${messageOf(error)}. It is skipped until it changes.`,
-    );
+    const file = path.join(this.#folder, name);
+    const reason = error instanceof MillraceError ? error.message : `Cannot read ${file}: ${messageOf(error)}.`;
+    this.#context.log.warn(`${reason} It is skipped until it changes.`);
   }
 
   /** Lists the folder, and waits for the files that are being written now. */
@@ -131,10 +148,11 @@ export class Arrivals {
     const file = path.join(this.#folder, name);
     const stamp = await stampOf(file);
     if (stamp) this.#seen.notePresent(name);
+    else if (this.#inBatch.has(name)) this.#inBatch.set(name, true);
     else await this.#seen.noteMissing([name], false);
     if (this.#sealed || sameStamp(stamp, this.#ready.get(name)) || sameStamp(stamp, this.#refused.get(name))) return;
     this.#refused.delete(name);
-    if (this.#ready.delete(name) && !stamp && !this.#seen.get(name))
+    if (this.#ready.delete(name) && !stamp && !this.#seen.get(name) && !this.#inBatch.has(name))
       this.#context.log.warn(`${file} was removed before it was read.`);
     if (!stamp || stamp.size === 0 || sameStamp(stamp, this.#seen.get(name))) return this.#settle(name);
 
@@ -144,7 +162,13 @@ export class Arrivals {
     this.#settle(name);
     if (this.#sealed) return;
     if (wait > 0) {
-      this.#unsettled.set(name, { stamp, since, timer: setTimeout(() => void this.look(name), wait) });
+      let warnAt =
+        before?.warnAt ?? Date.now() + Math.max(WARN_OF_WAIT_MS, 2 * OPEN_LINE_PATIENCE * this.#options.settleMs);
+      if (Date.now() >= warnAt) {
+        this.#context.log.warn(`${file} is still being written, and is not read until it rests for settleMs.`);
+        warnAt = Number.POSITIVE_INFINITY;
+      }
+      this.#unsettled.set(name, { stamp, since, warnAt, timer: setTimeout(() => void this.look(name), wait) });
     } else {
       this.#ready.set(name, stamp);
       this.#readyIsSorted = false;
@@ -158,8 +182,7 @@ export class Arrivals {
   }
 
   async #timeToSettle(file: string, { ctimeMs, mtimeMs, size }: Stamp, since: number): Promise<number> {
-    // A write sets both times, and a rename only the first: so the last thing done to this file was not a write.
-    if (ctimeMs > mtimeMs && process.platform !== "win32") return 0;
+    if (wasMovedIntoPlace({ ctimeMs, mtimeMs })) return 0;
     // The file's clock may be another machine's, and run ahead of ours.
     const quiet = Date.now() - Math.min(since, Math.max(ctimeMs, mtimeMs));
     const { settleMs } = this.#options;

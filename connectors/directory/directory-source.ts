@@ -77,6 +77,7 @@ class DirectorySource implements Source<readonly Piece[]> {
   }
 
   async read(pieces: readonly Piece[]): Promise<Slice> {
+    this.arrivals.beginBatch(pieces.map(({ name }) => name));
     const found = new Map<Piece, FileRange>();
     const lost: Piece[] = [];
     for (const piece of pieces) {
@@ -107,6 +108,7 @@ class DirectorySource implements Source<readonly Piece[]> {
       committed: () => {
         apply();
         for (const { name, file } of found.keys()) this.arrivals.done(name, file);
+        this.arrivals.endBatch();
       },
     };
   }
@@ -132,6 +134,11 @@ class DirectorySource implements Source<readonly Piece[]> {
     if (!seen || seen.size > stamp.size || (await checksumOf(file, 0, seen.size)) !== seen.checksum) {
       if (seen) this.#context.log.warn(`${file} was replaced, so all of it is new input.`);
       return { name, start: 0, file: { ...stamp, checksum: await checksumOf(file, 0, stamp.size) } };
+    }
+    if (seen.ino !== stamp.ino && seen.size < stamp.size) {
+      this.#context.log.warn(
+        `${file} was replaced by a file that starts with the same ${seen.size} bytes, so only the rest is new input.`,
+      );
     }
     const grown = { ...stamp, checksum: await checksumOf(file, seen.size, stamp.size, seen.checksum) };
     const firstHalf =

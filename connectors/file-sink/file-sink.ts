@@ -21,11 +21,14 @@ interface Prepared {
 }
 
 const HIDDEN_PREFIX = ".millrace-stream-";
-const PART_NAME = /^part-\d{12}-\d+-([0-9a-f]{8})\./;
+const PART_NAME = /^part-(\d{12})-\d+-([0-9a-f]{8})\./;
+/** The snapshots that running queries of this process write. */
+const claimedSnapshots = new Set<string>();
 
 /** Whole, committed files that any tool can read: parts in append and update mode, one snapshot in complete mode. */
 class FileSink implements Sink<Prepared> {
   readonly description: string;
+  close?: () => void;
   readonly #folder: string;
   readonly #context: SinkContext;
   /** Tells this query's files from another's. */
@@ -42,14 +45,17 @@ class FileSink implements Sink<Prepared> {
 
   /** A new checkpoint reads all its input again, so it must not add to what an earlier one wrote. */
   async claimFolder(): Promise<void> {
-    const { resumed, log } = this.#context;
-    const names = await fs.readdir(this.#folder, { recursive: !resumed }).catch(ifGone(undefined));
+    const { nextBatchId, request, log } = this.#context;
+    const resumed = nextBatchId > 0;
+    const names = await fs
+      .readdir(this.#folder, { recursive: !resumed || request.partitionBy.length > 0 })
+      .catch(ifGone(undefined));
     if (!names && resumed)
       log.warn(
         `The output folder ${this.#folder} is gone. The query goes on from its checkpoint, and does not write earlier rows again.`,
       );
     const isForeign = (name: string): boolean =>
-      name === this.#snapshot || (PART_NAME.exec(path.basename(name))?.[1] ?? this.#tag) !== this.#tag;
+      name === this.#snapshot || (PART_NAME.exec(path.basename(name))?.[2] ?? this.#tag) !== this.#tag;
     const foreign = resumed ? undefined : names?.find(isForeign);
     if (foreign !== undefined) {
       const advice =
@@ -59,8 +65,31 @@ class FileSink implements Sink<Prepared> {
         `The checkpoint is new, but ${this.#folder} has a streaming query's output (${foreign}). ${advice}`,
       );
     }
+    const ahead = names?.find((name) => {
+      const [, batchId, tag] = PART_NAME.exec(path.basename(name)) ?? [];
+      return tag === this.#tag && Number(batchId) >= nextBatchId;
+    });
+    if (ahead !== undefined) {
+      const advice = `If it was restored from a backup, remove the parts from batch ${nextBatchId} on, which will be written again.`;
+      throw new MillraceError(
+        "OUTPUT_AHEAD_OF_CHECKPOINT",
+        `${this.#folder} has output (${ahead}) that the checkpoint does not know. ${advice}`,
+      );
+    }
     await makeFolder(this.#folder);
     await this.#checkPartitioning();
+    if (this.#snapshot) this.#claim(path.join(await fs.realpath(this.#folder), this.#snapshot));
+  }
+
+  #claim(snapshot: string): void {
+    if (claimedSnapshots.has(snapshot)) {
+      throw new MillraceError(
+        "OUTPUT_OF_ANOTHER_QUERY",
+        `A running query writes ${snapshot}. Give each query its own folder.`,
+      );
+    }
+    claimedSnapshots.add(snapshot);
+    this.close = () => claimedSnapshots.delete(snapshot);
   }
 
   /** Readers cannot make one table of files that are partitioned in different ways. */

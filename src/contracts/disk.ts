@@ -56,6 +56,17 @@ export async function readRange(file: string, start: number, end: number): Promi
   }
 }
 
+/** A write sets both times, and a rename only the first: so the last thing done to such a file was not a write. */
+export function wasMovedIntoPlace({
+  ctimeMs,
+  mtimeMs,
+}: {
+  readonly ctimeMs: number;
+  readonly mtimeMs: number;
+}): boolean {
+  return ctimeMs > mtimeMs && process.platform !== "win32";
+}
+
 const TAIL_BYTES = 512;
 
 /** The last line before `end` if it has no line end, or undefined. Bytes with a NUL among them are not lines at all. */

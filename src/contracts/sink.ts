@@ -37,6 +37,7 @@ export interface Sink<Prepared = Json> {
   publish?(prepared: Prepared): Promise<void>;
   /** Called at the start, once the last commit is published: removes what was prepared and never committed. */
   discardUncommitted?(): Promise<void>;
+  close?(): void;
 }
 
 /** A temporary view whose rows the engine keeps. */
@@ -49,8 +50,8 @@ export interface SinkContext {
   readonly request: WriteStream;
   readonly schema: readonly Field[];
   readonly queryId: string;
-  /** Whether the checkpoint has a committed batch. */
-  readonly resumed: boolean;
+  /** The first batch that the checkpoint has not committed. */
+  readonly nextBatchId: number;
   /** For a sink of files, their ending, such as ".csv". */
   readonly extension: string;
   readonly log: Logger;

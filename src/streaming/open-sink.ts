@@ -6,6 +6,7 @@ import type { SinkProvider, SinkView } from "../contracts/sink.js";
 import type { Execution } from "../engine/duckdb/execution.js";
 import { PartWriter } from "../engine/duckdb/files/part-writer.js";
 import type { StreamHost } from "../engine/duckdb/stream-host.js";
+import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import type { WriteStream } from "../plan/command.js";
 import { type Field, field } from "../plan/data-type.js";
 import type { Relation, RelationOf } from "../plan/relation.js";
@@ -43,6 +44,8 @@ export async function chooseSink(
     provider.options,
     format?.writeOptions ?? {},
   );
+  if (!format && request.partitionBy.length > 0)
+    throw unsupported(`partitionBy with the ${request.format} sink`, "It applies only to files.");
   provider.check?.(request, checkpointLocationOf(request, tools.settings) !== undefined);
   const layout = {
     schema,
@@ -54,7 +57,10 @@ export async function chooseSink(
   return { provider, writer: format && new PartWriter(format, layout, execution) };
 }
 
-/** The view's table outlives the query, so that its rows can be read after it stops. */
+/** For each session, the table behind each sink's view. */
+const viewTables = new WeakMap<object, Map<string, string>>();
+
+/** The view's table outlives the query, so that its rows can be read, until another query takes the name. */
 export async function createSinkView(
   name: string,
   columns: readonly Field[],
@@ -70,7 +76,18 @@ export async function createSinkView(
     schema.map(({ type }) => type),
     [],
   );
-  const plan: Relation = { kind: "held", schema, table: { name: () => table } };
+  const tables = viewTables.get(database) ?? new Map<string, string>();
+  const before = tables.get(name.toLowerCase());
+  viewTables.set(database, tables.set(name.toLowerCase(), table));
+  if (before) await connection.run(`DROP TABLE ${before}`);
+  const current = (): string => {
+    if (tables.get(name.toLowerCase()) === table) return table;
+    throw new MillraceError(
+      "TABLE_OR_VIEW_NOT_FOUND",
+      `A newer query has replaced the view \`${name}\`. Read it again with spark.table().`,
+    );
+  };
+  const plan: Relation = { kind: "held", schema, table: { name: current } };
   catalog.addTemporaryView([name], { plan }, true);
   const source = (rows: Relation): string => (rows as RelationOf<"held">).table.name();
   return {

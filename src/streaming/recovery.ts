@@ -34,8 +34,7 @@ function checkSame(
   current: readonly string[],
   location: string,
 ): void {
-  const comparable = (lines: readonly string[]): string => JSON.stringify(lines).toLowerCase();
-  if (comparable(stored) === comparable(current)) return;
+  if (JSON.stringify(stored) === JSON.stringify(current)) return;
   const shown = (lines: readonly string[]): string => lines.join(", ") || "none";
   const message = [
     `The query's ${what} changed since the checkpoint at ${location} was written.`,

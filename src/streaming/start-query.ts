@@ -9,6 +9,7 @@ import { sourceProviderOf } from "../engine/duckdb/stream-schema.js";
 import type { RunningQuery } from "../engine/running-query.js";
 import type { WriteStream } from "../plan/command.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { checkFoldersApart } from "./folders-apart.js";
 import { readJournal, SIGNATURE_KEY, type Signature, sourceStore } from "./journal.js";
 import { MicroBatches } from "./micro-batch.js";
 import { checkpointLocationOf, chooseSink, createSinkView } from "./open-sink.js";
@@ -66,6 +67,8 @@ async function assemble(
   const { provider, writer } = await chooseSink(request, schema, execution);
   const plan = planStream(query, request.outputMode, execution);
 
+  await checkFoldersApart(plan, request, checkpointLocationOf(request, settings));
+
   const heldName = database.newTableName("batch");
   const state = plan.aggregation?.state;
   const tables = [
@@ -87,12 +90,13 @@ async function assemble(
     request,
     schema,
     queryId: checkpoint.id,
-    resumed: commit !== undefined,
+    nextBatchId: recovery.nextBatchId,
     extension: writer?.file.extension ?? "",
     log,
     collect: host.collect,
     createView: (name) => createSinkView(name, schema, host, execution),
   });
+  resources.add(() => sink.close?.());
   const sinkFormat = writer ? "files" : request.format.toLowerCase();
   if (commit?.sink === sinkFormat) await sink.publish?.(commit.prepared);
   await sink.discardUncommitted?.();

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
+import fs from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadConnector } from "../contracts/connectors.js";
-import { openLineAt } from "../contracts/disk.js";
+import { openLineAt, wasMovedIntoPlace } from "../contracts/disk.js";
 import type { InputLeaf } from "../engine/duckdb/compile/plan-compiler.js";
 import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
 import { type ListedFile, listFiles } from "../engine/duckdb/files/listing.js";
@@ -58,8 +59,8 @@ export class StaticTable {
     let attempt: string | undefined;
     try {
       const listing = await this.#settledListing();
-      attempt = listing?.version;
-      if (listing && attempt !== this.#loaded?.version && attempt !== this.#rejected) await this.#load(listing);
+      attempt = listing.version;
+      if (attempt !== this.#loaded?.version && attempt !== this.#rejected) await this.#load(listing);
     } catch (error) {
       if (!this.#loaded) throw error;
       attempt ??= messageOf(error);
@@ -82,13 +83,12 @@ export class StaticTable {
     };
   }
 
-  /** Undefined if the files are still being written. */
-  async #settledListing(): Promise<Listing | undefined> {
+  async #settledListing(): Promise<Listing> {
     let listing = await this.#list();
     for (let waits = 0; this.#loaded && ![this.#loaded.version, this.#rejected].includes(listing.version); waits++) {
-      const newest = [...listing.files.values()].flat().reduce((most, file) => Math.max(most, file.modifiedMs), 0);
-      if (Date.now() - newest >= SETTLE_MS) break;
-      if (waits === MOST_WAITS) return undefined;
+      if (!(await mayBeUnfinished(listing))) break;
+      if (waits === MOST_WAITS)
+        throw new MillraceError("STATIC_TABLE_BROKEN", "The new version is still being written.");
       await sleep(SETTLE_MS);
       const before = listing.version;
       listing = await this.#list();
@@ -116,10 +116,12 @@ export class StaticTable {
       const malformedRows = [...scans.values()].reduce((total, scan) => total + (scan.malformedRows ?? 0), 0);
       const loaded = { version, malformedRows, names };
       if (this.#loaded) {
-        // A file that changed while it was read is taken up again by the next batch.
-        if ((await this.#list()).version !== version) return;
+        // A file that was written to while it was read is taken up again by the next batch.
+        const after = await this.#list();
+        if (after.version !== version && (await mayBeUnfinished(after))) return;
         checkNotBroken(this.#loaded, loaded, Number(rows), await endsInsideLine([...files.values()].flat()));
-        runtime.log.info(`Reloaded ${this.description}.`);
+        if (rows === 0n) runtime.log.warn(`Reloaded ${this.description}, which now gives no rows.`);
+        else runtime.log.info(`Reloaded ${this.description}.`);
       }
       if (malformedRows > 0)
         runtime.log.warn(
@@ -145,6 +147,12 @@ export class StaticTable {
     const named = read.schema.filter(({ name }) => found.some((column) => sameName(column.name, name, tools.settings)));
     return (named.length > 0 ? named : read.schema.slice(0, found.length)).map(({ name }) => name);
   }
+}
+
+async function mayBeUnfinished({ files }: Listing): Promise<boolean> {
+  const recent = [...files.values()].flat().filter(({ modifiedMs }) => Date.now() - modifiedMs < SETTLE_MS);
+  const moved = await Promise.all(recent.map(({ path }) => fs.stat(path).then(wasMovedIntoPlace, () => false)));
+  return moved.includes(false);
 }
 
 async function endsInsideLine(files: readonly ListedFile[]): Promise<boolean> {

@@ -148,6 +148,25 @@ test("a filter never sees a value that only DuckDB would accept", async () => {
   expect(await caughtUp()).toEqual(["a", "b", "c"]);
 });
 
+test("a file that its own batch archives can come again under its name", async () => {
+  const { spark, input, root, warnings } = streamSetUp();
+  const batches = [];
+  const query = await spark.readStream
+    .text(input, { listIntervalMs: 1e9 })
+    .writeStream.foreachBatch(async (batch, id) => {
+      fs.renameSync(`${input}/today`, `${root}/archived-${id}`);
+      await sleep(500);
+      batches.push((await batch.collect()).map(({ value }) => value));
+    })
+    .start();
+  drop(input, "today", "apple\n");
+  await eventually(() => expect(query.recentProgress).toHaveLength(1));
+  await sleep(1500);
+  drop(input, "today", "apple\npear\n");
+  await eventually(() => expect(batches).toHaveLength(2));
+  expect([batches, warnings]).toEqual([[["apple"], ["apple", "pear"]], []]);
+});
+
 test("files that are gone are forgotten, but not while the folder itself is away", async () => {
   const { input, root, checkpoint, caughtUp, query, warnings } = await startCsv({ listIntervalMs: 20 });
   for (const id of [1, 2]) drop(input, `${id}.csv`, `id,name\n${id},x\n`);

@@ -66,3 +66,25 @@ test("an old checkpoint with no output goes on, and says so", async () => {
   await runOnce(spark.readStream.text(input));
   expect([written(), warnings]).toEqual([["b"], [expect.stringContaining("is gone")]]);
 });
+
+test("a checkpoint that is older than its output is refused", async () => {
+  const { spark, input, root, checkpoint, runOnce } = streamSetUp();
+  const lines = spark.readStream.text(input);
+  drop(input, "0", "a\n");
+  await runOnce(lines);
+  fs.cpSync(checkpoint, `${root}/backup`, { recursive: true });
+  drop(input, "1", "b\n");
+  await runOnce(lines);
+  fs.rmSync(checkpoint, { recursive: true });
+  fs.renameSync(`${root}/backup`, checkpoint);
+  await expect(runOnce(lines)).rejects.toThrow(/OUTPUT_AHEAD_OF_CHECKPOINT.*from batch 1 on/);
+});
+
+test("two running queries cannot share a snapshot", async () => {
+  const { spark, input, root, toFiles } = streamSetUp();
+  const writer = () => toFiles(spark.readStream.text(input).groupBy().count(), "complete");
+  await writer().start();
+  await expect(writer().option("checkpointLocation", `${root}/other`).start()).rejects.toThrow(
+    "A running query writes",
+  );
+});

@@ -89,3 +89,11 @@ test("a changed filter, projection or mode resumes, and a changed aggregation or
   );
   expect(fs.readFileSync(`${output}/snapshot.csv`, "utf8")).toBe("8\n");
 });
+
+test("a literal that changes only in letter case is another aggregation", async () => {
+  const { spark, input, runOnce } = streamSetUp();
+  const counting = (text) => spark.readStream.text(input).agg(F.count_if(F.col("value").equalTo(text)));
+  drop(input, "0", "a\n");
+  await runOnce(counting("a"), "update");
+  await expect(runOnce(counting("A"), "update")).rejects.toMatchObject({ code: "STATE_STORE_SCHEMA_NOT_COMPATIBLE" });
+});

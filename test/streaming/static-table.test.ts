@@ -53,3 +53,15 @@ test("a static side that uses the time is computed for each batch", async () => 
   );
   expect(await nameOfOne()).not.toEqual(await nameOfOne());
 });
+
+test("a static file that is renamed into place again and again is reloaded", async () => {
+  const { root, nameOfOne } = await startJoin();
+  const replace = () => {
+    fs.writeFileSync(`${root}/.draft`, "k,name,n\n1,uno,10\n");
+    fs.utimesSync(`${root}/.draft`, new Date(), new Date(Date.now() - 20));
+    fs.renameSync(`${root}/.draft`, `${root}/table.csv`);
+  };
+  replace();
+  const timer = setInterval(replace, 20);
+  expect(await nameOfOne().finally(() => clearInterval(timer))).toEqual(["uno"]);
+});

@@ -229,6 +229,33 @@ const MISTAKES = {
   ],
   "no name": [({ lines }) => lines.writeStream.format("memory"), "MISSING_QUERY_NAME", "queryName"],
   "no stream": [({ spark }) => spark.range(1).writeStream.format("console"), "WRITE_STREAM_NOT_ALLOWED", "readStream"],
+  "output into the input": [
+    ({ lines, input, toFiles }) => toFiles(lines).option("path", `${input}/.`),
+    "FOLDERS_OVERLAP",
+    "the output",
+  ],
+  "output below an input that is read at every depth": [
+    ({ spark, input, toFiles }) =>
+      toFiles(spark.readStream.text(input, { recursiveFileLookup: true })).option("path", `${input}/out`),
+    "FOLDERS_OVERLAP",
+    "the output",
+  ],
+  "a checkpoint that is the output": [
+    ({ lines, output, toFiles }) => toFiles(lines).option("checkpointLocation", output),
+    "FOLDERS_OVERLAP",
+    "the checkpoint",
+  ],
+  "partitions for the console": [
+    ({ lines }) => lines.writeStream.format("console").partitionBy("value"),
+    "UNSUPPORTED_FEATURE",
+    "partitionBy",
+  ],
+  "a calendar interval in the state": [
+    ({ lines, toFiles }) =>
+      toFiles(lines.groupBy(F.expr("make_interval(length(value))")).count().select("count"), "update"),
+    "UNSUPPORTED_FEATURE",
+    "calendar interval",
+  ],
   "twin columns": [
     ({ lines, toFiles }) => toFiles(lines.select("value", "value")).option("header", true),
     "COLUMN_ALREADY_EXISTS",

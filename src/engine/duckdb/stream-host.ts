@@ -24,7 +24,7 @@ export class ActiveQueries {
   readonly #queries = new Map<Promise<RunningQuery>, string | undefined>();
 
   async start(name: string | undefined, begin: () => Promise<RunningQuery>): Promise<RunningQuery> {
-    if (name !== undefined && [...this.#queries.values()].includes(name)) {
+    if (name !== undefined && [...this.#queries.values()].includes(name.toLowerCase())) {
       throw new MillraceError(
         "QUERY_NAME_IN_USE",
         `A query named \`${name}\` is running in this session. Stop it, or choose another name.`,
@@ -32,7 +32,7 @@ export class ActiveQueries {
     }
     const starting = begin();
     const forget = (): void => void this.#queries.delete(starting);
-    this.#queries.set(starting, name);
+    this.#queries.set(starting, name?.toLowerCase());
     starting.then((query) => query.ended.then(forget), forget);
     return starting;
   }
