@@ -239,7 +239,8 @@ export abstract class FrameRows<R extends Row> extends FrameActions<R> {
 
   /** Computes the rows now, and gives a DataFrame that reads them and has none of this one's plan. */
   async localCheckpoint(): Promise<this> {
-    return this.#next((await this.session.engine.snapshot(this.plan)).plan);
+    // It gets no origin, whose stack would keep this DataFrame and its own checkpoints alive.
+    return this.withPlan((await this.session.engine.snapshot(this.plan)).plan) as this;
   }
 
   /** The same as `localCheckpoint`: the rows last no longer than the session. */

@@ -1,7 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { describe, expect, test } from "vitest";
+import v8 from "node:v8";
+import vm from "node:vm";
+import { describe, expect, test, vi } from "vitest";
 import { functions as F } from "../../src/index.js";
 import { tempFolder } from "../support/folders.js";
 import { printedBy } from "../support/printing.js";
@@ -26,6 +28,23 @@ describe("a checkpoint", () => {
     const placed = (rows) => rows.select("*", F.spark_partition_id()).collectArrays();
     expect(await kept.schema()).toEqual(await frame.schema());
     expect(await placed(kept)).toEqual(await placed(frame));
+  });
+
+  test("does not keep earlier ones alive", async () => {
+    v8.setFlagsFromString("--expose-gc");
+    const collectGarbage = vm.runInNewContext("gc");
+    const collected = [];
+    const watcher = new FinalizationRegistry((step) => collected.push(step));
+    let frame = testSession().range(1);
+    for (let step = 0; step < 6; step++) {
+      frame = await frame.selectExpr("id + 1 AS id").localCheckpoint();
+      watcher.register(frame.plan.table, step);
+    }
+    await vi.waitFor(() => {
+      collectGarbage();
+      expect(collected).toEqual(expect.arrayContaining([0, 1, 2]));
+    }, 10_000);
+    expect(await frame.collect()).toEqual([{ id: 6 }]);
   });
 
   test("can have no columns", async () => {

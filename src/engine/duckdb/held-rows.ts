@@ -14,7 +14,12 @@ export async function holdRows(plan: ResolvedRelation, purpose: string, executio
   const create = (sql: string): Promise<{ getRows(): Promise<unknown[][]> }> =>
     execution.connection.run(`CREATE TABLE ${name} AS ${sql}`);
   const [[count]] = await (await execution.runPlan(plan, create)).getRows();
-  return { name: () => name, count: Number(count) };
+  return heldRows(name, Number(count));
+}
+
+/** A closure made in `holdRows` would keep its execution alive, and with it every checkpoint that the query read. */
+function heldRows(name: string, count: number): HeldRows {
+  return { name: () => name, count };
 }
 
 const PAGE_ROWS = 16_384;
