@@ -20,7 +20,14 @@ export async function lineRows(
   if (end >= AS_FILE_FROM_BYTES && schema.length === 1 && readsBackAsFile(texts)) {
     const path = execution.tools.scratchPath();
     await onDisk(`write ${path}`, () => fs.writeFile(path, texts));
-    return execution.scan({ format: "text", options: {}, schema }, [{ path, start: 0, end, whole: true }], false);
+    const file = { path, start: 0, end, whole: true };
+    const format = await execution.runtime.connectors.formats.text();
+    // A line may happen to start like an archive, which the reader of files refuses.
+    const isText = await format.checkFile(file, {}).then(
+      () => true,
+      () => false,
+    );
+    if (isText) return execution.scan({ format: "text", options: {}, schema }, [file], false);
   }
   const { sql } = await execution.localRows(
     schema,
@@ -32,12 +39,9 @@ export async function lineRows(
   };
 }
 
-/** A file's reader drops a byte-order mark, and takes control characters for the signs of a binary file. */
+/** A file's reader drops a byte-order mark, and takes NUL for the sign of another encoding. */
 function readsBackAsFile(texts: readonly Buffer[]): boolean {
-  const start = texts[0].subarray(0, 16);
   return (
-    !start.includes(BYTE_ORDER_MARK) &&
-    !start.some((byte) => byte < 9 || byte === 0x1f) &&
-    !texts.some((text) => text.includes(0))
+    !texts[0].subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK) && !texts.some((text) => text.includes(0))
   );
 }

@@ -136,7 +136,7 @@ test("a slow sink holds the sender back, and then gets every line", async () => 
   expect(lines).toBe(1024 * sent);
 });
 
-test.each(["plain", "\uFEFFmarked", "nul\0"])(
+test.each(["plain", "\uFEFFmarked", "nul\0", "BZh91AY&SY"])(
   "a large batch keeps its lines and their order, with one that is %j",
   async (first) => {
     const { spark } = streamSetUp();
