@@ -57,7 +57,7 @@ function doubleToFloat(value: string): string {
 }
 
 /** The decimal that Java's text for a double spells, at a scale. */
-export function doubleAsDecimal(value: number, scale: number): bigint {
+function doubleAsDecimal(value: number, scale: number): bigint {
   if (value === 0) return 0n;
   const { digits, exponent } = javaDigits(Math.abs(value), T.double);
   return rescale(value < 0 ? -digits : digits, -exponent, scale);
