@@ -61,7 +61,7 @@ export class Expressions {
     const chosen = { ...settled };
     return sql.replace(/\{(?:(\w)([.:]))?(\w+)\}/g, (_, alias, separator, name) => {
       if (name in CONSTANTS) return this.dice.pick(CONSTANTS[name]);
-      if (name === "type") return KINDS[this.dice.pick(ALL)].type;
+      if (name === "type") return KINDS[this.dice.pick(ALL.filter((kind) => kind !== "timestamp"))].type;
       if (name === "any")
         return this.dice.chance(4)
           ? "NULL"

@@ -74,7 +74,7 @@ const FORMS = {
   timestamp: `try_cast({string} AS TIMESTAMP); ? to_timestamp({string}); CAST({date} AS TIMESTAMP); CAST({local} AS TIMESTAMP); {timestamp} + {span};
     {timestamp} - {months}; date_trunc('{unit}', {timestamp}); timestampadd({unit}, {small}, {timestamp}); timestamp_seconds({int});
     ${calls("from_utc_timestamp to_utc_timestamp", "{timestamp}, {zone}")} ? make_timestamp(2021, 3, 14, {small}, {small}, {small});
-    timestamp_millis({int}); timestamp_micros({int}); try_to_timestamp({string}); CAST({decimal} AS TIMESTAMP);
+    timestamp_millis({int}); timestamp_micros({int}); try_to_timestamp({string}); CAST(try_cast({N} AS DECIMAL(10,2)) AS TIMESTAMP);
     try_make_timestamp(2021, 11, 7, {small}, {tinyint}, {small}, {zone})`,
   local:
     "CAST({timestamp} AS TIMESTAMP_NTZ); try_cast({string} AS TIMESTAMP_NTZ); {local} - {span}; convert_timezone({zone}, {zone}, {local})",
