@@ -1,7 +1,7 @@
 import type { FileFormat } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
-import { type Field, isNested, typeSql } from "../../src/plan/data-type.js";
+import { type Field, isNested, isNumeric, typeSql } from "../../src/plan/data-type.js";
 import { compressed } from "../lines/gzip.js";
 import { checkTextFile } from "../lines/read-lines.js";
 import { checkCorruptColumn } from "../lines/record-options.js";
@@ -27,6 +27,7 @@ export const csvFormat: FileFormat = {
   checkFile: checkTextFile,
   inferSchema: inferCsvSchema,
   scan: scanCsv,
+  writesAsCast: (type) => isNumeric(type) || type.kind === "boolean",
   writer(schema, options, tools) {
     checkFlat(schema);
     return compressed(csvWriter(schema, options, tools), readOptions(WRITE_OPTIONS, options).compression);

@@ -104,6 +104,8 @@ export interface FileFormat {
   scan(request: ScanRequest, tools: SqlTools): Promise<FileScan>;
   /** Refuses a schema that the format cannot write. */
   writer(schema: readonly Field[], options: RawOptions, tools: SqlTools): FileWriter;
+  /** Whether a value of this type is written, under any options, just as its cast to STRING would be. */
+  writesAsCast?(type: DataType): boolean;
 }
 
 /** Refuses the calendar interval, the one type that no file can hold. */

@@ -18,6 +18,12 @@ export interface BatchParts extends InputParts, OutputParts {
   readonly stateConnection: Connection;
 }
 
+/** If one fails, the other must still end before the query closes what it is using. */
+async function together<A, B>(first: Promise<A>, second: B | Promise<B>): Promise<[A, B]> {
+  await Promise.allSettled([first, second]);
+  return [await first, await second];
+}
+
 /** Runs batches one at a time by the four steps of docs/architecture.md: intent, run, commit, publish. */
 export class MicroBatches {
   readonly #parts: BatchParts;
@@ -41,7 +47,7 @@ export class MicroBatches {
     const watch = new Stopwatch();
     const intent = this.#replay ? await this.#resume(this.#replay) : await this.#logIntent(onlyLogged, watch);
     if (!intent) return undefined;
-    const { plan, execution, sink, checkpoint, pieces } = this.#parts;
+    const { plan, execution, pieces } = this.#parts;
     const { batchId } = intent;
     execution.runtime.database.scratch.ensure();
     execution.startTime = intent.time;
@@ -54,26 +60,10 @@ export class MicroBatches {
     watch.lap("addBatch");
 
     const startOffsets = this.#offsets;
-    this.#offsets = input.slices.map((slice, index) => slice?.endOffset ?? startOffsets[index]);
-    const commit: Commit = {
-      batchId,
-      offsets: this.#offsets,
-      state: pieces?.pieces ?? [],
-      sink: this.#parts.sinkFormat,
-      prepared,
-    };
-    const progress = input.slices.flatMap((slice, index) => inSource(index, slice?.progress ?? []));
-    await checkpoint.write([...stateChanges, ...progress, jsonChange(COMMIT_KEY, commit)]);
-    this.#replay = undefined;
-    this.#nextId = batchId + 1;
-
-    await sink.publish?.(prepared);
-    for (const slice of input.slices) slice?.committed();
-    checkpoint.mark(batchId);
-    watch.lap("commitOffsets");
-
     const state = plan.aggregation?.state;
-    await state?.apply(this.#parts.stateConnection);
+    // The commit has its own copy of the changes, so the table can take them in while the disk is busy.
+    await together(this.#commit(batchId, input, prepared, stateChanges), state?.apply(this.#parts.stateConnection));
+    watch.lap("commitOffsets");
     await execution.cleanUp();
     return {
       batchId,
@@ -136,10 +126,27 @@ export class MicroBatches {
     if (!aggregation || !pieces) return [await sink.write(output), []];
     await input.run(aggregation.changesSql, (sql) => aggregation.state.stage(connection, sql, output.id));
     if (plan.showsWholeState) await aggregation.state.apply(stateConnection);
-    const both = [sink.write(output), pieces.store(stateConnection, output.id)] as const;
-    // If one fails, the other must still end before its connection is closed.
-    await Promise.allSettled(both);
-    return Promise.all(both);
+    return together(sink.write(output), pieces.store(stateConnection, output.id));
+  }
+
+  async #commit(batchId: number, input: BatchInput, prepared: unknown, stateChanges: readonly Change[]): Promise<void> {
+    const { sink, checkpoint, pieces } = this.#parts;
+    this.#offsets = input.slices.map((slice, index) => slice?.endOffset ?? this.#offsets[index]);
+    const commit: Commit = {
+      batchId,
+      offsets: this.#offsets,
+      state: pieces?.pieces ?? [],
+      sink: this.#parts.sinkFormat,
+      prepared,
+    };
+    const progress = input.slices.flatMap((slice, index) => inSource(index, slice?.progress ?? []));
+    await checkpoint.write([...stateChanges, ...progress, jsonChange(COMMIT_KEY, commit)]);
+    this.#replay = undefined;
+    this.#nextId = batchId + 1;
+
+    await sink.publish?.(prepared);
+    for (const slice of input.slices) slice?.committed();
+    checkpoint.mark(batchId);
   }
 
   #warnOfLostInput({ slices }: BatchInput, batchId: number): void {

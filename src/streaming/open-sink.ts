@@ -10,7 +10,9 @@ import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import type { WriteStream } from "../plan/command.js";
 import { type Field, field } from "../plan/data-type.js";
 import type { Relation, RelationOf } from "../plan/relation.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import type { Settings } from "../plan/settings.js";
+import { withStaticText } from "./static-text.js";
 
 /** The options of every streaming query, whatever its sink. */
 const QUERY_OPTIONS = {
@@ -26,12 +28,19 @@ export function checkpointLocationOf({ options, name }: WriteStream, settings: S
   return root && name ? path.join(localPath(root), encodeURIComponent(name).replace(/^\./, "%2E")) : undefined;
 }
 
+export interface ChosenSink {
+  readonly provider: SinkProvider;
+  /** The query whose rows the sink takes. */
+  readonly query: ResolvedRelation;
+  readonly writer?: PartWriter;
+}
+
 /** Finds the sink and checks the request against it, with no effects. A file format's name means the sink of files. */
 export async function chooseSink(
   request: WriteStream,
-  schema: readonly Field[],
+  given: ResolvedRelation,
   execution: Execution,
-): Promise<{ provider: SinkProvider; writer?: PartWriter }> {
+): Promise<ChosenSink> {
   const { runtime, tools } = execution;
   const { formats, sinks, fileSink } = runtime.connectors;
   const isFiles = Object.hasOwn(formats, request.format.toLowerCase());
@@ -47,14 +56,15 @@ export async function chooseSink(
   if (!format && request.partitionBy.length > 0)
     throw unsupported(`partitionBy with the ${request.format} sink`, "It applies only to files.");
   provider.check?.(request, checkpointLocationOf(request, tools.settings) !== undefined);
+  const query = format?.writesAsCast ? withStaticText(given, format.writesAsCast, tools.settings) : given;
   const layout = {
-    schema,
+    schema: query.output,
     options: request.options,
     partitionBy: request.partitionBy,
     maxRecordsPerFile: 0,
     numbered: false,
   };
-  return { provider, writer: format && new PartWriter(format, layout, execution) };
+  return { provider, query, writer: format && new PartWriter(format, layout, execution) };
 }
 
 /** For each session, the table behind each sink's view. */

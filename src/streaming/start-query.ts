@@ -54,7 +54,7 @@ export async function startQuery(
 
 async function assemble(
   request: WriteStream,
-  query: ResolvedRelation,
+  given: ResolvedRelation,
   host: StreamHost,
   resources: Resources,
 ): Promise<RunningQuery> {
@@ -63,8 +63,8 @@ async function assemble(
   const [connection, stateConnection] = [await database.connect(), await database.connect()];
   resources.add(() => [connection.close(), stateConnection.close()]);
   const execution = new Execution(runtime, connection, settings);
+  const { provider, query, writer } = await chooseSink(request, given, execution);
   const schema = query.output;
-  const { provider, writer } = await chooseSink(request, schema, execution);
   const plan = planStream(query, request.outputMode, execution);
 
   await checkFoldersApart(plan, request, checkpointLocationOf(request, settings));

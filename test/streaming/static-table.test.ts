@@ -65,3 +65,20 @@ test("a static file that is renamed into place again and again is reloaded", asy
   const timer = setInterval(replace, 20);
   expect(await nameOfOne().finally(() => clearInterval(timer))).toEqual(["uno"]);
 });
+
+test("a static table's numbers reach a CSV sink as a batch write gives them, and stay numbers in the query", async () => {
+  const { spark, input, root, runOnce, written } = streamSetUp();
+  const table = spark.sql(
+    "FROM VALUES (9, 1e10d, 0.5, true), (10, -0.0d, -12.0, false), (11, 0.00001d, NULL, NULL) AS t(k, d, m, b) SELECT *",
+  );
+  const joined = (rows) =>
+    rows
+      .join(table, rows.col("n").equalTo(table.col("k")), "left")
+      .filter("n < 10 OR k > 9 OR k IS NULL")
+      .withColumn("next", F.col("k").plus(1));
+  drop(input, "0", "9\n10\n11\n12\n");
+  await runOnce(joined(spark.readStream.schema("n int").csv(input)));
+  await joined(spark.read.schema("n int").csv(input)).write.csv(`${root}/batch`);
+  expect(written()).toEqual((await spark.read.text(`${root}/batch`).collect()).map(({ value }) => value).sort());
+  expect(written()).toContain("9,9,1.0E10,0.5,true,10");
+});
