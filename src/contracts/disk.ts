@@ -1,5 +1,7 @@
+import { closeSync, existsSync, fsync, openSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
+import { promisify } from "node:util";
 import { MillraceError, messageOf } from "../errors/millrace-error.js";
 
 /** A handler for a failed file operation that gives `fallback` if there was nothing at the path. */
@@ -25,8 +27,9 @@ export async function syncPath(place: string): Promise<void> {
   // Windows syncs only what is open for writing, which a folder cannot be.
   const windows = process.platform === "win32";
   if (windows && (await fs.stat(place)).isDirectory()) return;
-  const handle = await fs.open(place, windows ? "r+" : "r");
-  await handle.sync().finally(() => handle.close());
+  // A trip to the thread pool costs more than opening and closing do, and each batch waits for several of these.
+  const descriptor = openSync(place, windows ? "r+" : "r");
+  await promisify(fsync)(descriptor).finally(() => closeSync(descriptor));
 }
 
 /** Syncs that overlap share the disk's flushes. This many stays far below any limit on open files. */
@@ -41,6 +44,7 @@ export async function syncAll(root: string, names: Iterable<string>): Promise<vo
 
 /** Makes a folder and those above it, so that they survive a power cut. */
 export async function makeFolder(folder: string): Promise<void> {
+  if (existsSync(folder)) return;
   const first = await fs.mkdir(folder, { recursive: true });
   if (first === undefined) return;
   for (let made = folder; made.length >= first.length; made = path.dirname(made)) await syncPath(path.dirname(made));

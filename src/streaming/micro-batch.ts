@@ -61,10 +61,11 @@ export class MicroBatches {
 
     const startOffsets = this.#offsets;
     const state = plan.aggregation?.state;
-    // The commit has its own copy of the changes, so the table can take them in while the disk is busy.
-    await together(this.#commit(batchId, input, prepared, stateChanges), state?.apply(this.#parts.stateConnection));
+    const [, stateRows = 0] = await together(
+      this.#commit(batchId, input, prepared, stateChanges),
+      state?.rowsWithChanges(this.#parts.stateConnection),
+    );
     watch.lap("commitOffsets");
-    await execution.cleanUp();
     return {
       batchId,
       watch,
@@ -75,11 +76,18 @@ export class MicroBatches {
       outputRows: output.rows,
       state: state &&
         pieces && {
-          rows: state.rows,
+          rows: stateRows,
           changedRows: state.changedRows,
           bytes: pieces.pieces.reduce((sum, { bytes }) => sum + bytes, 0),
         },
     };
+  }
+
+  /** Must follow each batch. Nobody waits for this work, so it is left until the batch has been reported. */
+  async settle(): Promise<void> {
+    const { plan, execution, stateConnection } = this.#parts;
+    await plan.aggregation?.state.apply(stateConnection);
+    await execution.cleanUp();
   }
 
   async #logIntent(onlyLogged: boolean, watch: Stopwatch): Promise<Intent | undefined> {

@@ -129,12 +129,13 @@ export class StreamExecution implements RunningQuery {
     this.#stepping = true;
     signals.woken$.next(false);
     const report = await batches.runNext(onlyLogged);
-    this.#stepping = false;
     if (report) {
       const progress = progressOf(report, identity, this.recentProgress.at(-1));
       this.recentProgress = [...this.recentProgress, progress].slice(-progressKept);
       this.#progress$.next(progress);
+      await batches.settle();
     }
+    this.#stepping = false;
     this.#stepped$.next();
     return report !== undefined;
   }

@@ -1,4 +1,5 @@
 // A state table in the checkpoint: a snapshot and the changes since, each a Parquet file cut into chunks.
+import { closeSync, fstatSync, openSync, readSync, rmSync } from "node:fs";
 import fs from "node:fs/promises";
 import { type Change, type Checkpoint, damagedCheckpoint, ordinal } from "../../contracts/checkpoint.js";
 import { onDisk } from "../../contracts/disk.js";
@@ -98,25 +99,26 @@ export class StatePieces {
       this.pieces = [...kept, piece];
       return [...changes, ...replaced.map((key) => ({ key }))];
     } finally {
-      await fs.unlink(file).catch(() => {});
+      rmSync(file, { force: true });
     }
   }
 
+  /** The file was just written, so it is in memory, and reading it here is quicker than through the thread pool. */
   async #chunk(file: string, batch: number, rows: number): Promise<{ piece: Piece; changes: Change[] }> {
-    const handle = await fs.open(file);
+    const descriptor = openSync(file, "r");
     try {
-      const piece = { batch, rows, bytes: (await handle.stat()).size };
+      const piece = { batch, rows, bytes: fstatSync(descriptor).size };
       const changes: Change[] = [];
       for (const [index, key] of keysOf(piece).entries()) {
         if (changes.length === MOST_CHUNKS_IN_COMMIT) await this.#checkpoint.write(changes.splice(0));
         const value = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, piece.bytes - index * CHUNK_BYTES));
-        const { bytesRead } = await handle.read(value, 0, value.length, index * CHUNK_BYTES);
+        const bytesRead = readSync(descriptor, value, 0, value.length, index * CHUNK_BYTES);
         if (bytesRead < value.length) throw new Error(`${file} was cut short`);
         changes.push({ key, value });
       }
       return { piece, changes };
     } finally {
-      await handle.close();
+      closeSync(descriptor);
     }
   }
 }

@@ -87,6 +87,13 @@ export class StateTable {
     this.#updatesSinceCopy = 0;
   }
 
+  /** How many rows the state has with the staged changes, whether or not they are applied yet. */
+  async rowsWithChanges(connection: Connection): Promise<number> {
+    if (this.#unapplied === undefined) return this.rows;
+    const [[added]] = await connection.rows(`SELECT count(*) - count(stored_row) FROM ${this.changesName}`, [T.bigint]);
+    return this.rows + Number(added);
+  }
+
   /** The staged changes in the state's own columns. */
   changesSql(batchId: number): string {
     const names = [...this.#keys, ...this.#values].map(({ name }) => name);
