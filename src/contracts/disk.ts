@@ -1,4 +1,4 @@
-import { closeSync, existsSync, fsync, openSync } from "node:fs";
+import { closeSync, existsSync, fsync, openSync, statSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { promisify } from "node:util";
@@ -44,7 +44,7 @@ export async function syncAll(root: string, names: Iterable<string>): Promise<vo
 
 /** Makes a folder and those above it, so that they survive a power cut. */
 export async function makeFolder(folder: string): Promise<void> {
-  if (existsSync(folder)) return;
+  if (existsSync(folder) && statSync(folder).isDirectory()) return;
   const first = await fs.mkdir(folder, { recursive: true });
   if (first === undefined) return;
   for (let made = folder; made.length >= first.length; made = path.dirname(made)) await syncPath(path.dirname(made));

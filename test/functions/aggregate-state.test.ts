@@ -11,6 +11,7 @@ const WIDE = "CAST(m * 1e30BD AS DECIMAL(38,2))";
 const ONE_COLUMN = {
   n: "count sum try_sum avg try_avg bit_and bit_or bit_xor collect_set approx_count_distinct",
   m: "sum avg",
+  "CAST(sign(n) AS DOUBLE) * 2": "product",
   x: "sum avg min max var_pop var_samp stddev_pop stddev_samp skewness kurtosis",
   s: "min max collect_set approx_count_distinct",
   "n > 2": "count_if bool_and bool_or",
