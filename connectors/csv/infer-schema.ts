@@ -1,5 +1,6 @@
 import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
+import { Findings } from "../../src/contracts/scan-findings.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type DataType, type Field, field, MAX_DECIMAL_PRECISION, T } from "../../src/plan/data-type.js";
 import type { RawOptions } from "../../src/plan/relation.js";
@@ -28,7 +29,14 @@ export async function inferCsvSchema(
   if (!options.inferSchema) return texts;
 
   let scan = await scanCsv(
-    { files, schema: texts, options: { ...given, mode: "PERMISSIVE" }, countMalformed: false, numbered: false },
+    {
+      files,
+      schema: texts,
+      options: { ...given, mode: "PERMISSIVE" },
+      countMalformed: false,
+      numbered: false,
+      findings: new Findings("unreadable"),
+    },
     tools,
   );
   const survey = async (columns: readonly number[], limit: string): Promise<Map<number, DataType>> => {

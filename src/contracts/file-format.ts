@@ -7,6 +7,7 @@ import type { Value, ValueRow } from "../plan/value.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
 import type { Partition } from "./partition-folders.js";
+import type { Findings } from "./scan-findings.js";
 
 /** The bytes of a file from `start` up to `end`. They begin at a record, unless they begin at 0. */
 export interface FileRange {
@@ -54,6 +55,8 @@ export interface ScanRequest {
   readonly countMalformed: boolean;
   /** Whether the query has one more column: the position in `files` of the row's file. */
   readonly numbered: boolean;
+  /** Where the scan notes what it detects, its bad records, and the files that it goes on without. */
+  readonly findings: Findings;
 }
 
 /** A scan may hope that its files are clean, as long as it fails when they are not and can then recover. */
@@ -63,6 +66,8 @@ export interface FileScan {
   readonly malformedRows: number;
   /** With `countMalformed`, the rows in the files, from a format whose scan may skip some to suit a filter. */
   readonly inputRows?: number;
+  /** The engine sets it to the request's, for whoever runs the scan. */
+  readonly findings?: Findings;
   /** Called when a statement that used `sql` has failed. Gives a more careful scan, or undefined if this one is sound. */
   recover(error: unknown): Promise<FileScan | undefined>;
 }

@@ -5,14 +5,29 @@ import {
   type SqlTools,
   wrapScan,
 } from "../../../contracts/file-format.js";
+import { Findings } from "../../../contracts/scan-findings.js";
 import { field, T } from "../../../plan/data-type.js";
 import { partitionValues } from "./partition-values.js";
 
 /** What a format is asked for when only the number of its rows matters. */
 const ANY_COLUMN = field("millrace_unused_column", T.string);
 
-/** A format's scan, with the columns that come from the names of partition folders. */
 export async function scanFiles(
+  format: FileFormat,
+  request: Omit<ScanRequest, "numbered" | "findings">,
+  streaming: boolean,
+  tools: SqlTools,
+): Promise<FileScan> {
+  const findings = new Findings(streaming ? "all" : "unreadable");
+  const reported = (scan: FileScan): FileScan => {
+    findings.report(tools.log);
+    return { ...scan, findings, recover: (error) => scan.recover(error).then((next) => next && reported(next)) };
+  };
+  return reported(await scanWithPaths(format, { ...request, findings }, streaming, tools));
+}
+
+/** A format's scan, with the columns that come from the files' paths. */
+async function scanWithPaths(
   format: FileFormat,
   request: Omit<ScanRequest, "numbered">,
   streaming: boolean,
