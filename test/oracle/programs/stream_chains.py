@@ -1,0 +1,3 @@
+from ._streams import recorder
+
+record = recorder("chains")
