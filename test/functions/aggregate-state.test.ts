@@ -5,28 +5,47 @@ import { families } from "../../src/functions/registry.js";
 import { functions as F } from "../../src/index.js";
 import { tempFolder } from "../support/folders.js";
 import { testSession } from "../support/sessions.js";
+import { drop } from "../support/streams.js";
 
 const SCHEMA = "id int, g string, n bigint, m decimal(6,2), x double, s string";
 const WIDE = "CAST(m * 1e30BD AS DECIMAL(38,2))";
 const ONE_COLUMN = {
-  n: "count sum try_sum avg try_avg bit_and bit_or bit_xor collect_set approx_count_distinct",
-  m: "sum avg",
+  n: "count sum try_sum avg try_avg bit_and bit_or bit_xor collect_set approx_count_distinct first last any_value collect_list mode median bitmap_construct_agg",
+  m: "sum avg median mode",
   "CAST(sign(n) AS DOUBLE) * 2": "product",
-  x: "sum avg min max var_pop var_samp stddev_pop stddev_samp skewness kurtosis",
-  s: "min max collect_set approx_count_distinct",
+  x: "sum avg min max var_pop var_samp stddev_pop stddev_samp skewness kurtosis median mode",
+  s: "min max collect_set approx_count_distinct first last collect_list listagg mode",
+  "s, true": "first last any_value mode",
+  "s, '|'": "listagg",
+  "binary(s), X'00'": "listagg",
+  "binary(s)": "bitmap_or_agg bitmap_and_agg",
+  "s, id, 3": "min_by max_by",
+  "n, array(0, 0.3, 0.5, 1)": "percentile percentile_approx",
+  "m, 0.7": "percentile percentile_approx",
+  "x, 0.25, id % 3": "percentile",
+  "timestamp_seconds(n), 0.5": "percentile_approx",
   "n > 2": "count_if bool_and bool_or",
-  "array(n, NULL)": "min max collect_union",
+  "array(n, NULL)": "min max collect_union first last collect_list mode",
   "x, n":
     "regr_count regr_avgx regr_avgy regr_sxx regr_syy regr_sxy regr_slope regr_intercept regr_r2 corr covar_pop covar_samp",
   "0.1, x": "corr regr_r2",
   "s, id": "min_by max_by",
   [WIDE]: "sum try_avg",
   "CAST(9e37BD AS DECIMAL(38,0))": "try_sum",
-  "make_dt_interval(n)": "sum avg",
+  "make_dt_interval(n)": "sum avg median",
 };
-const AGGREGATES = Object.entries(ONE_COLUMN).flatMap(([args, names]) =>
-  names.split(" ").map((name) => `${name}(${args})`),
-);
+const AGGREGATES = [
+  ...Object.entries(ONE_COLUMN).flatMap(([args, names]) => names.split(" ").map((name) => `${name}(${args})`)),
+  "first(s) FILTER (WHERE id > 5)",
+  "last(n) FILTER (WHERE id < 5)",
+  "collect_list(n) RESPECT NULLS",
+  "listagg(s, ',') WITHIN GROUP (ORDER BY n DESC, id DESC)",
+  "listagg(s) WITHIN GROUP (ORDER BY n > 3 DESC NULLS FIRST, x NULLS LAST)",
+  "mode() WITHIN GROUP (ORDER BY s DESC)",
+  ...["cont", "disc"].flatMap((kind) =>
+    ["x", "n DESC"].map((key) => `percentile_${kind}(0.4) WITHIN GROUP (ORDER BY ${key})`),
+  ),
+];
 
 // A group may be new, absent or all null in any batch. The doubles lie far from zero, where sums of squares fail.
 const BATCHES = [
@@ -52,11 +71,13 @@ const rounded = (rows) =>
 
 test("a state that is stored and merged batch by batch gives the batch query's answer", async () => {
   const spark = testSession();
-  const [input, checkpoint] = [tempFolder(), tempFolder()];
+  const [input, checkpoint, whole] = [tempFolder(), tempFolder(), path.join(tempFolder(), "all.csv")];
   for (const [index, lines] of BATCHES.entries()) {
     const file = path.join(input, `${index}.csv`);
     fs.writeFileSync(file, `${lines.join("\n")}\n`);
     fs.utimesSync(file, index, index);
+    // One small file is read by one thread, so the batch query sees its rows in order.
+    fs.appendFileSync(whole, fs.readFileSync(file));
     let streamed;
     const query = await summarize(spark.readStream.schema(SCHEMA).csv(input))
       .writeStream.outputMode("complete")
@@ -67,13 +88,37 @@ test("a state that is stored and merged batch by batch gives the batch query's a
       .trigger({ availableNow: true })
       .start();
     await query.awaitTermination();
-    expect(rounded(streamed)).toEqual(rounded(await summarize(spark.read.schema(SCHEMA).csv(input)).collect()));
+    expect(rounded(streamed)).toEqual(rounded(await summarize(spark.read.schema(SCHEMA).csv(whole)).collect()));
   }
 });
 
-test("every aggregate with a state is tested here, and has its columns in the manual", () => {
+test("the order of arrival decides among many rows, whatever the threads do", async () => {
+  const spark = testSession();
+  const input = tempFolder();
+  const ids = Array.from({ length: 300_000 }, (_, id) => id);
+  drop(input, "0.csv", `${ids.slice(0, 200_000).join("\n")}\n`);
+  drop(input, "1.csv", `${ids.slice(200_000).join("\n")}\n`);
+  const query = await spark.readStream
+    .schema("id int")
+    .csv(input, { maxFilesPerTrigger: 1 })
+    .selectExpr(
+      "first(id) AS first",
+      "last(id) AS last",
+      "max_by(id, id % 2) AS max",
+      "min_by(id, id % 2, 2) AS min",
+      "collect_list(id) = sequence(0, 299999) AS inOrder",
+    )
+    .writeStream.trigger({ availableNow: true })
+    .start(undefined, { format: "memory", outputMode: "complete", queryName: "ends" });
+  await query.awaitTermination();
+  expect(await spark.table("ends").collect()).toEqual([
+    { first: 0, last: 299_999, max: 299_999, min: [299_998, 299_996], inOrder: true },
+  ]);
+});
+
+test("every aggregate has a state, is tested here, and has its columns in the manual", () => {
   const manual = fs.readFileSync(path.join(import.meta.dirname, "../../docs/aggregate-state.md"), "utf8");
-  const stateful = families.aggregate.filter((entry) => entry.state).map((entry) => entry.name);
+  const stateful = families.aggregate.map((entry) => entry.name);
   expect(stateful.filter((name) => !AGGREGATES.some((text) => text.startsWith(`${name}(`)))).toEqual([]);
   expect(stateful.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

@@ -29,11 +29,31 @@ function folding(
 
 const BITMAP_BYTES = 4096;
 
+function unite(bytes: Uint8Array, other: Uint8Array): void {
+  bytes.set(bytes.map((byte, index) => byte | (other[index] ?? 0)));
+}
+
+function intersect(bytes: Uint8Array, other: Uint8Array): void {
+  bytes.set(bytes.map((byte, index) => byte & (other[index] ?? 0)));
+}
+
+function merging(add: typeof unite): Script {
+  return {
+    parameters: [T.binary, T.binary],
+    returns: T.binary,
+    run: ([stored, fresh]) => {
+      if (stored && fresh) add(stored as Uint8Array, fresh as Uint8Array);
+      return stored ?? fresh;
+    },
+  };
+}
+
 function bitmap<Input>(
   name: string,
   input: typeof T.bigint | typeof T.binary,
   fill: number,
   add: (bytes: Uint8Array, value: Input) => void,
+  merge: Script,
 ): FunctionDefinition {
   const script: Script = {
     parameters: [T.array(input)],
@@ -49,7 +69,13 @@ function bitmap<Input>(
     parameters: [input],
     returns: T.binary,
     nullable: false,
-    sql: (args, call) => call.script(script, call.fold("list", args, { where: noneNull(args), distinct: true })),
+    state: (args, call) =>
+      resultState({
+        name: "bitmap",
+        storage: "BLOB",
+        partial: call.script(script, call.fold("list", args, { where: noneNull(args), distinct: true })),
+        merge: ([stored], [fresh]) => call.script(merge, stored, fresh),
+      }),
   });
 }
 
@@ -67,11 +93,7 @@ export const bitFunctions: readonly FunctionDefinition[] = [
   folding("bit_and", WHOLE, (a, b) => `${a} & ${b}`),
   folding("bit_or", WHOLE, (a, b) => `${a} | ${b}`),
   folding("bit_xor", WHOLE, (a, b) => `xor(${a}, ${b})`),
-  bitmap("bitmap_construct_agg", T.bigint, 0, setBit),
-  bitmap("bitmap_or_agg", T.binary, 0, (bytes, other: Uint8Array) =>
-    bytes.set(bytes.map((byte, index) => byte | (other[index] ?? 0))),
-  ),
-  bitmap("bitmap_and_agg", T.binary, 0xff, (bytes, other: Uint8Array) =>
-    bytes.set(bytes.map((byte, index) => byte & (other[index] ?? 0))),
-  ),
+  bitmap("bitmap_construct_agg", T.bigint, 0, setBit, merging(unite)),
+  bitmap("bitmap_or_agg", T.binary, 0, unite, merging(unite)),
+  bitmap("bitmap_and_agg", T.binary, 0xff, intersect, merging(intersect)),
 ];

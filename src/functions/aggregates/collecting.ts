@@ -1,8 +1,8 @@
 /** Aggregates that gather their input values. */
 import { literalSql } from "../../dialect/literal.js";
-import { storageType } from "../../dialect/storage.js";
+import { fieldSql, storageType, structSql } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
-import { containsType, type DataType, T, typeSql } from "../../plan/data-type.js";
+import { containsType, type DataType, field, T, typeSql } from "../../plan/data-type.js";
 import { expressionKey } from "../../plan/expression-key.js";
 import { directionText } from "../../plan/resolved-expression.js";
 import { mismatch, orderable } from "../collections/checks.js";
@@ -10,6 +10,7 @@ import {
   arrayType,
   firstOccurrences,
   joinList,
+  mapList,
   noneNull,
   sortList,
   withoutNegativeZero,
@@ -24,7 +25,7 @@ import {
 } from "../definition.js";
 import { orderKeySql } from "../ordering.js";
 import { ANY, ARRAY, constant, oneOf, optional } from "../parameters.js";
-import { resultState } from "./state.js";
+import { independentPart, resultState, sortedByField } from "./state.js";
 
 function keepsNulls({ modifiers }: Call): boolean {
   return modifiers.ignoreNulls === false;
@@ -35,9 +36,27 @@ function collectLabel(name: string): (args: readonly string[], call: Call) => st
     `${name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})${keepsNulls(call) ? " RESPECT NULLS" : ""}`;
 }
 
-function listOf(value: string, call: AggregateSqlCall, distinct: boolean): string {
-  const list = call.fold("list", [value], { where: keepsNulls(call) ? undefined : noneNull([value]), distinct });
+function listOf(value: string, call: AggregateSqlCall, distinct: boolean, suffix?: string): string {
+  const list = call.fold("list", [value], {
+    where: keepsNulls(call) ? undefined : noneNull([value]),
+    distinct,
+    suffix,
+  });
   return `coalesce(${list}, ${literalSql([], T.array(call.types[0]))})`;
+}
+
+function distinctIfAsked(list: string, call: AggregateSqlCall): string {
+  return call.distinct ? firstOccurrences(withoutNegativeZero(list, call.type, call), call) : list;
+}
+
+function listState([value]: readonly string[], call: AggregateSqlCall): AggregateState {
+  const state = resultState({
+    name: "elements",
+    storage: storageType(call.type),
+    partial: distinctIfAsked(listOf(value, call, false, `ORDER BY ${call.arrival}`), call),
+    merge: ([stored], [fresh]) => distinctIfAsked(`(${stored} || ${fresh})`, call),
+  });
+  return { ...state, ordered: true };
 }
 
 function setType(call: Call, element: DataType): DataType {
@@ -91,17 +110,50 @@ function listaggType(call: Call): DataType {
   return value;
 }
 
-function listaggSql([value]: readonly string[], call: AggregateSqlCall): string {
-  const binary = call.type.kind === "binary";
+/** DuckDB joins only text, so bytes are joined as their hexadecimal digits. */
+function joined(
+  call: AggregateSqlCall,
+  join: (asText: (value: string) => string, separator: string) => string,
+): string {
   const delimiter = call.constant(1) ?? "";
-  const separator = literalSql(binary ? Buffer.from(delimiter as Uint8Array).toString("hex") : delimiter, T.string);
-  const text = binary ? `hex(${value})` : value;
+  if (call.type.kind !== "binary") return join((value) => value, literalSql(delimiter, T.string));
+  const separator = literalSql(Buffer.from(delimiter as Uint8Array).toString("hex"), T.string);
+  return `unhex(${join((value) => `hex(${value})`, separator)})`;
+}
+
+function listaggSql([value]: readonly string[], call: AggregateSqlCall): string {
   const keys = call.orderBy.map((key) => `${orderKeySql(key.sql, key.type, call)} ${directionText(key)}`);
   const suffix = keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : undefined;
-  const joined = call.distinct
-    ? joinList(firstOccurrences(call.fold("list", [text], { suffix, distinct: false }), call), separator)
-    : call.fold("string_agg", [text, separator], { suffix });
-  return binary ? `unhex(${joined})` : joined;
+  return joined(call, (asText, separator) =>
+    call.distinct
+      ? joinList(firstOccurrences(call.fold("list", [asText(value)], { suffix, distinct: false }), call), separator)
+      : call.fold("string_agg", [asText(value), separator], { suffix }),
+  );
+}
+
+/** Each value is kept with its keys of WITHIN GROUP, since a later one may belong anywhere. */
+function listaggState([value]: readonly string[], call: AggregateSqlCall): AggregateState {
+  const members = [{ sql: value, type: call.type }, ...call.orderBy];
+  const kept = (entries: string): string => (call.distinct ? firstOccurrences(entries, call) : entries);
+  const rows = { where: noneNull([value]), suffix: `ORDER BY ${call.arrival}`, distinct: false };
+  const part = {
+    name: "entries",
+    storage: storageType(T.array(T.struct(members.map(({ type }) => field("", type))))),
+    partial: kept(call.fold("list", [structSql(members.map(({ sql }) => sql))], rows)),
+  };
+  return {
+    ordered: true,
+    parts: [independentPart(0, part, (stored, fresh) => kept(`(${stored} || ${fresh})`))],
+    finish: ([entries]) => {
+      const sorted = call.orderBy.reduceRight((list, key, index) => sortedByField(list, index + 1, key, call), entries);
+      return joined(call, (asText, separator) =>
+        joinList(
+          mapList(sorted, call, (entry) => asText(fieldSql(entry, 0))),
+          separator,
+        ),
+      );
+    },
+  };
 }
 
 const TEXT = oneOf(T.string, T.binary);
@@ -115,10 +167,8 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
     label: collectLabel("collect_list"),
     returns: (call) => T.array(call.types[0], keepsNulls(call)),
     nullable: false,
-    sql: ([value], call) => {
-      const list = listOf(value, call, false);
-      return call.distinct ? firstOccurrences(withoutNegativeZero(list, call.type, call), call) : list;
-    },
+    sql: ([value], call) => distinctIfAsked(listOf(value, call, false), call),
+    state: listState,
   }),
   aggregate({
     name: "collect_set",
@@ -150,5 +200,6 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
     label: listaggLabel,
     returns: listaggType,
     sql: listaggSql,
+    state: listaggState,
   }),
 ];

@@ -1,16 +1,23 @@
 import { literalSql } from "../../dialect/literal.js";
 import { stored } from "../../dialect/numbers.js";
-import { structSql } from "../../dialect/storage.js";
-import { MillraceError } from "../../errors/millrace-error.js";
-import { type DataType, field, T } from "../../plan/data-type.js";
+import { type DataType, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { implicitCast } from "../coercion/implicit-cast.js";
 import { isAnsiInterval, isDatetime } from "../coercion/kinds.js";
 import { mismatch, uncast, wrongInput } from "../collections/checks.js";
-import { mapList, noneNull, once, unlessNull } from "../collections/lists.js";
-import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition, type Script } from "../definition.js";
+import { mapList, once, unlessNull } from "../collections/lists.js";
+import {
+  type AggregateFunction,
+  type AggregateSqlCall,
+  type AggregateState,
+  aggregate,
+  type Call,
+  type FunctionDefinition,
+} from "../definition.js";
 import { constant, INTEGRAL, oneOf, optional, typeClass } from "../parameters.js";
 import { QUANTITY, widestInterval } from "./sums.js";
+import { tallyOf } from "./tallies.js";
+import { interpolatedInTally, rankedInTally, weightedTally } from "./tally-percentiles.js";
 
 const FRACTIONS = constant(
   typeClass(
@@ -88,40 +95,50 @@ function ranked(value: string, call: AggregateSqlCall): (fractions: readonly num
   };
 }
 
-type Weighted = readonly [value: number, frequency: bigint];
+/** A percentile's ways to its results: from a group's rows, and from their tally. */
+interface Method {
+  readonly ofRows: typeof ranked;
+  readonly ofTally: (tally: string, fractions: string, call: AggregateSqlCall) => string;
+}
 
-/** Interpolates in sorted values, each of which stands for as many rows as its frequency. */
-const WEIGHTED: Script = {
-  parameters: [T.array(T.struct([field("value", T.double), field("frequency", T.bigint)])), T.array(T.double)],
-  returns: T.array(T.double),
-  run: ([given, fractions]) => {
-    const rows = (given ?? []) as readonly Weighted[];
-    if (rows.some(([, frequency]) => frequency < 0n))
-      throw new MillraceError(
-        "NEGATIVE_VALUES_IN_FREQUENCY_EXPRESSION",
-        "A frequency in `percentile` cannot be negative.",
-      );
-    let total = 0;
-    const ends = rows.map(([, frequency]) => (total += Number(frequency)));
-    if (total === 0) return null;
-    const at = (rank: number): number => rows[ends.findIndex((end) => end > rank)][0];
-    return (fractions as number[]).map((fraction) => {
-      const position = (total - 1) * fraction;
-      const [below, above] = [Math.floor(position), Math.ceil(position)];
-      return at(below) === at(above) ? at(below) : (above - position) * at(below) + (position - below) * at(above);
-    });
-  },
-};
+const CONTINUOUS: Method = { ofRows: interpolated, ofTally: interpolatedInTally };
+const DISCRETE: Method = { ofRows: ranked, ofTally: rankedInTally };
 
-function percentileSql([given, , frequency]: readonly string[], call: AggregateSqlCall): string {
-  const value = asDouble(given, call.types[0], call);
-  const weighted = (fractions: readonly number[]): string => {
-    const rows = call.fold("list", [structSql([value, stored(frequency, T.bigint)])], {
-      where: noneNull([given, frequency]),
-    });
-    return call.script(WEIGHTED, `list_sort(${rows})`, fractionsSql(fractions, call));
+interface Sample {
+  readonly sql: string;
+  readonly type: DataType;
+  readonly fractions: readonly number[];
+  /** How many rows each stands for, if not one. */
+  readonly frequency?: string;
+}
+
+function implementation(
+  method: Method,
+  sampleOf: (args: readonly string[], call: AggregateSqlCall) => Sample,
+): Pick<AggregateFunction, "sql" | "state"> {
+  const state = (args: readonly string[], call: AggregateSqlCall): AggregateState => {
+    const { sql, type, fractions, frequency } = sampleOf(args, call);
+    return {
+      parts: [frequency ? weightedTally(sql, frequency, call) : tallyOf(sql, type, call)],
+      finish: ([tally]) => {
+        const ordered = call.orderBy[0]?.descending ? `list_reverse(${tally})` : tally;
+        return shaped(fractions, call, () => method.ofTally(ordered, literalSql(fractions, T.array(T.double)), call));
+      },
+    };
   };
-  return shaped(fractionsOf(call, 1), call, Number(call.constant(2)) === 1 ? interpolated(value, call) : weighted);
+  return {
+    state,
+    sql: (args, call) => {
+      const { sql, fractions, frequency } = sampleOf(args, call);
+      if (!frequency) return shaped(fractions, call, method.ofRows(sql, call));
+      const { parts, finish } = state(args, call);
+      return finish([parts[0].partial]);
+    },
+  };
+}
+
+function ofDoubles(value: string, type: DataType, fractions: readonly number[], call: AggregateSqlCall): Sample {
+  return { sql: asDouble(value, type, call), type: T.double, fractions };
 }
 
 function resultOf(input: DataType): DataType {
@@ -132,7 +149,7 @@ function orderedValue({ modifiers }: Call): Resolved {
   return (modifiers.orderBy ?? [])[0].child;
 }
 
-function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
+function withinGroup(name: string, method: Method): FunctionDefinition {
   return aggregate({
     name,
     parameters: [FRACTIONS],
@@ -146,10 +163,10 @@ function withinGroup(name: string, method: typeof ranked): FunctionDefinition {
       if (!type) throw wrongInput(name, 1, QUANTITY.description, value);
       return shapedType(call, 0, resultOf(type));
     },
-    sql: (_, call) => {
+    ...implementation(method, (_, call) => {
       const [{ sql, type }] = call.orderBy;
-      return shaped(fractionsOf(call, 0), call, method(asDouble(sql, type, call), call));
-    },
+      return ofDoubles(sql, type, fractionsOf(call, 0), call);
+    }),
   });
 }
 
@@ -159,17 +176,20 @@ export const percentileFunctions: readonly FunctionDefinition[] = [
     parameters: [QUANTITY, FRACTIONS, optional(uncast(INTEGRAL))],
     coerce: ([value, fractions, frequency], build) => [value, fractions, frequency ?? build.literal(1, T.int)],
     returns: (call) => shapedType(call, 1, resultOf(call.types[0])),
-    sql: percentileSql,
+    ...implementation(CONTINUOUS, ([value, , frequency], call) => ({
+      ...ofDoubles(value, call.types[0], fractionsOf(call, 1), call),
+      frequency: Number(call.constant(2)) === 1 ? undefined : frequency,
+    })),
   }),
   aggregate({
     name: "median",
     refusesFrame: () => true,
     parameters: [QUANTITY],
     returns: ({ types }) => resultOf(types[0]),
-    sql: ([value], call) => shaped([0.5], call, interpolated(asDouble(value, call.types[0], call), call)),
+    ...implementation(CONTINUOUS, ([value], call) => ofDoubles(value, call.types[0], [0.5], call)),
   }),
-  withinGroup("percentile_cont", interpolated),
-  withinGroup("percentile_disc", ranked),
+  withinGroup("percentile_cont", CONTINUOUS),
+  withinGroup("percentile_disc", DISCRETE),
   // The exact answer is within any accuracy that can be asked for.
   aggregate({
     name: "percentile_approx",
@@ -188,6 +208,6 @@ export const percentileFunctions: readonly FunctionDefinition[] = [
         `The accuracy of \`${call.name}\` must be a positive INT, but is ${call.args[2].label}.`,
       );
     },
-    sql: ([value], call) => shaped(fractionsOf(call, 1), call, ranked(value, call)),
+    ...implementation(DISCRETE, ([sql], call) => ({ sql, type: call.types[0], fractions: fractionsOf(call, 1) })),
   }),
 ];

@@ -1,22 +1,56 @@
 /** Aggregates that give one of their input values. */
-import { fieldSql, structSql } from "../../dialect/storage.js";
+import { fieldSql, storageType, structSql } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
-import { isFloating, typeSql } from "../../plan/data-type.js";
+import { typeSql } from "../../plan/data-type.js";
 import { FLAG, mismatch, orderable } from "../collections/checks.js";
-import { noneNull } from "../collections/lists.js";
-import { mapEntries } from "../collections/map-building.js";
-import { type AggregateSqlCall, aggregate, type Call, type FunctionDefinition } from "../definition.js";
+import { mapList, noneNull } from "../collections/lists.js";
+import {
+  type AggregateSqlCall,
+  type AggregateState,
+  aggregate,
+  type Call,
+  type FunctionDefinition,
+} from "../definition.js";
 import { orderKeySql } from "../ordering.js";
 import { ANY, constant, optional } from "../parameters.js";
+import { countedValues, tallyOf } from "./tallies.js";
+
+function candidates(value: string, call: AggregateSqlCall): string | undefined {
+  return call.ignoreNulls || call.constant(1) === true ? noneNull([value]) : undefined;
+}
 
 function endSql(end: "first" | "last", value: string, call: AggregateSqlCall): string {
-  const skipsNulls = call.ignoreNulls || call.constant(1) === true;
-  if (!call.windowed)
-    return call.fold(end, [value], { where: skipsNulls ? noneNull([value]) : undefined, distinct: false });
+  const where = candidates(value, call);
+  if (!call.windowed) return call.fold(end, [value], { where, distinct: false });
   // Over a window DuckDB takes `first` and `last` as its own functions, which have no FILTER.
-  if (call.modifiers.filter)
-    return `${call.fold("list", [value], { where: skipsNulls ? noneNull([value]) : undefined })}[${end === "first" ? 1 : -1}]`;
-  return call.fold(`${end}_value`, [value], { suffix: skipsNulls ? "IGNORE NULLS" : undefined });
+  if (call.modifiers.filter) return `${call.fold("list", [value], { where })}[${end === "first" ? 1 : -1}]`;
+  return call.fold(`${end}_value`, [value], { suffix: where && "IGNORE NULLS" });
+}
+
+/** The value may be null, so `found` says whether there is one. */
+function endState(end: "first" | "last", value: string, call: AggregateSqlCall): AggregateState {
+  const rows = { where: candidates(value, call), distinct: false };
+  return {
+    ordered: true,
+    parts: [
+      {
+        name: "value",
+        storage: storageType(call.type),
+        partial: call.fold(end === "first" ? "arg_min_null" : "arg_max_null", [value, call.arrival], rows),
+        merge: (stored, fresh) => {
+          const [preferred, other] = end === "first" ? [stored, fresh] : [fresh, stored];
+          return `CASE WHEN ${preferred[1]} THEN ${preferred[0]} ELSE ${other[0]} END`;
+        },
+      },
+      {
+        name: "found",
+        storage: "BOOLEAN",
+        partial: `${call.fold("count", ["*"], rows)} > 0`,
+        merge: (stored, fresh) => `${stored[1]} OR ${fresh[1]}`,
+      },
+    ],
+    finish: ([kept]) => kept,
+  };
 }
 
 function atEnd(end: "first" | "last", name: string, ...aliases: string[]): FunctionDefinition {
@@ -29,6 +63,7 @@ function atEnd(end: "first" | "last", name: string, ...aliases: string[]): Funct
       `${call.modifiers.ignoreNulls ? name : call.name}(${call.modifiers.distinct ? "DISTINCT " : ""}${value})`,
     returns: ({ types }) => types[0],
     sql: ([value], call) => endSql(end, value, call),
+    state: ([value], call) => endState(end, value, call),
   });
 }
 
@@ -54,21 +89,13 @@ function checkDeterministic(call: Call): void {
 }
 
 /** Of the most frequent values it takes the least, or the greatest for a descending order, even where Spark may take any. */
-function modeSql(args: readonly string[], call: AggregateSqlCall): string {
-  const [key] = call.orderBy;
-  const value = key?.sql ?? args[0];
-  // DuckDB's histogram misplaces a bare NaN, but not one in a list.
-  const boxed = isFloating(call.type);
-  const counts = call.fold("histogram", [boxed ? `[${value}]` : value], { where: noneNull([value]) });
-  const ranked = mapEntries(counts, call, (counted, count) => {
-    const found = boxed ? `${counted}[1]` : counted;
-    return structSql([
-      `${key?.descending ? "" : "-"}CAST(${count} AS BIGINT)`,
-      orderKeySql(found, call.type, call),
-      found,
-    ]);
+function commonest(tally: string, call: AggregateSqlCall): string {
+  const descending = call.orderBy[0]?.descending;
+  const ranked = mapList(tally, call, (entry) => {
+    const value = fieldSql(entry, 0);
+    return structSql([`${descending ? "" : "-"}${fieldSql(entry, 1)}`, orderKeySql(value, call.type, call), value]);
   });
-  return fieldSql(`list_${key?.descending ? "max" : "min"}(${ranked})`, 2);
+  return fieldSql(`list_${descending ? "max" : "min"}(${ranked})`, 2);
 }
 
 export const pickFunctions: readonly FunctionDefinition[] = [
@@ -86,6 +113,10 @@ export const pickFunctions: readonly FunctionDefinition[] = [
       const type = key?.child.type ?? call.types[0];
       return key || call.constant(1) ? orderable(call.name, type) : type;
     },
-    sql: modeSql,
+    sql: ([value], call) => commonest(countedValues(call.orderBy[0]?.sql ?? value, call.type, call), call),
+    state: ([value], call) => ({
+      parts: [tallyOf(call.orderBy[0]?.sql ?? value, call.type, call)],
+      finish: ([tally]) => commonest(tally, call),
+    }),
   }),
 ];

@@ -1,4 +1,7 @@
-import type { AggregateState, StatePart } from "../definition.js";
+import { fieldSql, structSql } from "../../dialect/storage.js";
+import { mapList, once } from "../collections/lists.js";
+import type { AggregateSqlCall, AggregateState, SqlContext, StatePart } from "../definition.js";
+import { orderKeySql } from "../ordering.js";
 
 /** A part that merges on its own, with no need of the others. `combine` meets only values that are not null. */
 export function independentPart(
@@ -25,4 +28,21 @@ export function countPart(position: number, partial: string): StatePart {
 /** The state of an aggregate whose result is all that it needs to remember. */
 export function resultState(part: StatePart): AggregateState {
   return { parts: [part], finish: ([result]) => result };
+}
+
+/** Sorts a list of structs by the field at `position`. Entries that tie keep their order. */
+export function sortedByField(
+  list: string,
+  position: number,
+  { type, descending, nullsFirst }: Omit<AggregateSqlCall["orderBy"][number], "sql">,
+  context: SqlContext,
+): string {
+  return once(list, context, (entries) => {
+    const keys = mapList(entries, context, (entry, at) => {
+      const key = fieldSql(entry, position);
+      const nulls = `${key} IS ${nullsFirst === descending ? "" : "NOT "}NULL`;
+      return structSql([nulls, orderKeySql(key, type, context), descending ? `-${at}` : at]);
+    });
+    return `list_select(${entries}, list_grade_up(${keys}, '${descending ? "DESC" : "ASC"}'))`;
+  });
 }
