@@ -71,6 +71,8 @@ export interface AggregateSqlCall extends SqlCall {
   readonly distinct: boolean;
   readonly ignoreNulls: boolean;
   readonly windowed: boolean;
+  /** SQL for a BIGINT that rises with arrival inside one batch. Only a state that is `ordered` may use it. */
+  readonly arrival: string;
   /** The keys of WITHIN GROUP. */
   readonly orderBy: readonly {
     readonly sql: string;
@@ -153,6 +155,8 @@ export interface StatePart {
 
 export interface AggregateState {
   readonly parts: readonly StatePart[];
+  /** Its partials use the call's `arrival`, and its merges take the stored side to be the earlier. */
+  readonly ordered?: true;
   finish(parts: readonly string[]): string;
 }
 

@@ -85,7 +85,7 @@ export class StreamingAggregation {
       ),
     ];
     const groupBy = keys.map((_, index) => index + 1).join(", ") || "()";
-    const fresh = `SELECT ${partials.join(", ") || "count(*)"} FROM ${compiler.from(node.input, used)} GROUP BY ${groupBy}`;
+    const fresh = `SELECT ${partials.join(", ") || "count(*)"} FROM (SELECT *, row_number() OVER () AS arrival FROM ${compiler.from(node.input, used)}) GROUP BY ${groupBy}`;
     const merged = states.flatMap(({ parts }, index) => {
       const [stored, own] = ["kept", "fresh"].map((side) => names[index].map((name) => `${side}.${name}`));
       return parts.map(({ merge, storage }, part) => {

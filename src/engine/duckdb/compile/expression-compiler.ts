@@ -185,6 +185,7 @@ export class ExpressionCompiler {
       distinct,
       ignoreNulls,
       windowed: over !== undefined,
+      arrival: "arrival",
       orderBy: expression.orderBy.map(({ child, ...direction }) => ({
         sql: this.sql(child),
         type: child.type,
