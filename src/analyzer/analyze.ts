@@ -26,6 +26,7 @@ import { analyzeDeduplicate, analyzeFilter, analyzeLimit, analyzeSort } from "./
 import { analyzeSample } from "./sample.js";
 import { analyzeSetOperation } from "./set-operations.js";
 import { analyzeUnpivot } from "./unpivot.js";
+import { analyzeWatermark } from "./watermarks.js";
 
 /** Each part of an expression is named after all inside it, so the names of a longer chain would fill the memory. */
 const DEEPEST_EXPRESSION = 4096;
@@ -121,6 +122,8 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeAggregate(relation, context);
     case "deduplicate":
       return analyzeDeduplicate(relation, context);
+    case "watermark":
+      return analyzeWatermark(relation, context);
     case "with":
       return analyzeWith(relation, context);
     case "tableFunction":

@@ -13,7 +13,7 @@ import { inputFileName } from "./file-names.js";
 import { resolveLambda } from "./lambdas.js";
 import { partitionNumber } from "./partitioning.js";
 import { expandStar } from "./stars.js";
-import { timeWindowColumn } from "./time-windows.js";
+import { TIME_WINDOWS, timeWindowColumn } from "./time-windows.js";
 
 interface Argument {
   readonly value: Resolved;
@@ -83,7 +83,7 @@ export async function resolveFunctionCall(
     checkClauses(call);
     return resolveUserCall(userFunction, positionalArguments(call), names, context);
   }
-  if (name === "window") return timeWindowColumn(call, names, context);
+  if (TIME_WINDOWS.includes(name)) return timeWindowColumn(call, names, context);
   const entry = lookUpFunction(name);
   checkClauses(call, entry);
   if (name === "input_file_name" && call.args.length === 0) return inputFileName(names, context);

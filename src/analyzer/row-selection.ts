@@ -4,7 +4,7 @@ import { containsType, typeSql } from "../plan/data-type.js";
 import type { Expression } from "../plan/expression.js";
 import type { RelationOf } from "../plan/relation.js";
 import { type Attribute, type Resolved, type ResolvedOrder, reference } from "../plan/resolved-expression.js";
-import { contains } from "../plan/traversal.js";
+import { contains, isStreaming } from "../plan/traversal.js";
 import { checkPosition } from "./columns.js";
 import { foldConstant } from "./constants.js";
 import { type Context, filtered, inTurn, type Names, namesOf, namesThrough, type Scope } from "./context.js";
@@ -111,7 +111,16 @@ export async function analyzeDeduplicate(node: RelationOf<"deduplicate">, contex
     throw new MillraceError("UNRESOLVED_COLUMN_AMONG_FIELD_NAMES", `There is no column \`${name}\`.${advice}`);
   });
   checkComparable(keys ?? output, "DISTINCT");
-  return { relation: { kind: "deduplicate", input: relation, keys: keys ?? output, output }, columns, hidden: [] };
+  const { form } = node;
+  if (form === "withinWatermark" && !isStreaming(relation)) {
+    const message = "dropDuplicatesWithinWatermark() needs a stream. For a static table, use dropDuplicates().";
+    throw new MillraceError("_LEGACY_ERROR_TEMP_3102", message);
+  }
+  return {
+    relation: { kind: "deduplicate", input: relation, keys: keys ?? output, form, output },
+    columns,
+    hidden: [],
+  };
 }
 
 export function checkComparable(columns: readonly Attribute[], operator: string): void {

@@ -1,6 +1,7 @@
 /**
  * `window(time, …)` changes the rows of the operator that calls it: those with no time are dropped, and the others are
  * repeated for each sliding window. So it is computed beneath the operator, as a hidden column that the call then names.
+ * `session_window` gives each row a session of its own, and the aggregate that groups by it merges them.
  */
 import { locating, MillraceError, unsupported } from "../errors/millrace-error.js";
 import { lookUpFunction } from "../functions/registry.js";
@@ -16,18 +17,18 @@ import { type Context, filtered, inTurn, type Names, namesOf, type Scope } from 
 import { checkPlacement } from "./placement.js";
 import { generate } from "./project.js";
 
-const NAME = "window";
+export const TIME_WINDOWS: readonly string[] = ["window", "session_window"];
 
 function windowCalls(roots: readonly Expression[]): ExpressionOf<"call">[] {
   const parts = new Set(roots);
   for (const part of parts) for (const child of writtenChildrenOf(part)) parts.add(child);
-  return [...parts].flatMap((part) => (part.kind === "call" && part.name === NAME ? part : []));
+  return [...parts].flatMap((part) => (part.kind === "call" && TIME_WINDOWS.includes(part.name) ? part : []));
 }
 
 async function resolveWindows(call: ExpressionOf<"call">, names: Names, context: Context): Promise<ResolvedOf<"call">> {
-  checkClauses(call, lookUpFunction(NAME));
+  checkClauses(call, lookUpFunction(call.name));
   const args = await inTurn(positionalArguments(call), (arg) => context.expression(arg, names));
-  const windows = context.build.call(NAME, ...args);
+  const windows = context.build.call(call.name, ...args);
   checkPlacement(windows, "GROUP BY");
   return windows as ResolvedOf<"call">;
 }
@@ -42,7 +43,8 @@ function withWindows(
   const { output } = input.relation;
   if (windows.type.kind === "array")
     return { ...generate(input.relation, call("explode", windows) as ResolvedOf<"generator">, [attribute]), output };
-  const { relation } = filtered(input, call("isnotnull", windows.args[0]));
+  const [time, end] = windows.args;
+  const { relation } = filtered(input, windows.name === "window" ? call("isnotnull", time) : call(">", end, time));
   return { kind: "project", input: relation, computed: [{ attribute, expression: windows }], output };
 }
 
@@ -53,7 +55,7 @@ export async function inputFor(
   context: Context,
 ): Promise<Scope> {
   const input = await context.relation(relation);
-  const calls = context.environment.userFunction(NAME) ? [] : windowCalls(expressions);
+  const calls = windowCalls(expressions).filter(({ name }) => !context.environment.userFunction(name));
   if (calls.length === 0) return input;
   const [windows, ...others] = await inTurn(calls, (call) =>
     locating(call.origin, () => resolveWindows(call, namesOf(input), context)),
@@ -63,8 +65,8 @@ export async function inputFor(
     const message = "A select list or a grouping can have only one time window. Make the other in an inner query.";
     throw new MillraceError("_LEGACY_ERROR_TEMP_1039", message);
   }
-  const { type } = windows;
-  const attribute = context.newAttribute(type.kind === "array" ? field(NAME, type.element) : field(NAME, type, false));
+  const { name, type } = windows;
+  const attribute = context.newAttribute(type.kind === "array" ? field(name, type.element) : field(name, type, false));
   return {
     ...input,
     relation: withWindows(input, windows, attribute, context),
@@ -78,5 +80,5 @@ export async function timeWindowColumn(call: ExpressionOf<"call">, names: Names,
   const key = expressionKey(await resolveWindows(call, names, context));
   const made = names.layers[0]?.timeWindow;
   if (made?.key === key) return reference(made.attribute);
-  throw unsupported("window() outside a select list or a grouping", "Select it first, and use its column here.");
+  throw unsupported(`${call.name}() outside a select list or a grouping`, "Select it first, and use its column here.");
 }

@@ -2,7 +2,7 @@ import { callOrigin } from "../errors/origin.js";
 import { isOrderable, T } from "../plan/data-type.js";
 import { call, column, literal } from "../plan/expression.js";
 import type { Relation, RelationOf } from "../plan/relation.js";
-import { parseExpression } from "../sql/parse.js";
+import { parseColumnName, parseExpression } from "../sql/parse.js";
 import {
   callError,
   checkFraction,
@@ -108,6 +108,28 @@ export abstract class FrameRows<R extends Row> extends FrameActions<R> {
   ): this {
     const columns = subset.length > 0 ? textList("subset", listed(subset as Listed<string>)) : undefined;
     return this.#next({ kind: "deduplicate", input: this.plan, columns });
+  }
+
+  /**
+   * On a stream with a watermark, keeps the first row of each key, and forgets the key once the watermark is more than
+   * its delay past that row's event time.
+   */
+  dropDuplicatesWithinWatermark<Self extends Row, const Names extends Listed<string>>(
+    this: this & Typed<Self>,
+    ...subset: CheckedList<Self, Names>
+  ): this {
+    const columns = subset.length > 0 ? textList("subset", listed(subset as Listed<string>)) : undefined;
+    return this.#next({ kind: "deduplicate", input: this.plan, columns, form: "withinWatermark" });
+  }
+
+  /** Says how far behind the latest event time a row may arrive, as in "10 minutes". Older state is then let go. */
+  withWatermark(eventTime: string, delayThreshold: string): this {
+    return this.#next({
+      kind: "watermark",
+      input: this.plan,
+      eventTime: parseColumnName(checkText("The event time column", eventTime)),
+      delay: checkText("The delay", delayThreshold),
+    });
   }
 
   /** The rows of both, with columns matched by position. Duplicates stay. */

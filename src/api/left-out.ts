@@ -14,8 +14,6 @@ const LEFT_OUT: readonly (readonly [owner: string, prototype: object, members: R
     "df",
     DataFrame.prototype,
     {
-      "withWatermark()": "Group by window() in update or complete mode, which keeps every window.",
-      "dropDuplicatesWithinWatermark()": "Group by the columns, in update or complete mode.",
       "observe()": "Compute the metrics with agg(), or for a stream in foreachBatch().",
       rdd: "Use the DataFrame's own map(), flatMap(), filter() and reduce().",
       "writeTo()": "Use write.saveAsTable() or write.insertInto().",

@@ -54,6 +54,8 @@ export interface SinkContext {
   readonly nextBatchId: number;
   /** For a sink of files, their ending, such as ".csv". */
   readonly extension: string;
+  /** Set for a folder of late rows or bad records, to which other queries and earlier checkpoints may also write. */
+  readonly sharesFolder?: boolean;
   readonly log: Logger;
   collect(plan: Relation): Promise<readonly ValueRow[]>;
   createView(name: string): Promise<SinkView>;

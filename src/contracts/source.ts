@@ -2,6 +2,7 @@ import type { Field } from "../plan/data-type.js";
 import type { ReadRequest } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
 import type { Change, Json, Store } from "./checkpoint.js";
+import type { Clock } from "./clock.js";
 import type { FileFormat, FileRange } from "./file-format.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
@@ -16,7 +17,9 @@ export interface LineBlock {
 export type SliceData =
   /** Files in the format, and with the options, of the read. */
   | { readonly kind: "files"; readonly files: readonly FileRange[] }
-  | { readonly kind: "lines"; readonly blocks: readonly LineBlock[]; readonly lines: number; readonly bytes: number };
+  | { readonly kind: "lines"; readonly blocks: readonly LineBlock[]; readonly lines: number; readonly bytes: number }
+  /** Rows with the source's columns, for a source that has them as values anyway. */
+  | { readonly kind: "rows"; readonly rows: readonly ValueRow[] };
 
 export interface Slice {
   readonly data: SliceData;
@@ -61,6 +64,7 @@ export interface SourceContext {
   /** This source's own part of the checkpoint. */
   readonly store: Store;
   readonly log: Logger;
+  readonly clock: Clock;
   /** False if the query only takes what is there already, so that the source need not wait for more. */
   readonly live: boolean;
   /** Tells the engine that `plan` is worth calling. */

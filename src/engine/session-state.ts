@@ -1,3 +1,4 @@
+import { type Clock, systemClock } from "../contracts/clock.js";
 import type { Logger } from "../contracts/logger.js";
 import type { UserFunction } from "../plan/expression.js";
 import { SessionCatalog } from "./catalog/session-catalog.js";
@@ -9,6 +10,9 @@ export class SessionState {
   /** By their names in lower case. */
   readonly functions = new Map<string, UserFunction>();
   readonly catalog = new SessionCatalog(this.configuration);
+
+  /** Streaming queries that start from now on run by it. */
+  clock: Clock = systemClock;
 
   readonly log: Logger = {
     info: (message) => this.#log("info", message),

@@ -24,7 +24,6 @@ const REFUSED: readonly (readonly [names: RegExp, feature: string, alternative?:
     "Use TIMESTAMP_NTZ or an interval.",
   ],
   [/^(unix|timestamp)_nanos$/, "time stamps with nanoseconds", "Use unix_micros or timestamp_micros."],
-  [/^session_window$/, "session windows", "Group by window, or find the gaps with lag."],
   [/^((try_)?reflect|java_method)$/, "JVM reflection", "Register a JavaScript function with spark.udf.register."],
   [
     /^vector_(avg|sum|norm|normalize|cosine_similarity|inner_product|l2_distance)$/,

@@ -113,6 +113,8 @@ function parsedDetails(plan: Relation): string {
     case "limit":
     case "offset":
       return expressionText(plan.count);
+    case "watermark":
+      return `'${plan.eventTime.join(".")}, ${plan.delay}`;
     case "repartition":
       return `${plan.method} ${expressions(plan.by)}${plan.count ? `, ${plan.count}` : ""}`;
     default:
@@ -169,6 +171,8 @@ function analyzedLine(plan: ResolvedRelation): string {
       return `${capitalized(plan.operator)}${plan.all ? " All" : ""}`;
     case "aggregate":
       return `Aggregate ${list(plan.groups, computedText)}, ${list(plan.aggregates, computedText)}`;
+    case "watermark":
+      return `EventTimeWatermark ${attributeText(plan.eventTime)}, ${plan.delayMs} milliseconds`;
     case "deduplicate":
       return `Deduplicate ${list(plan.keys, attributeText)}`;
     case "sort":

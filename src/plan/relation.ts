@@ -6,6 +6,9 @@ import type { ValueRow } from "./value.js";
 
 export type JoinType = "inner" | "cross" | "left" | "right" | "full" | "semi" | "anti";
 
+/** What differs on a stream: SQL's DISTINCT is an aggregation, and "withinWatermark" forgets a key after the delay. */
+export type DeduplicateForm = "sql" | "withinWatermark";
+
 /** Options as the user spelt them. A connector checks them against the ones it declares. */
 export type RawOptions = Readonly<Record<string, string>>;
 
@@ -153,7 +156,19 @@ export type Relation = { readonly origin?: Origin } & (
   | { readonly kind: "limit"; readonly input: Relation; readonly count: Expression }
   | { readonly kind: "offset"; readonly input: Relation; readonly count: Expression }
   /** With no `columns`, DISTINCT over all of them. */
-  | { readonly kind: "deduplicate"; readonly input: Relation; readonly columns?: readonly string[] }
+  | {
+      readonly kind: "deduplicate";
+      readonly input: Relation;
+      readonly columns?: readonly string[];
+      readonly form?: DeduplicateForm;
+    }
+  /** `delay` is text such as "10 seconds". */
+  | {
+      readonly kind: "watermark";
+      readonly input: Relation;
+      readonly eventTime: readonly string[];
+      readonly delay: string;
+    }
   | {
       readonly kind: "with";
       readonly input: Relation;

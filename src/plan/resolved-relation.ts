@@ -1,7 +1,7 @@
 import { type Field, field, T } from "./data-type.js";
 import type { JoinStrategy } from "./hints.js";
 import type { Placement } from "./placement.js";
-import type { HeldTable, JoinType, RawOptions, ReadRequest } from "./relation.js";
+import type { DeduplicateForm, HeldTable, JoinType, RawOptions, ReadRequest } from "./relation.js";
 import type { Attribute, Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
 import type { ValueRow } from "./value.js";
 
@@ -72,7 +72,19 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
       readonly aggregates: readonly Computed<ResolvedOf<"aggregate">>[];
     }
   /** Keeps the first row of each key. */
-  | { readonly kind: "deduplicate"; readonly input: ResolvedRelation; readonly keys: readonly Attribute[] }
+  | {
+      readonly kind: "deduplicate";
+      readonly input: ResolvedRelation;
+      readonly keys: readonly Attribute[];
+      readonly form?: DeduplicateForm;
+    }
+  /** Only over a stream. It changes no row, and lets every column beneath it through. */
+  | {
+      readonly kind: "watermark";
+      readonly input: ResolvedRelation;
+      readonly eventTime: Attribute;
+      readonly delayMs: number;
+    }
   | {
       readonly kind: "sort";
       readonly input: ResolvedRelation;

@@ -207,6 +207,7 @@ export function mapExpressions(
     case "range":
     case "setOperation":
     case "deduplicate":
+    case "watermark":
     case "limit":
     case "shared":
     case "recursive":

@@ -34,7 +34,7 @@ export function select(parser: Parser, from?: Relation): Relation {
   let result: Relation = grouping
     ? { kind: "aggregate", input, ...grouping, columns, ...having, ordinals: true, origin }
     : { kind: "project", input, columns, ...having, origin };
-  if (distinct) result = { kind: "deduplicate", input: result, origin };
+  if (distinct) result = { kind: "deduplicate", input: result, form: "sql", origin };
   return hints.reduceRight((hinted: Relation, hint): Relation => ({ ...hint, input: hinted }), result);
 }
 

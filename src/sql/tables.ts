@@ -6,13 +6,12 @@ import { NEVER_TABLE_ALIAS } from "./keywords.js";
 import { atClause, atName, atTableAlias, name, nameList, qualifiedName } from "./names.js";
 import { rowValues } from "./operators.js";
 import type { Parser } from "./parser.js";
+import { watermarkClause } from "./watermarks.js";
 
-/** Applies `[AS] name [(columns)]` if it comes next. */
-export function tableAlias(parser: Parser, table: Relation, defaultName?: string): Relation {
+/** Applies `[AS] name [(columns)]` if it comes next, and a WATERMARK clause on either side of it. */
+export function tableAlias(parser: Parser, given: Relation, defaultName?: string): Relation {
+  const table = watermarkClause(parser, given);
   const first = parser.peek();
-  if (parser.at("WATERMARK") && (atName(parser, 1) || parser.peek(1).key === "(") && atWatermark(parser)) {
-    throw parser.refuse("WATERMARK");
-  }
   if (!parser.accept("AS") && !atTableAlias(parser)) {
     return defaultName ? { kind: "alias", input: table, name: defaultName } : table;
   }
@@ -23,15 +22,8 @@ export function tableAlias(parser: Parser, table: Relation, defaultName?: string
     const message = `Every row of VALUES must have ${names.length} columns, one for each name in its alias.`;
     throw new MillraceError("INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH", message, { origin });
   }
-  if (parser.at("WATERMARK")) throw parser.refuse("WATERMARK");
-  return { kind: "alias", input: names ? { kind: "toDF", input: table, names, origin } : table, name: alias, origin };
-}
-
-function atWatermark(parser: Parser): boolean {
-  for (let ahead = 1; !parser.atStatementEnd(ahead); ahead++) {
-    if (parser.peek(ahead).key === "DELAY" && parser.peek(ahead + 1).key === "OF") return true;
-  }
-  return false;
+  const named: Relation = names ? { kind: "toDF", input: table, names, origin } : table;
+  return { kind: "alias", input: watermarkClause(parser, named), name: alias, origin };
 }
 
 export function inlineTable(parser: Parser): Relation {

@@ -22,6 +22,7 @@ export interface InputParts {
 
 function bytesOf(slice: Slice | undefined): number {
   if (!slice) return 0;
+  if (slice.data.kind === "rows") return slice.data.rows.length * BYTES_PER_ROW;
   return slice.data.kind === "lines"
     ? slice.data.bytes
     : slice.data.files.reduce((total, { start, end }) => total + end - start, 0);
@@ -120,6 +121,8 @@ export class BatchInput {
     const { execution } = this.#parts;
     if (!slice) return { sql: noRows(output) };
     if (slice.data.kind === "files") return execution.scan({ ...read, schema: output }, slice.data.files, true);
+    if (slice.data.kind === "rows")
+      return { ...(await execution.localRows(output, slice.data.rows)), inputRows: slice.data.rows.length };
     return lineRows(slice.data.blocks, output, execution);
   }
 

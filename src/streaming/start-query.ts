@@ -142,6 +142,7 @@ async function assemble(
     sources,
     signals,
     log,
+    clock: host.state.clock,
     progressKept: Number(settings.get("spark.sql.streaming.numRecentProgressUpdates")),
     close: () => resources.release(),
   });
@@ -179,7 +180,7 @@ async function openSources(
   checkpoint: Checkpoint,
   live: boolean,
   { wake, fail }: Signals,
-  { runtime }: StreamHost,
+  { runtime, state }: StreamHost,
   resources: Resources,
 ): Promise<Source<unknown>[]> {
   const sources: Source<unknown>[] = [];
@@ -190,6 +191,7 @@ async function openSources(
       format: await runtime.connectors.formats[read.format.toLowerCase()]?.(),
       store: sourceStore(checkpoint, index),
       log: runtime.log,
+      clock: state.clock,
       live,
       wake,
       fail,

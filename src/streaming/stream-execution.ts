@@ -10,6 +10,7 @@ import {
   Subject,
   startWith,
 } from "rxjs";
+import type { Clock } from "../contracts/clock.js";
 import type { Logger } from "../contracts/logger.js";
 import type { Source } from "../contracts/source.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../engine/running-query.js";
@@ -42,6 +43,7 @@ export interface ExecutionParts {
   readonly sources: readonly Source<unknown>[];
   readonly signals: Signals;
   readonly log: Logger;
+  readonly clock: Clock;
   readonly progressKept: number;
   /** Lets go of all that the query holds. */
   close(): Promise<void>;
@@ -108,7 +110,7 @@ export class StreamExecution implements RunningQuery {
         await seal();
       }
       await lastValueFrom(
-        triggerLoop(trigger, () => this.#step(false), signals),
+        triggerLoop(trigger, () => this.#step(false), signals, this.#parts.clock),
         { defaultValue: false },
       );
       await seal();

@@ -1,8 +1,6 @@
-import { concatMap, defer, EMPTY, expand, first, type Observable, of, takeUntil, timer } from "rxjs";
+import { concatMap, EMPTY, expand, first, Observable, of, takeUntil } from "rxjs";
+import type { Clock } from "../contracts/clock.js";
 import type { Trigger } from "../plan/command.js";
-
-/** Node's timers cannot wait longer. */
-const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 export interface LoopEvents {
   /** Gives its current value at once: whether a source has woken the query since the last step began. */
@@ -19,13 +17,14 @@ export function triggerLoop(
   trigger: Trigger,
   step: () => Promise<boolean>,
   { woken$, stop$ }: LoopEvents,
+  clock: Clock,
 ): Observable<boolean> {
   let startedAt = 0;
   const stepAfter = (due$: Observable<unknown>): Observable<boolean> =>
     due$.pipe(
       takeUntil(stop$),
       concatMap(() => {
-        startedAt = Date.now();
+        startedAt = clock.now();
         return step();
       }),
     );
@@ -38,19 +37,19 @@ export function triggerLoop(
       case "processingTime": {
         // As in Spark, triggers fall on multiples of the interval, and one that a slow batch missed fires at once.
         const { milliseconds } = trigger;
-        return until((Math.floor(startedAt / milliseconds) + 1) * milliseconds, milliseconds);
+        return until((Math.floor(startedAt / milliseconds) + 1) * milliseconds, clock);
       }
     }
   };
   return stepAfter(of(true)).pipe(expand((foundInput) => stepAfter(nextDue(foundInput))));
 }
 
-/** A timer can fire a little early, and the clock can be set back, so the time is checked again after each wait. */
-function until(time: number, interval: number): Observable<unknown> {
-  return defer(() => {
-    const wait = time - Date.now();
-    return wait <= 0 || wait > interval
-      ? of(true)
-      : timer(Math.min(wait, LONGEST_WAIT_MS)).pipe(concatMap(() => until(time, interval)));
-  });
+function until(time: number, clock: Clock): Observable<unknown> {
+  if (clock.now() >= time) return of(true);
+  return new Observable((subscriber) =>
+    clock.at(time, () => {
+      subscriber.next(true);
+      subscriber.complete();
+    }),
+  );
 }

@@ -3,7 +3,7 @@ import { MillraceError } from "../../src/index.js";
 import { testSession } from "../support/sessions.js";
 
 const MEMBERS = {
-  df: "withWatermark() dropDuplicatesWithinWatermark() observe() rdd writeTo() mergeInto() withMetadata() toPandas()",
+  df: "observe() rdd writeTo() mergeInto() withMetadata() toPandas()",
   write: "bucketBy() sortBy() jdbc() orc()",
   read: "jdbc() orc()",
   spark: "sparkContext streams",

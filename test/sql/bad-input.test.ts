@@ -30,7 +30,6 @@ test.each([
   ["SELECT a COLLATE UNICODE", "does not support collations"],
   ["DELETE FROM t", "does not support DELETE statements"],
   ["CREATE TABLE t (a INT) CLUSTERED BY (a) INTO 2 BUCKETS", "does not support bucketed tables"],
-  ["SELECT * FROM STREAM t WATERMARK ts DELAY OF INTERVAL 10 SECONDS", "does not support WATERMARK"],
 ])("%j fails with %s", (text, message) => {
   expect(() => parseStatement(text)).toThrow(message);
 });

@@ -77,6 +77,8 @@ export function window(...args: Parameters<FunctionOf<typeof WINDOW>>): Column<"
   return new Column(call("window", time, duration, ...given));
 }
 
+export const session_window = sqlFunction("session_window", "c v");
+
 export const count = sqlFunction<"c", Long>("count", "c");
 export const count_distinct = sqlFunction<"c c*", Long>("count", "c c*", true);
 export const countDistinct = count_distinct;

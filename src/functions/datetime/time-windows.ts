@@ -1,7 +1,7 @@
-/** The values of `window` and `window_time`. What `window` does to a query's rows is in analyzer/time-windows.ts. */
+/** The values of `window`, `session_window` and `window_time`. What they do to a query's rows is in analyzer/time-windows.ts. */
 import { fieldSql, structSql } from "../../dialect/storage.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
-import { type DataType, field, T } from "../../plan/data-type.js";
+import { type DataType, field, T, typeSql } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
 import { parseCalendarInterval } from "../../sql/interval-text.js";
@@ -22,7 +22,7 @@ const WINDOW = typeClass(
     type.fields.every((member) => isTimestamp(member.type)),
 );
 
-function parseDuration(text: string): CalendarInterval {
+export function parseDuration(text: string): CalendarInterval {
   try {
     return parseCalendarInterval(text);
   } catch (cause) {
@@ -75,6 +75,16 @@ function windowsSql([time]: readonly string[], call: SqlCall): string {
   );
 }
 
+/** A row's own session: the time, and the time plus the gap. */
+function withSessionEnd([time, gap]: readonly Resolved[], build: Builder): Resolved[] {
+  const instant = time.type.kind === "struct" ? build.call("window_time", time) : time;
+  if (gap.type.kind === "string")
+    return [instant, build.call("+", instant, build.cast(gap, { kind: "interval" }, "try"))];
+  if (["interval", "dayTime", "yearMonth"].includes(gap.type.kind)) return [instant, build.call("+", instant, gap)];
+  const message = `A session's gap must be an interval, or text like '10 minutes', but \`${gap.label}\` is ${typeSql(gap.type)}.`;
+  throw new MillraceError("_LEGACY_ERROR_TEMP_1229", message);
+}
+
 export const timeWindowFunctions: readonly FunctionDefinition[] = [
   // The window that holds a time, or if windows slide, an array of all that do.
   scalar({
@@ -83,6 +93,13 @@ export const timeWindowFunctions: readonly FunctionDefinition[] = [
     coerce: inMicros,
     returns: windowsType,
     sql: windowsSql,
+  }),
+  scalar({
+    name: "session_window",
+    parameters: [oneOf(ANY_TIMESTAMP, WINDOW), ANY],
+    coerce: withSessionEnd,
+    returns: ({ types: [time] }) => T.struct([field("start", time), field("end", time)]),
+    sql: (bounds) => structSql(bounds),
   }),
   scalar({
     name: "window_time",

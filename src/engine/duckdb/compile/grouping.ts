@@ -1,10 +1,12 @@
 import { columnSql, fieldSql, structSql } from "../../../dialect/storage.js";
 import type { SqlContext } from "../../../functions/definition.js";
 import { containsType, type DataType, isFloating, type TypeOf } from "../../../plan/data-type.js";
+import { sessionKeyOf } from "../../../plan/lineage.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { withInput } from "./projections.js";
 import { combinesWrittenRows, numbered } from "./row-order.js";
 import { byPosition, type Compiler, type Select, selecting, type Wanted } from "./select.js";
+import { partitionBy, withSessionStart } from "./sessions.js";
 import { aggregateSql } from "./short-decimals.js";
 
 /** One form for all the values that Spark puts in one group: no negative zero, and a map's entries in order. */
@@ -49,7 +51,18 @@ export function compileAggregate(given: ResolvedRelationOf<"aggregate">, wanted:
   );
   const results = aggregates.map(({ expression }) => aggregateSql(expression, expressions));
   const columns = [...groups, ...aggregates].map(({ attribute }) => attribute);
-  return byPosition(groupsSql(plan.input, `(${input.sql})`, keys, results, compiler), columns, wanted);
+  const session = sessionKeyOf(given);
+  if (session < 0) return byPosition(groupsSql(plan.input, `(${input.sql})`, keys, results, compiler), columns, wanted);
+
+  const others = keys.toSpliced(session, 1);
+  const end = `max(${fieldSql(keys[session], 1)}) OVER (${partitionBy([...others, "session_start"])})`;
+  const rows = withSessionStart(`(${input.sql})`, others, keys[session]);
+  const merged = `(SELECT *, ${structSql(["session_start", end])} AS merged_session FROM ${rows} ORDER BY ${keys[session]})`;
+  return byPosition(
+    groupsSql(plan.input, merged, keys.with(session, "merged_session"), results, compiler),
+    columns,
+    wanted,
+  );
 }
 
 export function compileDeduplicate(

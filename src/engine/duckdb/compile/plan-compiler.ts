@@ -94,6 +94,8 @@ export class PlanCompiler implements Compiler {
         return compileAggregate(plan, wanted, this);
       case "deduplicate":
         return compileDeduplicate(plan, wanted, this);
+      case "watermark":
+        return this.select(plan.input, wanted);
       case "shared":
         return this.#commonTables.use(plan, wanted);
       case "recursive":
