@@ -1,4 +1,3 @@
-import type { Found } from "../engine/catalog/session-catalog.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
 import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE, type Inspection, type Statement } from "../plan/command.js";
@@ -8,9 +7,16 @@ import { checkOptions, checkText, type Keywords, keywords } from "./arguments.js
 import { DataFrame } from "./data-frame.js";
 import { type Schema, toFields } from "./schema.js";
 import type { SessionHandle } from "./session-handle.js";
-import { tableType } from "./statements/describe.js";
 import { inspectionRows } from "./statements/inspections.js";
-import { columnsOf, listCatalogs, listFunctions, listTables, matching } from "./statements/listings.js";
+import {
+  columnsOf,
+  type Listed,
+  listCatalogs,
+  listFunctions,
+  listTables,
+  matching,
+  tableNamed,
+} from "./statements/listings.js";
 import { runStatement } from "./statements/run.js";
 
 export interface CatalogDatabase {
@@ -106,24 +112,17 @@ export class Catalog {
   }
 
   async listDatabases(pattern?: string): Promise<CatalogDatabase[]> {
-    const names = matching(await this.#session.state.catalog.warehouse.databases(), pattern);
+    const names = matching(await this.#session.engine.metastore.databases(), pattern);
     return Promise.all(names.map((name) => this.getDatabase(name)));
   }
 
   async getDatabase(database: string): Promise<CatalogDatabase> {
-    const { catalog } = this.#session.state;
-    const name = this.#databaseName(database);
-    const { comment = "" } = await catalog.database(name);
-    return {
-      name,
-      catalog: CATALOG_NAME,
-      description: comment,
-      locationUri: `file:${catalog.warehouse.databaseFolder(name)}`,
-    };
+    const { name, comment, location } = await this.#session.engine.metastore.database(nameOf(database));
+    return { name, catalog: CATALOG_NAME, description: comment, locationUri: location };
   }
 
   async databaseExists(name: string): Promise<boolean> {
-    return (await this.#session.state.catalog.warehouse.database(this.#databaseName(name))) !== undefined;
+    return this.#session.engine.metastore.exists("database", nameOf(name));
   }
 
   async createDatabase(name: string, ...args: Keywords<CreateDatabaseOptions, ["ifNotExists"]>): Promise<void> {
@@ -151,7 +150,7 @@ export class Catalog {
   async listTables(...args: ListArguments): Promise<CatalogTable[]> {
     const { dbName, pattern } = keywords<ListOptions>("listTables", args, ["dbName", "pattern"]);
     const listed = await listTables(this.#session, this.#databaseName(dbName), pattern);
-    return listed.map((each) => catalogTable(each.database ? [each.database, each.name] : [each.name], each.found));
+    return listed.map(catalogTable);
   }
 
   async listViews(...args: ListArguments): Promise<CatalogTable[]> {
@@ -159,23 +158,22 @@ export class Catalog {
   }
 
   async getTable(table: string): Promise<CatalogTable> {
-    const name = nameOf(table);
-    return catalogTable(name, await this.#session.state.catalog.get(name));
+    return catalogTable(await tableNamed(this.#session, nameOf(table)));
   }
 
   async tableExists(table: string): Promise<boolean> {
-    return (await this.#session.state.catalog.find(nameOf(table))) !== undefined;
+    const { engine, state } = this.#session;
+    const name = nameOf(table);
+    return state.catalog.temporaryView(name) !== undefined || engine.metastore.exists("table", name);
   }
 
   async listColumns(table: string): Promise<CatalogColumn[]> {
-    const name = nameOf(table);
-    const found = await this.#session.state.catalog.get(name);
-    return (await columnsOf(this.#session, name, found)).map((column) => ({
+    return (await columnsOf(this.#session, nameOf(table))).map((column) => ({
       name: column.name,
       description: column.comment ?? null,
       dataType: simpleString(column.type),
       nullable: column.nullable,
-      isPartition: found.kind === "table" && found.entry.partitionBy.includes(column.name),
+      isPartition: column.isPartition ?? false,
     }));
   }
 
@@ -236,7 +234,7 @@ export class Catalog {
   /** The built-in functions and the registered ones, which every database has. */
   async listFunctions(...args: ListArguments): Promise<CatalogFunction[]> {
     const { dbName, pattern } = keywords<ListOptions>("listFunctions", args, ["dbName", "pattern"]);
-    await this.#session.state.catalog.database(this.#databaseName(dbName));
+    await this.#session.engine.metastore.database(this.#databaseName(dbName));
     return listFunctions(this.#session, pattern).map((name) => ({ name, isTemporary: true }));
   }
 
@@ -284,8 +282,8 @@ export class Catalog {
     return this.refreshTable(table);
   }
 
-  #databaseName(database = this.currentDatabase()): string {
-    return this.#session.state.catalog.databaseName(nameOf(database));
+  #databaseName(database = this.currentDatabase()): string[] {
+    return nameOf(database);
   }
 
   #run(statement: Statement): Promise<unknown> {
@@ -305,17 +303,14 @@ function nameOf(text: string): string[] {
   return parseTableName(checkText("The name", text));
 }
 
-function catalogTable(written: readonly string[], found: Found): CatalogTable {
-  const isTemporary = found.kind === "temporary";
-  const parts = isTemporary ? written.map((part) => part.toLowerCase()) : [found.name.database, found.name.name];
-  const namespace = parts.slice(0, -1);
+function catalogTable({ catalog, database, name, type, comment }: Listed): CatalogTable {
   return {
-    name: parts[parts.length - 1],
-    catalog: isTemporary ? null : CATALOG_NAME,
-    namespace,
-    database: namespace[0] ?? null,
-    description: (isTemporary ? found.view.comment : found.entry.comment) ?? null,
-    tableType: tableType(found),
-    isTemporary,
+    name,
+    catalog: catalog ?? null,
+    namespace: database === undefined ? [] : [database],
+    database: database ?? null,
+    description: comment ?? null,
+    tableType: type,
+    isTemporary: type === "TEMPORARY",
   };
 }

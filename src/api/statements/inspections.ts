@@ -1,14 +1,13 @@
-import { shown } from "../../engine/catalog/session-catalog.js";
+import { columnNamed, notATable } from "../../engine/catalog/checks.js";
+import { columnRow, columnType, sortedEntries } from "../../engine/catalog/describe.js";
 import { SETTINGS } from "../../engine/settings.js";
-import { MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { unsupported } from "../../errors/millrace-error.js";
 import type { Inspection } from "../../plan/command.js";
 import { CATALOG_NAME } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import type { ValueRow } from "../../plan/value.js";
 import { parseSchema } from "../../sql/parse.js";
 import type { SessionHandle } from "../session-handle.js";
-import { columnNamed, notATable } from "./checks.js";
-import { columnRow, columnType, createStatement, describeDatabase, describeTable, sortedEntries } from "./describe.js";
 import { columnsOf, listCatalogs, listFunctions, listTables, matching } from "./listings.js";
 
 const TEXT = "STRING NOT NULL";
@@ -57,14 +56,12 @@ export async function inspectionRows(session: SessionHandle, inspection: Inspect
   const { catalog } = session.state;
   switch (inspection.kind) {
     case "tables":
-    case "views": {
-      const database = catalog.databaseName(inspection.database ?? [catalog.currentDatabase]);
-      return (await listTables(session, database, inspection.pattern))
-        .filter(({ found }) => inspection.kind === "tables" || found.kind !== "table")
-        .map((listed) => [listed.database, listed.name, listed.found.kind === "temporary"]);
-    }
+    case "views":
+      return (await listTables(session, inspection.database, inspection.pattern))
+        .filter(({ type }) => inspection.kind === "tables" || type === "VIEW" || type === "TEMPORARY")
+        .map(({ database = "", name, type }) => [database, name, type === "TEMPORARY"]);
     case "databases":
-      return single(matching(await catalog.warehouse.databases(), inspection.pattern));
+      return single(matching(await session.engine.metastore.databases(), inspection.pattern));
     case "catalogs":
       return single(listCatalogs(inspection.pattern));
     case "functions":
@@ -72,7 +69,7 @@ export async function inspectionRows(session: SessionHandle, inspection: Inspect
     case "currentDatabase":
       return [[CATALOG_NAME, catalog.currentDatabase]];
     case "database":
-      return describeDatabase(session, catalog.databaseName(inspection.database), inspection.extended);
+      return session.engine.metastore.inspect(inspection);
     case "query":
       return (await session.engine.schema(inspection.query)).map(columnRow);
     case "explain":
@@ -95,41 +92,28 @@ async function tableRows(
   inspection: Extract<Inspection, { table: unknown }>,
 ): Promise<readonly ValueRow[]> {
   const { table } = inspection;
-  if (inspection.kind === "table") return describeTable(session, table, inspection.extended);
-  const found = await session.state.catalog.get(table);
+  if (inspection.kind === "columns") return single((await columnsOf(session, table)).map(({ name }) => name));
+  if (inspection.kind === "column") {
+    const column = columnNamed(
+      await columnsOf(session, table),
+      inspection.column.join("."),
+      "UNRESOLVED_COLUMN.WITH_SUGGESTION",
+    );
+    return [
+      ["col_name", column.name],
+      ["data_type", columnType(column)],
+      ["comment", column.comment ?? "NULL"],
+    ];
+  }
+  if (!session.state.catalog.temporaryView(table)) return session.engine.metastore.inspect(inspection);
   switch (inspection.kind) {
-    case "columns":
-      return single((await columnsOf(session, table, found)).map(({ name }) => name));
-    case "column": {
-      const column = columnNamed(
-        await columnsOf(session, table, found),
-        inspection.column.join("."),
-        "UNRESOLVED_COLUMN.WITH_SUGGESTION",
-      );
-      return [
-        ["col_name", column.name],
-        ["data_type", columnType(column)],
-        ["comment", column.comment ?? "NULL"],
-      ];
-    }
-    case "properties": {
-      const pairs = sortedEntries(found.kind === "table" ? found.entry.properties : {});
-      const { key } = inspection;
-      if (key === undefined || found.kind === "temporary") return pairs;
-      const missing = `Table ${CATALOG_NAME}.${found.name.database}.${found.name.name} does not have property: ${key}`;
-      return [pairs.find(([name]) => name === key) ?? [key, missing]];
-    }
+    case "table":
+      return (await columnsOf(session, table)).map(columnRow);
+    case "properties":
+      return [];
     case "createTable":
-      if (found.kind === "temporary") throw unsupported("SHOW CREATE TABLE of a temporary view", "Use DESCRIBE.");
-      return [[createStatement(found.name, found.entry)]];
-    case "partitions": {
-      if (found.kind !== "table") throw notATable(table, "partitioned");
-      if (found.entry.partitionBy.length > 0)
-        return single(await session.state.catalog.warehouse.partitions(found.name, found.entry));
-      throw new MillraceError(
-        "INVALID_PARTITION_OPERATION.PARTITION_SCHEMA_IS_EMPTY",
-        `${shown(table)} is not partitioned.`,
-      );
-    }
+      throw unsupported("SHOW CREATE TABLE of a temporary view", "Use DESCRIBE.");
+    case "partitions":
+      throw notATable(table, "partitioned");
   }
 }

@@ -1,5 +1,5 @@
-import type { Found } from "../../engine/catalog/session-catalog.js";
-import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE, type TableColumn } from "../../plan/command.js";
+import type { SavedColumn } from "../../engine/metastore.js";
+import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE } from "../../plan/command.js";
 import type { SessionHandle } from "../session-handle.js";
 
 /** Spark's name patterns: `*` is any text, `|` divides choices, and letter case does not matter. */
@@ -11,47 +11,50 @@ export function matching(names: readonly string[], pattern: string | undefined):
   return names.filter((name) => expression.test(name));
 }
 
+/** A saved table, a permanent view or a temporary one. */
 export interface Listed {
-  /** Empty for a temporary view that is not global. */
-  readonly database: string;
+  readonly catalog?: string;
+  /** Left out for a temporary view that is not global. */
+  readonly database?: string;
   readonly name: string;
-  readonly found: Found;
+  readonly type: "MANAGED" | "EXTERNAL" | "VIEW" | "TEMPORARY";
+  readonly comment?: string;
+}
+
+export async function tableNamed({ engine, state }: SessionHandle, name: readonly string[]): Promise<Listed> {
+  const view = state.catalog.temporaryView(name);
+  if (!view) return engine.metastore.table(name);
+  const [last, database] = name.map((part) => part.toLowerCase()).reverse();
+  return { database, name: last, type: "TEMPORARY", comment: view.comment };
 }
 
 /** A database's tables and views, and then the temporary views. */
 export async function listTables(
-  { state: { catalog } }: SessionHandle,
-  database: string,
+  session: SessionHandle,
+  given?: readonly string[],
   pattern?: string,
 ): Promise<Listed[]> {
-  const global = database === GLOBAL_TEMPORARY_DATABASE;
-  if (!global) await catalog.database(database);
-  const stored = global ? catalog.temporaryViewNames(true) : await catalog.warehouse.tables(database);
-  const listed: Listed[] = [];
-  for (const [place, names] of [
-    [database, stored],
-    ["", catalog.temporaryViewNames(false)],
-  ] as const) {
-    for (const name of matching(names, pattern)) {
-      const found = await catalog.find(place ? [place, name] : [name]);
-      if (found) listed.push({ database: place, name, found });
-    }
-  }
-  return listed;
+  const { catalog } = session.state;
+  const database = given ?? [catalog.currentDatabase];
+  const temporary = (...place: string[]): Promise<Listed[]> =>
+    Promise.all(catalog.temporaryViewNames(place.length > 0).map((name) => tableNamed(session, [...place, name])));
+  const global = database.at(-1)?.toLowerCase() === GLOBAL_TEMPORARY_DATABASE;
+  const own = await (global ? temporary(GLOBAL_TEMPORARY_DATABASE) : session.engine.metastore.tables(database));
+  return [...own, ...(await temporary())].filter(({ name }) => matching([name], pattern).length > 0);
 }
 
 export async function columnsOf(
-  session: SessionHandle,
-  name: readonly string[],
-  found: Found,
-): Promise<readonly TableColumn[]> {
-  if (found.kind !== "temporary") return found.entry.columns;
-  const schema = await session.engine.schema(session.state.catalog.relation(name));
+  { engine, state }: SessionHandle,
+  table: readonly string[],
+): Promise<readonly SavedColumn[]> {
+  const view = state.catalog.temporaryView(table);
+  if (!view) return engine.metastore.columns(table);
+  const schema = await engine.schema(state.catalog.relation(table));
   return schema.map(({ name, type, nullable }, index) => ({
     name,
     type,
     nullable,
-    comment: found.view.columnComments?.[index],
+    comment: view.columnComments?.[index],
   }));
 }
 

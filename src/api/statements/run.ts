@@ -1,15 +1,14 @@
+import { checkNoTemporaryViews, notATable } from "../../engine/catalog/checks.js";
+import { recache } from "../../engine/catalog/recache.js";
 import { locating, MillraceError } from "../../errors/millrace-error.js";
 import type { Statement } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
 import type { SessionHandle } from "../session-handle.js";
 import type { StreamingQuery } from "../streaming/streaming-query.js";
-import { cacheTable, refreshTable, uncacheTable } from "./caching.js";
-import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
-import { insert } from "./insert.js";
+import { cacheTable } from "./caching.js";
 import { inspectionPlan } from "./inspections.js";
 import { createStreamingTable } from "./streaming-tables.js";
-import { createTable, drop, truncate } from "./tables.js";
-import { createView } from "./views.js";
+import { createTemporaryView } from "./views.js";
 
 /** The plan of a statement that has no effects. */
 export function queryPlan(session: SessionHandle, statement: Statement): Relation {
@@ -35,38 +34,49 @@ async function runEffect(
   session: SessionHandle,
   statement: Exclude<Statement, { kind: "query" | "inspect" | "createStreamingTable" }>,
 ): Promise<unknown> {
+  const { engine } = session;
   const { catalog, configuration } = session.state;
   switch (statement.kind) {
     case "createView":
-      return createView(session, statement);
+      if (statement.temporary) return createTemporaryView(session, statement);
+      checkNoTemporaryViews(catalog, statement.query);
+      return engine.metastore.run(statement);
     case "createTable":
-      return createTable(session, { ...statement, query: statement.query && catalog.bind(statement.query) });
+    case "createDatabase":
+    case "dropDatabase":
+    case "use":
+      return engine.metastore.run(statement);
     case "insert":
-      return insert(session, statement, (query) => catalog.bind(query));
+      if (catalog.temporaryView(statement.table)) throw notATable(statement.table, "inserted into");
+      return engine.metastore.run(statement);
     case "writeFiles":
-      return session.engine.write({ ...statement.command, query: catalog.bind(statement.command.query) });
+      return engine.write({ ...statement.command, query: catalog.bind(statement.command.query) });
     case "dropView":
     case "dropTable":
-      return drop(session, statement.name, statement.kind === "dropView", statement.ifExists);
+    case "uncache":
     case "truncate":
-      return truncate(session, statement.name);
     case "refresh":
-      return refreshTable(session, statement.name);
+      return catalog.temporaryView(statement.name)
+        ? onTemporaryView(session, statement.kind, statement.name)
+        : engine.metastore.run(statement);
     case "cache":
       return cacheTable(session, statement);
-    case "uncache":
-      return uncacheTable(session, statement.name, statement.ifExists);
     case "clearCache":
-      return session.engine.cache.clear();
-    case "createDatabase":
-      return createDatabase(session, statement);
-    case "dropDatabase":
-      return dropDatabase(session, statement);
-    case "use":
-      return useDatabase(session, statement.name);
+      return engine.cache.clear();
     case "set":
       return configuration.set(statement.key, statement.value);
     case "reset":
       return configuration.reset(statement.key);
   }
+}
+
+async function onTemporaryView(
+  { engine, state }: SessionHandle,
+  action: "dropView" | "dropTable" | "uncache" | "truncate" | "refresh",
+  name: readonly string[],
+): Promise<void> {
+  if (action === "truncate") throw notATable(name, "truncated");
+  const plan = state.catalog.relation(name);
+  await (action === "refresh" ? recache(engine.cache, plan) : engine.cache.remove(plan));
+  if (action === "dropView" || action === "dropTable") state.catalog.dropTemporaryView(name);
 }

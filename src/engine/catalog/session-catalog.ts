@@ -1,15 +1,9 @@
-import { localPath } from "../../contracts/local-path.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
-import { suggest } from "../../errors/suggest.js";
 import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE } from "../../plan/command.js";
-import { field } from "../../plan/data-type.js";
-import { alias, column } from "../../plan/expression.js";
 import type { Relation } from "../../plan/relation.js";
 import { tableReferences } from "../../plan/table-references.js";
-import { parseStatement } from "../../sql/parse.js";
 import type { Configuration } from "../settings.js";
-import type { DatabaseEntry, TableEntry, ViewEntry } from "./entries.js";
-import { type TableName, Warehouse } from "./warehouse.js";
+import type { TableName } from "./warehouse.js";
 
 type Name = readonly string[];
 
@@ -28,13 +22,7 @@ export interface TemporaryView {
   readonly columnComments?: readonly (string | undefined)[];
 }
 
-/** What a name stands for. */
-export type Found =
-  | { readonly kind: "temporary"; readonly view: TemporaryView }
-  | { readonly kind: "view"; readonly name: TableName; readonly entry: ViewEntry }
-  | { readonly kind: "table"; readonly name: TableName; readonly entry: TableEntry };
-
-/** A session's temporary views and current database, in front of the warehouse. */
+/** A session's temporary views and current database, whichever engine keeps its saved tables. */
 export class SessionCatalog {
   readonly #configuration: Configuration;
   readonly #views = new Map<string, TemporaryView>();
@@ -46,10 +34,6 @@ export class SessionCatalog {
 
   get currentDatabase(): string {
     return this.#configuration.currentDatabase;
-  }
-
-  get warehouse(): Warehouse {
-    return new Warehouse(localPath(this.#configuration.snapshot().get("spark.sql.warehouse.dir")));
   }
 
   temporaryView(name: Name): TemporaryView | undefined {
@@ -116,92 +100,23 @@ export class SessionCatalog {
     return this.bind({ kind: "table", name });
   }
 
-  databaseName(name: Name): string {
-    if (name.length > 2 || (name.length === 2 && name[0].toLowerCase() !== CATALOG_NAME)) {
-      const message = `There is no database ${shown(name)}. The only catalog is ${CATALOG_NAME}, and databases do not nest.`;
-      throw new MillraceError("SCHEMA_NOT_FOUND", message);
-    }
-    return lastPart(name);
-  }
-
-  tableName(name: Name, database = this.currentDatabase): TableName {
-    return { database: name.length === 1 ? database : this.databaseName(name.slice(0, -1)), name: lastPart(name) };
-  }
-
-  async database(name: string): Promise<DatabaseEntry> {
-    const entry = await this.warehouse.database(name);
-    if (entry) return entry;
-    const advice = suggest(name, await this.warehouse.databases());
-    throw new MillraceError("SCHEMA_NOT_FOUND", `There is no database \`${name}\`.${advice}`);
-  }
-
-  async find(name: Name): Promise<Found | undefined> {
+  /**
+   * What a name that no query has pinned means, if it is a temporary view. As a stream, only a view of files can be read.
+   */
+  viewPlan(name: Name, streaming: boolean): Relation | undefined {
     const view = this.temporaryView(name);
-    if (view) return { kind: "temporary", view };
-    const table = this.tableName(name);
-    const entry = await this.warehouse.entry(table);
-    return (
-      entry && (entry.kind === "view" ? { kind: "view", name: table, entry } : { kind: "table", name: table, entry })
-    );
-  }
-
-  async get(name: Name): Promise<Found> {
-    const found = await this.find(name);
-    if (found) return found;
-    const table = this.tableName(name);
-    const global = table.database === GLOBAL_TEMPORARY_DATABASE;
-    const advice = suggest(table.name, [
-      ...this.temporaryViewNames(global),
-      ...(await this.warehouse.tables(table.database)),
-    ]);
-    const message = `There is no table or view \`${table.name}\` in the database \`${table.database}\`.${advice}`;
-    throw new MillraceError("TABLE_OR_VIEW_NOT_FOUND", message);
-  }
-
-  /** What the analyzer reads for a name. A two-part name that starts with one of the `formats` may be a file. */
-  async planOf(name: Name, streaming: boolean, formats: readonly string[]): Promise<Relation> {
-    const format = name[0].toLowerCase();
-    if (name.length === 2 && formats.includes(format) && !(await this.find(name))) {
-      return { kind: "read", format, paths: [name[1]], options: {}, streaming };
-    }
-    const found = await this.get(name);
-    if (found.kind === "table") return this.#tablePlan(found.name, found.entry, streaming);
-    if (found.kind === "temporary" && found.view.plan.kind === "read" && streaming)
-      return { ...found.view.plan, streaming };
-    if (streaming) {
-      const alternative = "STREAM takes a table, or a temporary view of files. A view of a stream needs no STREAM.";
-      throw unsupported(`reading the view ${shown(name)} as a stream`, alternative);
-    }
-    return found.kind === "view" ? this.#storedViewPlan(found.entry) : this.#viewPlan(found.view);
-  }
-
-  async #tablePlan(name: TableName, entry: TableEntry, streaming: boolean): Promise<Relation> {
-    const { warehouse } = this;
-    const folder = await warehouse.folder(name, entry);
-    const schema = entry.columns.map((member) => field(member.name, member.type));
-    if (!streaming && !(await warehouse.exists(folder))) return { kind: "local", schema, rows: [] };
-    return { kind: "read", format: entry.format, paths: [folder], options: entry.readOptions, schema, streaming };
-  }
-
-  /** A view keeps the columns and types that it was made with, though the tables under it may change. */
-  #storedViewPlan(entry: ViewEntry): Relation {
-    const query = this.bind(storedQuery(entry), { database: entry.database, views: new Set() });
-    const byName = new Set(entry.queryColumns.map((name) => name.toLowerCase())).size === entry.queryColumns.length;
-    const names = byName ? entry.queryColumns : entry.columns.map(({ name }) => name);
-    const columns = entry.columns.map(({ name, type }, index) =>
-      alias({ kind: "cast", child: column(names[index]), type }, name),
-    );
-    return { kind: "project", input: byName ? query : { kind: "toDF", input: query, names }, columns };
+    if (!view || !streaming) return view && this.#viewPlan(view);
+    if (view.plan.kind === "read") return { ...view.plan, streaming };
+    throw viewIsNoStream(name);
   }
 }
 
-export function storedQuery({ text }: ViewEntry): Relation {
-  const statement = parseStatement(text);
-  if (statement.kind === "query") return statement.query;
-  throw new MillraceError("CATALOG_ENTRY_DAMAGED", `A view's text must be a query, but is: ${text}. Drop the view.`);
+export function viewIsNoStream(name: Name): MillraceError {
+  const alternative = "STREAM takes a table, or a temporary view of files. A view of a stream needs no STREAM.";
+  return unsupported(`reading the view ${shown(name)} as a stream`, alternative);
 }
 
-function lastPart(name: Name): string {
+export function lastPart(name: Name): string {
   return name[name.length - 1].toLowerCase();
 }
 

@@ -1,8 +1,11 @@
-import { shown } from "../../engine/catalog/session-catalog.js";
-import type { TableName } from "../../engine/catalog/warehouse.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { suggest } from "../../errors/suggest.js";
+import type { StatementOf } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
+import type { Relation } from "../../plan/relation.js";
+import { tableReferences } from "../../plan/table-references.js";
+import { type SessionCatalog, shown } from "./session-catalog.js";
+import type { TableName } from "./warehouse.js";
 
 // Stored columns never differ in letter case alone, since file formats and later sessions may not tell them apart.
 
@@ -38,4 +41,30 @@ export function notATable(name: readonly string[] | TableName, action: string): 
     "EXPECT_TABLE_NOT_VIEW.NO_ALTERNATIVE",
     `${shown(name)} is a view, not a table, so it cannot be ${action}.`,
   );
+}
+
+export function viewColumnNames({ columns, name }: StatementOf<"createView">, schema: readonly Field[]): string[] {
+  if (columns && columns.length !== schema.length) {
+    const reason = columns.length < schema.length ? "TOO_MANY_DATA_COLUMNS" : "NOT_ENOUGH_DATA_COLUMNS";
+    const message = `The view ${shown(name)} names ${columns.length} columns, but its query has ${schema.length}.`;
+    throw new MillraceError(`CREATE_VIEW_COLUMN_ARITY_MISMATCH.${reason}`, message);
+  }
+  const names = (columns ?? schema).map((column) => column.name);
+  checkDistinctNames(names);
+  return names;
+}
+
+export function recursive({ name }: StatementOf<"createView">): MillraceError {
+  return new MillraceError(
+    "RECURSIVE_VIEW",
+    `The view ${shown(name)} would read itself. Give the new view another name.`,
+  );
+}
+
+export function checkNoTemporaryViews(catalog: SessionCatalog, query: Relation): void {
+  const temporary = tableReferences(query).find((reference) => catalog.temporaryView(reference.name));
+  if (temporary) {
+    const message = `A permanent view cannot read the temporary view ${shown(temporary.name)}. Make this view TEMPORARY too.`;
+    throw new MillraceError("INVALID_TEMP_OBJ_REFERENCE", message, { origin: temporary.origin });
+  }
 }

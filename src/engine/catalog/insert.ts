@@ -1,12 +1,12 @@
-import { type Found, shown } from "../../engine/catalog/session-catalog.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { PartitionValue, StatementOf, TableColumn } from "../../plan/command.js";
 import { CATALOG_NAME } from "../../plan/command.js";
 import { T } from "../../plan/data-type.js";
 import { call, column, type Expression, literal } from "../../plan/expression.js";
 import { type Relation, splitOption } from "../../plan/relation.js";
-import type { SessionHandle } from "../session-handle.js";
 import { checkDistinctNames, columnNamed, notATable } from "./checks.js";
+import type { CatalogHost, Found } from "./saved-names.js";
+import { shown } from "./session-catalog.js";
 import { defaultValue, storedValue } from "./stored-values.js";
 import { writeRows } from "./tables.js";
 
@@ -15,17 +15,17 @@ type Table = Extract<Found, { kind: "table" }>;
 
 /** `bind` fixes the names of a parsed query. A DataFrame's plan needs none. */
 export async function insert(
-  session: SessionHandle,
+  session: CatalogHost,
   statement: Insert,
   bind?: (query: Relation) => Relation,
 ): Promise<void> {
-  const { catalog } = session.state;
-  const table = await catalog.get(statement.table);
+  const { saved } = session;
+  const table = await saved.get(statement.table);
   if (table.kind !== "table") throw notATable(statement.table, "inserted into");
   const { name, entry } = table;
   const fixed = fixedPartitionValues(table, statement.partition);
   const query = await tableRows(session, statement, entry.columns, fixed, bind);
-  const folder = await catalog.warehouse.folder(name, entry);
+  const folder = await saved.warehouse.folder(name, entry);
   if (!statement.overwrite) return writeRows(session, entry, folder, query, "append");
   if (await replacesOnlyItsPartitions(session, table, fixed.size, query)) {
     return writeRows(session, entry, folder, query, "overwritePartitions");
@@ -39,7 +39,7 @@ export async function insert(
 
 /** Whether an overwrite can leave alone the files of every partition that the query has no rows for. */
 async function replacesOnlyItsPartitions(
-  session: SessionHandle,
+  session: CatalogHost,
   { entry }: Table,
   fixed: number,
   query: Relation,
@@ -89,7 +89,7 @@ function keptRows({ name }: Table, fixed: ReadonlyMap<TableColumn, Expression>):
 
 /** The query's rows with all of the table's columns, in the table's order and types. */
 async function tableRows(
-  { engine }: SessionHandle,
+  { engine }: CatalogHost,
   statement: Insert,
   columns: readonly TableColumn[],
   fixed: ReadonlyMap<TableColumn, Expression>,

@@ -1,13 +1,12 @@
-import type { TableEntry, ViewEntry } from "../../engine/catalog/entries.js";
-import type { Found } from "../../engine/catalog/session-catalog.js";
-import type { TableName } from "../../engine/catalog/warehouse.js";
 import type { TableColumn } from "../../plan/command.js";
 import { CATALOG_NAME } from "../../plan/command.js";
 import { simpleString } from "../../plan/data-type.js";
 import type { RawOptions } from "../../plan/relation.js";
 import { nameText, stringLiteralText, typeText } from "../../sql/print.js";
-import type { SessionHandle } from "../session-handle.js";
-import { columnsOf } from "./listings.js";
+import type { SavedTable } from "../metastore.js";
+import type { TableEntry, ViewEntry } from "./entries.js";
+import type { CatalogHost, Found } from "./saved-names.js";
+import type { TableName } from "./warehouse.js";
 
 type Row = readonly (string | null)[];
 
@@ -28,13 +27,9 @@ function section(title: string, rows: readonly Row[]): Row[] {
 }
 
 /** The rows of DESCRIBE TABLE. */
-export async function describeTable(
-  session: SessionHandle,
-  name: readonly string[],
-  extended: boolean,
-): Promise<Row[]> {
-  const found = await session.state.catalog.get(name);
-  const columns = await columnsOf(session, name, found);
+export async function describeTable(session: CatalogHost, name: readonly string[], extended: boolean): Promise<Row[]> {
+  const found = await session.saved.get(name);
+  const columns = found.entry.columns;
   const partitionBy = found.kind === "table" ? found.entry.partitionBy : [];
   const partitions = columns.filter((column) => partitionBy.includes(column.name)).map(columnRow);
   const defaults = columns.flatMap((column) =>
@@ -50,13 +45,12 @@ export async function describeTable(
   ];
 }
 
-export function tableType(found: Found): "TEMPORARY" | "VIEW" | "EXTERNAL" | "MANAGED" {
-  if (found.kind !== "table") return found.kind === "view" ? "VIEW" : "TEMPORARY";
+export function tableType(found: Found): SavedTable["type"] {
+  if (found.kind === "view") return "VIEW";
   return found.entry.location ? "EXTERNAL" : "MANAGED";
 }
 
-async function details({ state: { catalog } }: SessionHandle, found: Found): Promise<Row[]> {
-  if (found.kind === "temporary") return [];
+async function details({ saved }: CatalogHost, found: Found): Promise<Row[]> {
   const list = (options: RawOptions): string | undefined => {
     const pairs = sortedEntries(options).map(([key, value]) => `${key}=${value}`);
     return pairs.length > 0 ? `[${pairs.join(", ")}]` : undefined;
@@ -73,24 +67,20 @@ async function details({ state: { catalog } }: SessionHandle, found: Found): Pro
     "View Text": view?.text,
     "View Catalog and Namespace": view && `${CATALOG_NAME}.${view.database}`,
     "Table Properties": table && list(table.properties),
-    Location: table && `file:${await catalog.warehouse.folder(found.name, table)}`,
+    Location: table && `file:${await saved.warehouse.folder(found.name, table)}`,
     "Storage Properties": table && list({ ...table.readOptions, ...table.writeOptions }),
   };
   return Object.entries(facts).flatMap(([key, value]) => (value === undefined ? [] : [[key, value, ""]]));
 }
 
-export async function describeDatabase(
-  { state: { catalog } }: SessionHandle,
-  name: string,
-  extended: boolean,
-): Promise<Row[]> {
-  const { comment = "", properties } = await catalog.database(name);
+export async function describeDatabase({ saved }: CatalogHost, name: string, extended: boolean): Promise<Row[]> {
+  const { comment = "", properties } = await saved.database(name);
   const pairs = sortedEntries(properties).map(([key, value]) => `(${key},${value})`);
   return [
     ["Catalog Name", CATALOG_NAME],
     ["Namespace Name", name],
     ["Comment", comment],
-    ["Location", `file:${catalog.warehouse.databaseFolder(name)}`],
+    ["Location", `file:${saved.warehouse.databaseFolder(name)}`],
     ...(extended ? [["Properties", pairs.length > 0 ? `(${pairs.join(", ")})` : ""]] : []),
   ];
 }

@@ -1,14 +1,11 @@
 import { MillraceError } from "../../errors/millrace-error.js";
 import { CATALOG_NAME, DEFAULT_DATABASE, GLOBAL_TEMPORARY_DATABASE, type StatementOf } from "../../plan/command.js";
-import type { SessionHandle } from "../session-handle.js";
+import type { CatalogHost } from "./saved-names.js";
 import { drop } from "./tables.js";
 
-export async function createDatabase(
-  { state: { catalog } }: SessionHandle,
-  statement: StatementOf<"createDatabase">,
-): Promise<void> {
+export async function createDatabase({ saved }: CatalogHost, statement: StatementOf<"createDatabase">): Promise<void> {
   const { comment, properties, whenExists } = statement;
-  const name = catalog.databaseName(statement.name);
+  const name = saved.databaseName(statement.name);
   if (name === GLOBAL_TEMPORARY_DATABASE) {
     throw new MillraceError(
       "RESERVED_DATABASE_NAME",
@@ -17,7 +14,7 @@ export async function createDatabase(
   }
   const made =
     name !== DEFAULT_DATABASE &&
-    (await catalog.warehouse.createDatabase(name, { kind: "database", comment, properties }));
+    (await saved.warehouse.createDatabase(name, { kind: "database", comment, properties }));
   if (made || whenExists === "ignore") return;
   throw new MillraceError(
     "SCHEMA_ALREADY_EXISTS",
@@ -25,10 +22,10 @@ export async function createDatabase(
   );
 }
 
-export async function dropDatabase(session: SessionHandle, statement: StatementOf<"dropDatabase">): Promise<void> {
-  const { catalog } = session.state;
-  const { warehouse } = catalog;
-  const name = catalog.databaseName(statement.name);
+export async function dropDatabase(session: CatalogHost, statement: StatementOf<"dropDatabase">): Promise<void> {
+  const { saved } = session;
+  const { warehouse } = saved;
+  const name = saved.databaseName(statement.name);
   if (name === DEFAULT_DATABASE) {
     throw new MillraceError(
       "UNSUPPORTED_FEATURE.DROP_DATABASE",
@@ -36,7 +33,7 @@ export async function dropDatabase(session: SessionHandle, statement: StatementO
     );
   }
   if (statement.ifExists && !(await warehouse.database(name))) return;
-  await catalog.database(name);
+  await saved.database(name);
   const tables = await warehouse.tables(name);
   if (tables.length > 0 && !statement.cascade) {
     throw new MillraceError(
@@ -49,11 +46,11 @@ export async function dropDatabase(session: SessionHandle, statement: StatementO
 }
 
 export async function useDatabase(
-  { state: { catalog, configuration } }: SessionHandle,
+  { saved, state: { configuration } }: CatalogHost,
   name: readonly string[],
 ): Promise<void> {
-  const database = catalog.databaseName(name);
+  const database = saved.databaseName(name);
   if (name.length === 1 && database === CATALOG_NAME) return;
-  await catalog.database(database);
+  await saved.database(database);
   configuration.currentDatabase = database;
 }

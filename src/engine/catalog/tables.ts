@@ -1,29 +1,28 @@
 import { localPath } from "../../contracts/local-path.js";
-import type { TableEntry } from "../../engine/catalog/entries.js";
-import { shown } from "../../engine/catalog/session-catalog.js";
-import { checkName } from "../../engine/catalog/warehouse.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { SaveMode, StatementOf, TableColumn, TableDefinition } from "../../plan/command.js";
 import { asNullable, field } from "../../plan/data-type.js";
 import { type Relation, splitOption } from "../../plan/relation.js";
-import type { SessionHandle } from "../session-handle.js";
-import { refreshTable, uncacheTable } from "./caching.js";
+import { DEFAULT_TABLE_FORMAT } from "../metastore.js";
 import { alreadyExists, checkDistinctNames, columnNamed, notATable } from "./checks.js";
+import type { TableEntry } from "./entries.js";
+import { recache } from "./recache.js";
+import type { CatalogHost } from "./saved-names.js";
+import { shown } from "./session-catalog.js";
 import { defaultValue, storedValue } from "./stored-values.js";
-
-export const DEFAULT_FORMAT = "parquet";
+import { checkName } from "./warehouse.js";
 
 /** The `query`, if there is one, has been bound. */
 export async function createTable(
-  session: SessionHandle,
+  session: CatalogHost,
   statement: Omit<StatementOf<"createTable">, "kind">,
 ): Promise<void> {
   const { definition, query, whenExists } = statement;
-  const { catalog } = session.state;
-  const { warehouse } = catalog;
-  const name = catalog.tableName(statement.name);
+  const { saved } = session;
+  const { warehouse } = saved;
+  const name = saved.tableName(statement.name);
   checkName(name.name);
-  await catalog.database(name.database);
+  await saved.database(name.database);
   const previous = await warehouse.entry(name);
   if (previous && whenExists === "ignore") return;
   if (previous && whenExists === "fail") throw alreadyExists(name);
@@ -33,24 +32,24 @@ export async function createTable(
   const mode = whenExists === "replace" || !entry.location ? "overwrite" : "errorifexists";
   const write = async (folder: string): Promise<void> => query && writeRows(session, entry, folder, query, mode);
   if (entry.location) await write(entry.location);
-  const saved =
+  const made =
     query && !entry.location
       ? await warehouse.saveWithRows(name, entry, previous, write)
       : await warehouse.saveDefinition(name, entry, previous);
-  if (!saved && whenExists !== "ignore") throw alreadyExists(name);
+  if (!made && whenExists !== "ignore") throw alreadyExists(name);
   if (previous) await session.engine.cache.refresh(await warehouse.folder(name, previous));
 }
 
 /** Checks a definition, and completes it from the query or from the files that are there. */
 export async function tableEntry(
-  session: SessionHandle,
+  session: CatalogHost,
   definition: TableDefinition,
   query?: Relation,
 ): Promise<TableEntry> {
-  const { format = DEFAULT_FORMAT, comment, properties } = definition;
+  const { format = DEFAULT_TABLE_FORMAT, comment, properties } = definition;
   const [path, options] = splitOption(definition.options, "path");
   const location = path === undefined ? undefined : localPath(path);
-  const sorted = await session.engine.tableOptions(format, options);
+  const sorted = await session.tableOptions(format, options);
   if (!definition.columns && !query && !location) {
     throw new MillraceError(
       "UNABLE_TO_INFER_SCHEMA",
@@ -91,7 +90,7 @@ export async function tableEntry(
   };
 }
 
-async function checkDefaults({ engine }: SessionHandle, all: readonly TableColumn[]): Promise<void> {
+async function checkDefaults({ engine }: CatalogHost, all: readonly TableColumn[]): Promise<void> {
   const columns = all
     .filter((column) => column.default !== undefined)
     .map((column) => storedValue(defaultValue(column), column));
@@ -100,7 +99,7 @@ async function checkDefaults({ engine }: SessionHandle, all: readonly TableColum
 
 /** "overwritePartitions" replaces only the partitions that the query has rows for. A write that fails changes nothing. */
 export function writeRows(
-  { engine }: SessionHandle,
+  { engine }: CatalogHost,
   { format, writeOptions, partitionBy }: TableEntry,
   path: string,
   query: Relation,
@@ -111,31 +110,47 @@ export function writeRows(
   return engine.write({ query, format, path, options, mode: dynamic ? "overwrite" : mode, partitionBy });
 }
 
-export async function truncate(session: SessionHandle, name: readonly string[]): Promise<void> {
-  const found = await session.state.catalog.get(name);
+export async function truncate(session: CatalogHost, name: readonly string[]): Promise<void> {
+  const found = await session.saved.get(name);
   if (found.kind !== "table") throw notATable(name, "truncated");
   if (found.entry.location) {
     const message = `${shown(name)} is an external table, whose files TRUNCATE does not remove. Use INSERT OVERWRITE.`;
     throw new MillraceError("UNSUPPORTED_FEATURE.TABLE_OPERATION", message);
   }
-  const folder = await session.state.catalog.warehouse.folder(found.name, found.entry);
+  const folder = await session.saved.warehouse.folder(found.name, found.entry);
   await writeRows(session, found.entry, folder, { kind: "local", schema: found.entry.columns, rows: [] }, "overwrite");
 }
 
 /** As in Spark, DROP TABLE takes a view too, but DROP VIEW takes no table. */
 export async function drop(
-  session: SessionHandle,
+  session: CatalogHost,
   name: readonly string[],
   viewOnly: boolean,
   ifExists: boolean,
 ): Promise<void> {
-  const { catalog } = session.state;
-  const found = await (ifExists ? catalog.find(name) : catalog.get(name));
+  const { saved } = session;
+  const found = await (ifExists ? saved.find(name) : saved.get(name));
   if (found?.kind === "table" && viewOnly) {
     throw new MillraceError("WRONG_COMMAND_FOR_OBJECT_TYPE", `${shown(name)} is a table. Use DROP TABLE.`);
   }
-  if (found?.kind === "table") await refreshTable(session, name);
-  if (found) await uncacheTable(session, name, true);
-  if (found?.kind === "temporary") catalog.dropTemporaryView(name);
-  else if (found) await catalog.warehouse.drop(found.name, found.entry);
+  if (!found) return;
+  await refresh(session, name);
+  await uncache(session, name, true);
+  await saved.warehouse.drop(found.name, found.entry);
+}
+
+export async function uncache(
+  { engine, state, saved }: CatalogHost,
+  name: readonly string[],
+  ifExists: boolean,
+): Promise<void> {
+  const found = await (ifExists ? saved.find(name) : saved.get(name));
+  if (found) await engine.cache.remove(state.catalog.relation(name));
+}
+
+/** Whatever was cached from a table's files, or for a view, is computed again when it is next needed. */
+export async function refresh({ engine, state, saved }: CatalogHost, name: readonly string[]): Promise<void> {
+  const found = await saved.get(name);
+  if (found.kind === "table") await engine.cache.refresh(await saved.warehouse.folder(found.name, found.entry));
+  else await recache(engine.cache, state.catalog.relation(name));
 }
