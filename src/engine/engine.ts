@@ -2,6 +2,7 @@ import type { ExplainMode, WriteFiles, WriteStream } from "../plan/command.js";
 import type { Field } from "../plan/data-type.js";
 import type { RawOptions, Relation } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
+import type { Metastore } from "./metastore.js";
 import type { RunningQuery } from "./running-query.js";
 
 export interface Result {
@@ -36,6 +37,7 @@ export interface Snapshot {
 /** What runs a session's plans. Plans arrive unanalyzed, and every failure is a MillraceError. */
 export interface Engine {
   readonly cache: Cache;
+  readonly metastore: Metastore;
   schema(plan: Relation): Promise<readonly Field[]>;
   collect(plan: Relation): Promise<Result>;
   /** The rows in order, a few thousand at a time. No page is empty. */
@@ -48,8 +50,6 @@ export interface Engine {
   write(command: WriteFiles): Promise<void>;
   /** Resolves once the query is running. Whatever can be known to be wrong with it is an error here. */
   startStream(request: WriteStream): Promise<RunningQuery>;
-  /** Checks a new table's format and options, and sorts the options by when they apply. */
-  tableOptions(format: string, options: RawOptions): Promise<TableOptions>;
   fileFormats(): string[];
   /** The built-in functions. */
   functionNames(): string[];

@@ -7,11 +7,11 @@ import { publicFunctionNames } from "../../functions/registry.js";
 import type { ExplainMode, WriteFiles, WriteStream } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
 import { allRelationsIn, samePlan } from "../../plan/plan-graph.js";
-import type { RawOptions, Relation, RelationOf } from "../../plan/relation.js";
+import type { Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
-import { tableOptions } from "../catalog/table-options.js";
-import type { Engine, Result, Snapshot, TableOptions } from "../engine.js";
+import { WarehouseMetastore } from "../catalog/warehouse-metastore.js";
+import type { Engine, Result, Snapshot } from "../engine.js";
 import type { RunningQuery } from "../running-query.js";
 import type { SessionState } from "../session-state.js";
 import { Database } from "./database.js";
@@ -31,6 +31,7 @@ export class EmbeddedEngine implements Engine {
     analyze: (plan, settings) => this.#analyze(plan, settings),
     execute: (settings, work) => this.#execute(settings, work),
   });
+  readonly metastore: WarehouseMetastore;
   readonly #state: SessionState;
   readonly #connectors: Connectors;
   readonly #startQuery: StreamStarter;
@@ -46,6 +47,7 @@ export class EmbeddedEngine implements Engine {
     this.#startQuery = startQuery;
     this.#state = state;
     this.#connectors = connectors;
+    this.metastore = new WarehouseMetastore(this, state, connectors);
   }
 
   async schema(plan: Relation): Promise<readonly Field[]> {
@@ -125,10 +127,6 @@ export class EmbeddedEngine implements Engine {
     });
   }
 
-  tableOptions(format: string, options: RawOptions): Promise<TableOptions> {
-    return tableOptions(this.#connectors, format, options);
-  }
-
   fileFormats(): string[] {
     return Object.keys(this.#connectors.formats);
   }
@@ -178,7 +176,7 @@ export class EmbeddedEngine implements Engine {
   #analyze(plan: Relation, settings: Settings): Promise<ResolvedRelation> {
     const environment: Environment = {
       settings,
-      table: (name, streaming) => this.#state.catalog.planOf(name, streaming, this.fileFormats()),
+      table: (name, streaming) => this.metastore.planOf(name, streaming),
       schemaOf: (read) => this.#schemaOf(read, settings),
       userFunction: (name) => this.#state.functions.get(name),
       run: (resolved) => this.#execute(settings, (execution) => execution.rows(resolved)),
