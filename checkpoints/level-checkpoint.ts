@@ -1,12 +1,15 @@
+import { randomUUID } from "node:crypto";
+import { existsSync, readdirSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { Level } from "level";
 import { type Change, type Checkpoint, damagedCheckpoint } from "../src/contracts/checkpoint.js";
-import { makeFolder, onDisk } from "../src/contracts/disk.js";
+import { diskFault, makeFolder, onDisk, syncPath } from "../src/contracts/disk.js";
 import { MillraceError, messageOf } from "../src/errors/millrace-error.js";
 import { seal, unseal } from "./checksum.js";
-import { MarkerWriter, readMarker } from "./marker.js";
-import { readQueryId, writeMetadata } from "./metadata.js";
+import { DIGEST_KEY, Digest } from "./digest.js";
+import { createMarker, damagedMarker, type Mark, MarkerWriter, NO_MARK, readMarker } from "./marker.js";
+import { FORMAT_VERSION, type Metadata, readMetadata, writeMetadata } from "./metadata.js";
 
 /** In Node, `level` is LevelDB itself, which can also compact. */
 type Database = Level<string, Buffer> & { compactRange(start: string, end: string): Promise<void> };
@@ -33,49 +36,83 @@ function translate(location: string, action: string, error: unknown): MillraceEr
   if (root.code === "LEVEL_LOCKED") return locked(location);
   if (root.code === "LEVEL_CORRUPTION" || /does not exist|No such file/.test(messageOf(root)))
     return damagedCheckpoint(location, "its log cannot be read", error);
-  return new MillraceError("IO_ERROR", `Cannot ${action} the checkpoint at ${location}: ${messageOf(root)}.`, {
-    cause: error,
-  });
+  return diskFault(`${action} the checkpoint at ${location}`, root);
+}
+
+async function create(location: string, database: Database): Promise<Metadata> {
+  if ((await database.keys({ limit: 1 }).all()).length > 0)
+    throw damagedCheckpoint(location, "metadata.json is missing");
+  await syncPath(path.join(location, "log"));
+  await createMarker(location, NO_MARK);
+  return writeMetadata(location, randomUUID());
 }
 
 export class LevelCheckpoint implements Checkpoint {
   readonly id: string;
   readonly location: string;
+  /** The format that it had when it was opened. The first write brings it to the current one. */
+  readonly version: number;
   readonly marked: number;
   readonly #database: Database;
-  readonly #marker: MarkerWriter;
+  readonly #digest = new Digest();
+  #marker: MarkerWriter | undefined;
+  /** Writes go in turn, as each holds the digest of those before it. Once one has failed, so do the rest. */
+  #lastWrite: Promise<void> = Promise.resolve();
+  /** LevelDB's log files when their folder was last synced. */
+  #syncedLogs = "";
   #bytesUntilCompaction = LEAST_BYTES_BETWEEN_COMPACTIONS;
   #compaction: Promise<void> | undefined;
 
-  private constructor(id: string, location: string, database: Database) {
+  private constructor(location: string, { id, version }: Metadata, { batchId }: Mark, database: Database) {
     this.id = id;
     this.location = location;
-    this.marked = readMarker(location);
+    this.version = version;
+    this.marked = batchId;
     this.#database = database;
-    this.#marker = new MarkerWriter(location);
   }
 
-  static async open(folder: string): Promise<Checkpoint> {
-    const location = await onDisk(`create the checkpoint at ${folder}`, () =>
-      makeFolder(folder).then(() => fs.realpath(folder)),
+  /** Opens the checkpoint in the folder, or makes one there. */
+  static async open(folder: string): Promise<LevelCheckpoint> {
+    await onDisk(`create the checkpoint at ${folder}`, () => makeFolder(folder));
+    return LevelCheckpoint.#open(folder);
+  }
+
+  /** For those who only read: it makes the same checks, and creates nothing. */
+  static async openExisting(folder: string): Promise<LevelCheckpoint> {
+    const isThere = await onDisk(`open the checkpoint at ${folder}`, async () =>
+      existsSync(folder) ? ((await readMetadata(folder)) ?? (await readMarker(folder))?.writes) : undefined,
     );
+    if (isThere) return LevelCheckpoint.#open(folder);
+    throw new MillraceError(
+      "PATH_NOT_FOUND",
+      `There is no checkpoint at ${folder}. Give a query's checkpointLocation.`,
+    );
+  }
+
+  static async #open(folder: string): Promise<LevelCheckpoint> {
+    const location = await onDisk(`open the checkpoint at ${folder}`, () => fs.realpath(folder));
     if (openLocations.has(location)) throw locked(location);
     openLocations.add(location);
     let database: Database | undefined;
     try {
       // Asked to create what is missing, LevelDB erases a database that has lost one small file.
-      const isNew = (await readQueryId(location)) === undefined;
-      if (isNew && readMarker(location) >= 0) throw damagedCheckpoint(location, "metadata.json is missing");
+      const earlier = await readMarker(location);
+      const isNew = (await readMetadata(location)) === undefined;
+      if (isNew && earlier && (earlier.writes > 0 || earlier.batchId >= 0))
+        throw damagedCheckpoint(location, "metadata.json is missing");
       const options = { createIfMissing: isNew, valueEncoding: "buffer", compression: false, cacheSize: 2 ** 20 };
       database = new Level<string, Buffer>(path.join(location, "log"), options) as Database;
       await database.open();
       // Only now, under the lock, is it certain that no other process has made the checkpoint.
-      const id = await readQueryId(location);
-      if (id === undefined && (await database.keys({ limit: 1 }).all()).length > 0)
-        throw damagedCheckpoint(location, "metadata.json is missing");
-      return new LevelCheckpoint(id ?? (await writeMetadata(location)), location, database);
+      const metadata = (await readMetadata(location)) ?? (await create(location, database));
+      // Format 1 never synced its marker, so a power cut could leave none.
+      const mark = (await readMarker(location)) ?? (metadata.version === 1 ? NO_MARK : undefined);
+      if (!mark) throw damagedMarker(location);
+      const checkpoint = new LevelCheckpoint(location, metadata, mark, database);
+      await checkpoint.#verify(mark);
+      return checkpoint;
     } catch (error) {
-      await database?.close();
+      await database?.close().catch(() => {});
       openLocations.delete(location);
       throw translate(location, "open", error);
     }
@@ -99,18 +136,15 @@ export class LevelCheckpoint implements Checkpoint {
     }
   }
 
-  async write(changes: readonly Change[]): Promise<void> {
-    const operations = changes.map(({ key, value }) =>
-      value ? { type: "put" as const, key, value: seal(key, value) } : { type: "del" as const, key },
-    );
-    await this.#attempt("write to", () => this.#database.batch<string, Buffer>(operations, { sync: true }));
-    for (const { key, value } of changes) this.#bytesUntilCompaction -= key.length + (value?.length ?? 0);
-    if (this.#bytesUntilCompaction <= 0) this.#compaction ??= this.#compact();
+  write(changes: readonly Change[]): Promise<void> {
+    const sealed = changes.map(({ key, value }) => [key, value && seal(key, value)] as const);
+    this.#lastWrite = this.#lastWrite.then(() => this.#attempt("write to", () => this.#write(sealed)));
+    return this.#lastWrite;
   }
 
   mark(batchId: number): void {
     try {
-      this.#marker.write(batchId);
+      this.#marker?.write({ batchId });
     } catch (error) {
       throw translate(this.location, "write to", error);
     }
@@ -118,12 +152,67 @@ export class LevelCheckpoint implements Checkpoint {
 
   async close(): Promise<void> {
     try {
+      await Promise.allSettled([this.#lastWrite]);
       await this.#compaction;
-      this.#marker.close();
+      this.#marker?.close();
+      this.#marker = undefined;
       await this.#attempt("close", () => this.#database.close());
     } finally {
       openLocations.delete(this.location);
     }
+  }
+
+  /** Reads everything, so that damage is found before any of it is acted on. */
+  async #verify(mark: Mark): Promise<void> {
+    let stored: Buffer | undefined;
+    let previous: Buffer = Buffer.alloc(0);
+    for await (const [bytes, sealed] of this.#database.iterator<Buffer, Buffer>({ keyEncoding: "buffer" })) {
+      const key = bytes.toString();
+      this.#content(key, sealed);
+      if (previous.compare(bytes) >= 0) throw damagedCheckpoint(this.location, "its keys are out of order");
+      previous = bytes;
+      if (key === DIGEST_KEY) stored = sealed;
+      else this.#digest.note(key, sealed);
+    }
+    if (this.version === 1) return;
+    if (!this.#digest.agreesWith(stored, this.id))
+      throw damagedCheckpoint(this.location, "its log does not hold what was written to it");
+    if (this.#digest.writes < mark.writes) throw damagedCheckpoint(this.location, "its log has lost its end");
+  }
+
+  async #write(changes: readonly (readonly [key: string, sealed: Buffer | undefined])[]): Promise<void> {
+    this.#marker ??= await this.#startWriting();
+    for (const [key, sealed] of changes) {
+      this.#digest.note(key, sealed);
+      this.#bytesUntilCompaction -= key.length + (sealed?.length ?? 0);
+    }
+    await this.#store(changes);
+    this.#marker.write({ writes: this.#digest.writes });
+    if (this.#bytesUntilCompaction <= 0) this.#compaction ??= this.#compact();
+  }
+
+  async #store(changes: readonly (readonly [key: string, sealed: Buffer | undefined])[]): Promise<void> {
+    this.#digest.writes++;
+    const operations = [...changes, [DIGEST_KEY, this.#digest.sealed(this.id)] as const].map(([key, value]) =>
+      value ? { type: "put" as const, key, value } : { type: "del" as const, key },
+    );
+    await this.#database.batch<string, Buffer>(operations, { sync: true });
+    // LevelDB syncs what it writes to a new log file, but not that file's name. This also notices a folder that is gone.
+    const folder = path.join(this.location, "log");
+    const logs = readdirSync(folder).filter((name) => name.endsWith(".log"));
+    if (logs.join() !== this.#syncedLogs) await syncPath(folder);
+    this.#syncedLogs = logs.join();
+  }
+
+  /** An older format is brought up to date only now, so that a query that is refused leaves it as it was. */
+  async #startWriting(): Promise<MarkerWriter> {
+    const mark = { batchId: this.marked, writes: this.#digest.writes };
+    if (this.version < FORMAT_VERSION) {
+      await this.#store([]);
+      await createMarker(this.location, mark);
+      await writeMetadata(this.location, this.id);
+    }
+    return new MarkerWriter(this.location, mark);
   }
 
   /** The next compaction waits for as many bytes as this one left, so that compacting costs a fixed share of writing. */

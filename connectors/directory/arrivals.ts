@@ -1,221 +1,241 @@
-import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { FSWatcher } from "chokidar";
 import { openLineAt, wasMovedIntoPlace } from "../../src/contracts/disk.js";
 import type { SourceContext } from "../../src/contracts/source.js";
 import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
-import { type Stamp, sameStamp, stampOf } from "./file-facts.js";
-import type { DirectoryOptions } from "./options.js";
+import { hasGzipName } from "../lines/gzip.js";
+import { type Stamp, sameFile, sameStamp, stampOf } from "./file-facts.js";
+import { type DirectoryOptions, openRecordWaitMs } from "./options.js";
 import type { SeenFiles } from "./seen-files.js";
+import type { SetAside } from "./set-aside.js";
 import type { WatchedFolder } from "./watched-folder.js";
 
-/** A writer that pauses inside a line is probably not done, so such a file waits this many times longer. */
-const OPEN_LINE_PATIENCE = 8;
-const LOOKS_AT_ONCE = 64;
-/** Listing a huge folder may take no more than this share of the time. */
-const LISTING_SHARE = 1 / 50;
 const CATCH_UP_POLL_MS = 10;
-const WARN_OF_WAIT_MS = 5000;
+const SHORTEST_PAUSE_MS = 10;
+/** Node's timers cannot wait longer. */
+export const LONGEST_PAUSE_MS = 2 ** 31 - 1;
 
 interface Unsettled {
   readonly stamp: Stamp;
   /** When it was first seen with this stamp. */
   readonly since: number;
-  /** When to say that it is still being written, unless that has been said. */
-  readonly warnAt: number;
+  /** When it was first seen to be unsettled. */
+  readonly began: number;
   readonly timer: NodeJS.Timeout;
 }
 
-/** Finds the files that are new or changed and no longer being written. A watch event is only a reason to look. */
+interface Refusal {
+  readonly stamp?: Stamp;
+  /** The system was at fault, not the content, so the file may be readable later with no change to it. */
+  readonly passing: boolean;
+}
+
+/** The files that are new or changed, from when they are noticed until they are read. */
 export class Arrivals {
-  readonly #watched: WatchedFolder;
-  readonly #folder: string;
+  readonly #folder: WatchedFolder;
   readonly #seen: SeenFiles;
+  readonly #aside: SetAside;
   readonly #options: DirectoryOptions;
   readonly #context: SourceContext;
   readonly #unsettled = new Map<string, Unsettled>();
-  /** Files that could not be opened, which are left alone until they change. */
-  readonly #refused = new Map<string, Stamp>();
-  /** One look at a name waits for the one before, so that an old answer never overwrites a newer one. */
-  readonly #looking = new Map<string, Promise<void>>();
+  readonly #refused = new Map<string, Refusal>();
+  /** Files that left with something unread, which is said unless they turn up under another name. */
+  readonly #missed = new Map<string, Stamp>();
   #ready = new Map<string, Stamp>();
   #readyIsSorted = true;
-  /** The files of the running batch, and whether each has been missed since it began. */
-  #inBatch = new Map<string, boolean>();
-  #watcher: FSWatcher | undefined;
-  #listingTimer: NodeJS.Timeout | undefined;
-  #folderMissing = false;
+  #inBatch = new Set<string>();
   #sealed = false;
 
-  constructor(watched: WatchedFolder, seen: SeenFiles, options: DirectoryOptions, context: SourceContext) {
-    this.#watched = watched;
-    this.#folder = watched.path;
+  constructor(
+    folder: WatchedFolder,
+    seen: SeenFiles,
+    aside: SetAside,
+    options: DirectoryOptions,
+    context: SourceContext,
+  ) {
+    this.#folder = folder;
     this.#seen = seen;
+    this.#aside = aside;
     this.#options = options;
     this.#context = context;
-  }
-
-  /** Watches, and then lists, so that no file falls between the two. */
-  async watch(): Promise<void> {
-    const { watch } = await import("chokidar");
-    const nameOf = (place: string): string => path.relative(this.#folder, place);
-    const watcher = watch(this.#folder, {
-      ignored: (place, stats) =>
-        place !== this.#folder && stats?.isDirectory() === true && !this.#watched.enters(nameOf(place)),
-      ignoreInitial: true,
-      atomic: false,
-      ignorePermissionErrors: true,
-    });
-    this.#watcher = watcher;
-    watcher.on("all", (_event, changed) => void this.look(nameOf(changed)));
-    await new Promise<void>((resolve) => {
-      watcher.once("ready", resolve).on("error", (error) => {
-        this.#context.log.warn(
-          `Cannot watch ${this.#folder}: ${messageOf(error)}. New files are found by listing it instead.`,
-        );
-        resolve();
-      });
-    });
-    await this.#listRegularly();
   }
 
   hasReady(): boolean {
     return this.#ready.size > 0;
   }
 
-  /** Oldest first, and by name among equals. */
+  /** Oldest first, or newest, and by name among equals. */
   ready(): Iterable<readonly [string, Stamp]> {
+    const direction = this.#options.latestFirst ? -1 : 1;
     if (!this.#readyIsSorted)
-      this.#ready = new Map([...this.#ready].sort(([a, x], [b, y]) => x.mtimeMs - y.mtimeMs || (a < b ? -1 : 1)));
+      this.#ready = new Map(
+        [...this.#ready].sort(([a, x], [b, y]) => direction * (x.mtimeMs - y.mtimeMs || (a < b ? -1 : 1))),
+      );
     this.#readyIsSorted = true;
     return this.#ready;
   }
 
-  /** The file, as it was with this stamp, is dealt with. */
-  done(name: string, stamp: Stamp): void {
-    if (sameStamp(this.#ready.get(name), stamp)) this.#ready.delete(name);
+  /** The names that are neither read nor gone. */
+  waiting(): string[] {
+    return [...this.#ready.keys(), ...this.#unsettled.keys(), ...this.#refused.keys(), ...this.#aside.names()];
+  }
+
+  /** The names that may become readable with no sign of it. */
+  worthRetrying(): string[] {
+    return [...this.#refused].flatMap(([name, { passing }]) => (passing ? name : []));
   }
 
   beginBatch(names: readonly string[]): void {
-    this.#inBatch = new Map(names.map((name) => [name, false]));
+    this.#inBatch = new Set(names);
   }
 
-  /** A file that left during its own batch, as when the sink archives it, can be noted as gone only once it is seen. */
   endBatch(): void {
-    const missed = [...this.#inBatch].filter(([, gone]) => gone);
     this.#inBatch.clear();
-    for (const [name] of missed) void this.look(name);
   }
 
-  refuse(name: string, stamp: Stamp, error: unknown): void {
-    this.done(name, stamp);
-    this.#refused.set(name, stamp);
-    const file = path.join(this.#folder, name);
-    const reason = error instanceof MillraceError ? error.message : `Cannot read ${file}: ${messageOf(error)}.`;
-    this.#context.log.warn(`${reason} It is skipped until it changes.`);
+  /** The file, as it was with this stamp, is dealt with. It may since have grown, or left, as when a sink archives it. */
+  done(name: string, stamp: Stamp): void {
+    if (sameStamp(this.#ready.get(name), stamp)) this.#ready.delete(name);
+    this.#refused.delete(name);
+    this.look(name);
   }
 
-  /** Lists the folder, and waits for the files that are being written now. */
-  async catchUp(): Promise<void> {
-    await this.#list(true);
+  /** The file is not what it was when it became ready. */
+  changed(name: string): void {
+    this.#withdraw(name, this.#stampOf(name) === undefined);
+    this.look(name);
+  }
+
+  /** The file has nothing whole to read yet, but may have after a pause. */
+  postpone(name: string, stamp: Stamp): void {
+    this.#ready.delete(name);
+    if (!this.#sealed) this.#wait(name, stamp, Date.now(), this.#options.settleMs);
+  }
+
+  refuse(name: string, stamp: Stamp | undefined, error: unknown): void {
+    this.#withdraw(name, false);
+    const wasSaid = this.#refused.has(name);
+    const passing = [error, (error as Error).cause].some((fault) => (fault as NodeJS.ErrnoException)?.syscall);
+    this.#refused.set(name, { stamp, passing });
+    if (wasSaid) return;
+    const reason =
+      error instanceof MillraceError ? error.message : `Cannot read ${this.#folder.pathOf(name)}: ${messageOf(error)}.`;
+    this.#context.log.warn(`${reason} It is skipped until it ${passing ? "can be read" : "changes"}.`);
+  }
+
+  /** Waits for the files that are being written now, except those that are still changing after `maxWaitMs`. */
+  async settled(): Promise<void> {
+    const deadline = Date.now() + this.#options.maxWaitMs;
     for (const name of [...this.#unsettled.keys()]) {
-      while (this.#unsettled.has(name)) await sleep(CATCH_UP_POLL_MS);
+      while ((this.#unsettled.get(name)?.since ?? Number.POSITIVE_INFINITY) <= deadline) await sleep(CATCH_UP_POLL_MS);
     }
   }
 
-  async seal(): Promise<void> {
+  /** Called after a whole listing, which has looked at every file that one that is gone could have become. */
+  listed(startedAt: number): void {
+    const waiting = this.#seen.hasGone() || this.#missed.size > 0 ? this.#waitingByInode() : new Map<number, Stamp>();
+    this.#reportMissed(waiting);
+    if (this.#seen.expire(startedAt, waiting)) this.#context.wake();
+  }
+
+  seal(): void {
     this.#sealed = true;
-    clearTimeout(this.#listingTimer);
-    for (const { timer } of this.#unsettled.values()) clearTimeout(timer);
-    this.#unsettled.clear();
-    await this.#watcher?.close();
+    if (this.#missed.size > 0) this.#reportMissed(this.#waitingByInode());
+    for (const name of [...this.#unsettled.keys()]) this.#stopWaiting(name);
   }
 
-  look(name: string): Promise<void> {
-    if (!this.#watched.reads(name)) return Promise.resolve();
-    const look = (this.#looking.get(name) ?? Promise.resolve())
-      .then(() => this.#look(name))
-      .catch((error: unknown) => {
-        this.#settle(name);
-        this.#context.log.warn(`Cannot look at ${path.join(this.#folder, name)}: ${messageOf(error)}.`);
-      })
-      .finally(() => this.#looking.get(name) === look && this.#looking.delete(name));
-    this.#looking.set(name, look);
-    return look;
-  }
-
-  async #look(name: string): Promise<void> {
-    const file = path.join(this.#folder, name);
-    const stamp = await stampOf(file);
+  /** Notes what has become of a name. `forGood` says that a missing file is not just being saved anew. */
+  look(name: string, forGood = false): void {
+    const stamp = this.#stampOf(name);
+    if (stamp === null) return;
     if (stamp) this.#seen.notePresent(name);
-    else if (this.#inBatch.has(name)) this.#inBatch.set(name, true);
-    else await this.#seen.noteMissing([name], false);
-    if (this.#sealed || sameStamp(stamp, this.#ready.get(name)) || sameStamp(stamp, this.#refused.get(name))) return;
-    this.#refused.delete(name);
-    if (this.#ready.delete(name) && !stamp && !this.#seen.get(name) && !this.#inBatch.has(name))
-      this.#context.log.warn(`${file} was removed before it was read.`);
-    if (!stamp || stamp.size === 0 || sameStamp(stamp, this.#seen.get(name))) return this.#settle(name);
+    else if (!this.#inBatch.has(name)) this.#seen.noteMissing(name, forGood);
+    if (this.#sealed || sameStamp(stamp, this.#ready.get(name))) return;
+    const refusal = this.#refused.get(name);
+    if (refusal && !sameStamp(stamp, refusal.stamp)) this.#refused.delete(name);
+    else if (refusal && !refusal.passing) return;
 
     const before = this.#unsettled.get(name);
+    this.#withdraw(name, !stamp);
+    if (this.#aside.stillHolds(name, stamp) || !stamp || stamp.size === 0) return;
+    if (this.#isRead(name, stamp) || !this.#folder.reads(name)) return;
     const since = before && sameStamp(before.stamp, stamp) ? before.since : Date.now();
-    const wait = await this.#timeToSettle(file, stamp, since);
-    this.#settle(name);
-    if (this.#sealed) return;
-    if (wait > 0) {
-      let warnAt =
-        before?.warnAt ?? Date.now() + Math.max(WARN_OF_WAIT_MS, 2 * OPEN_LINE_PATIENCE * this.#options.settleMs);
-      if (Date.now() >= warnAt) {
-        this.#context.log.warn(`${file} is still being written, and is not read until it rests for settleMs.`);
-        warnAt = Number.POSITIVE_INFINITY;
-      }
-      this.#unsettled.set(name, { stamp, since, warnAt, timer: setTimeout(() => void this.look(name), wait) });
-    } else {
-      this.#ready.set(name, stamp);
-      this.#readyIsSorted = false;
-      this.#context.wake();
+    const pause = this.#timeToSettle(name, stamp, since);
+    if (pause > 0) {
+      this.#wait(name, stamp, since, pause, before);
+      return;
+    }
+    this.#ready.set(name, stamp);
+    this.#readyIsSorted = false;
+    this.#context.wake();
+  }
+
+  /** Null if the system would not say. */
+  #stampOf(name: string): Stamp | undefined | null {
+    try {
+      return stampOf(this.#folder.pathOf(name));
+    } catch (error) {
+      this.refuse(name, undefined, error);
+      return null;
     }
   }
 
-  #settle(name: string): void {
+  #isRead(name: string, stamp: Stamp): boolean {
+    const seen = this.#seen.get(name);
+    return sameStamp(stamp, seen?.held && this.#options.tail ? { ...seen, size: seen.size + seen.held } : seen);
+  }
+
+  #withdraw(name: string, isGone: boolean): void {
+    const stamp = this.#ready.get(name) ?? this.#unsettled.get(name)?.stamp;
+    if (!stamp) return;
+    this.#ready.delete(name);
+    this.#stopWaiting(name);
+    if (isGone && !this.#inBatch.has(name) && stamp.size !== this.#seen.get(name)?.size) this.#missed.set(name, stamp);
+    if (this.#sealed) this.#reportMissed(new Map());
+  }
+
+  #reportMissed(waiting: ReadonlyMap<number, Stamp>): void {
+    for (const [name, stamp] of this.#missed) {
+      const other = waiting.get(stamp.ino);
+      const wasRenamed = (other && sameFile(stamp, other)) || (this.#seen.find(stamp)?.file.size ?? 0) >= stamp.size;
+      if (!wasRenamed) this.#context.log.warn(`${this.#folder.pathOf(name)} was removed before it was read.`);
+    }
+    this.#missed.clear();
+  }
+
+  #waitingByInode(): Map<number, Stamp> {
+    const others = [...this.#unsettled.values(), ...this.#refused.values()].flatMap(({ stamp }) => stamp ?? []);
+    return new Map([...this.#ready.values(), ...others].map((stamp) => [stamp.ino, stamp]));
+  }
+
+  #wait(name: string, stamp: Stamp, since: number, pause: number, before?: Unsettled): void {
+    const began = before?.began ?? since;
+    const overdue = began + this.#options.maxWaitMs;
+    if (before && before.since <= overdue && since > overdue)
+      this.#context.log.warn(
+        `${this.#folder.pathOf(name)} is still being written, and is not read until it rests for settleMs. To read it as it grows, set tail.`,
+      );
+    clearTimeout(this.#unsettled.get(name)?.timer);
+    const timer = setTimeout(() => this.look(name), Math.min(Math.max(pause, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS));
+    this.#unsettled.set(name, { stamp, since, began, timer });
+  }
+
+  #stopWaiting(name: string): void {
     clearTimeout(this.#unsettled.get(name)?.timer);
     this.#unsettled.delete(name);
   }
 
-  async #timeToSettle(file: string, { ctimeMs, mtimeMs, size }: Stamp, since: number): Promise<number> {
-    if (wasMovedIntoPlace({ ctimeMs, mtimeMs })) return 0;
+  #timeToSettle(name: string, stamp: Stamp, since: number): number {
+    const { settleMs, tail } = this.#options;
+    if (wasMovedIntoPlace(stamp) || (tail && !hasGzipName({ path: name }))) return 0;
     // The file's clock may be another machine's, and run ahead of ours.
-    const quiet = Date.now() - Math.min(since, Math.max(ctimeMs, mtimeMs));
-    const { settleMs } = this.#options;
-    if (quiet < settleMs || quiet >= OPEN_LINE_PATIENCE * settleMs) return Math.max(0, settleMs - quiet);
-    return (await openLineAt(file, size).catch(() => undefined)) === undefined
-      ? 0
-      : OPEN_LINE_PATIENCE * settleMs - quiet;
-  }
-
-  async #list(goneForGood: boolean): Promise<void> {
-    const names = await this.#watched.list().catch((error: unknown) => {
-      if (!this.#folderMissing)
-        this.#context.log.warn(`Cannot list ${this.#folder}: ${messageOf(error)}. Waiting for it to come back.`);
-      return undefined;
-    });
-    this.#folderMissing = names === undefined;
-    if (!names || this.#sealed) return;
-    const present = new Set(names);
-    // A file that was read after the listing began is not in it, so each is checked again.
-    const missing: string[] = [];
-    for (const name of this.#seen.names()) {
-      if (!present.has(name) && !(await stampOf(path.join(this.#folder, name)).catch(() => true))) missing.push(name);
+    const quiet = Date.now() - Math.min(since, Math.max(stamp.ctimeMs, stamp.mtimeMs));
+    const longest = openRecordWaitMs(this.#options);
+    if (quiet < settleMs || quiet >= longest) return Math.max(0, settleMs - quiet);
+    try {
+      return openLineAt(this.#folder.pathOf(name), stamp.size) === undefined ? 0 : longest - quiet;
+    } catch {
+      // Reading it fails in the same way, and says why.
+      return 0;
     }
-    await this.#seen.noteMissing(missing, goneForGood);
-    while (names.length > 0 && !this.#sealed)
-      await Promise.all(names.splice(-LOOKS_AT_ONCE).map((name) => this.look(name)));
-    if (this.#seen.hasGone()) this.#context.wake();
-  }
-
-  async #listRegularly(): Promise<void> {
-    const started = Date.now();
-    await this.#list(false);
-    const pause = Math.max(this.#options.listIntervalMs, (Date.now() - started) / LISTING_SHARE);
-    if (!this.#sealed) this.#listingTimer = setTimeout(() => this.#listRegularly().catch(this.#context.fail), pause);
   }
 }

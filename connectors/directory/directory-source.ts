@@ -1,178 +1,187 @@
-import path from "node:path";
-import { openLineAt } from "../../src/contracts/disk.js";
 import type { FileRange } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
 import type { Slice, Source, SourceContext, SourceProvider } from "../../src/contracts/source.js";
-import { hasGzipName } from "../lines/gzip.js";
+import { MillraceError } from "../../src/errors/millrace-error.js";
 import { Arrivals } from "./arrivals.js";
-import { checksumOf, restOfLine, type Stamp, sameStamp, stampOf } from "./file-facts.js";
+import { archiveOf, Cleaner } from "./cleaner.js";
+import type { Stamp } from "./file-facts.js";
+import { Lookout } from "./lookout.js";
 import { DIRECTORY_OPTIONS, type DirectoryOptions } from "./options.js";
-import { type SeenFile, SeenFiles } from "./seen-files.js";
+import { type Piece, Pieces, stampBehind } from "./pieces.js";
+import { framingOf } from "./record-ends.js";
+import { SeenFiles } from "./seen-files.js";
+import { SetAside } from "./set-aside.js";
 import { WatchedFolder } from "./watched-folder.js";
-
-/** A file's bytes from `start` up to `file.size`. */
-interface Piece {
-  readonly name: string;
-  readonly start: number;
-  readonly file: SeenFile;
-  /** The growth continued a record that was read without its line end. The rest of it lies before `start`. */
-  readonly torn?: boolean;
-}
 
 class DirectorySource implements Source<readonly Piece[]> {
   readonly description: string;
   readonly logsInput = false;
-  readonly arrivals: Arrivals;
+  readonly lookout: Lookout;
   readonly #folder: WatchedFolder;
   readonly #seen: SeenFiles;
+  readonly #aside: SetAside;
+  readonly #arrivals: Arrivals;
+  readonly #pieces: Pieces;
+  readonly #cleaner: Cleaner | undefined;
   readonly #options: DirectoryOptions;
   readonly #context: SourceContext;
+  #cleaning: Promise<void> | undefined;
 
-  constructor(folder: WatchedFolder, seen: SeenFiles, context: SourceContext) {
+  constructor(
+    folder: WatchedFolder,
+    seen: SeenFiles,
+    aside: SetAside,
+    cleaner: Cleaner | undefined,
+    options: DirectoryOptions,
+    context: SourceContext,
+  ) {
     this.description = `FileStreamSource[file:${folder.path}]`;
     this.#folder = folder;
     this.#seen = seen;
-    this.#options = readOptions(DIRECTORY_OPTIONS, context.read.options);
+    this.#aside = aside;
+    this.#cleaner = cleaner;
+    this.#options = options;
     this.#context = context;
-    this.arrivals = new Arrivals(folder, seen, this.#options, context);
+    this.#pieces = new Pieces(folder, seen, options, framingOf(context.read), context.log);
+    this.#arrivals = new Arrivals(folder, seen, aside, options, context);
+    this.lookout = new Lookout(folder, seen, this.#arrivals, context);
   }
 
   hasPending(): boolean {
-    return this.arrivals.hasReady();
+    return this.#arrivals.hasReady();
   }
 
-  catchUp(): Promise<void> {
-    return this.arrivals.catchUp();
+  async catchUp(): Promise<void> {
+    await this.lookout.list(true);
+    await this.#arrivals.settled();
   }
 
-  seal(): Promise<void> {
-    return this.arrivals.seal();
+  async seal(): Promise<void> {
+    this.#arrivals.seal();
+    await Promise.all([this.lookout.close(), this.#cleaning]);
   }
 
   async plan(): Promise<readonly Piece[] | undefined> {
+    await this.#cleaning;
     const { maxFilesPerTrigger, maxBytesPerTrigger = Number.POSITIVE_INFINITY } = this.#options;
-    const pieces = new Map<string, Piece>();
-    const touched = new Map<string, SeenFile>();
+    const pieces: Piece[] = [];
+    const touched: Piece[] = [];
+    // A file that changes meanwhile becomes ready again, and so comes round again.
+    const tried = new Set<string>();
     let bytes = 0;
-    for (const [name, stamp] of this.arrivals.ready()) {
-      if (pieces.has(name)) continue;
+    for (const [name, stamp] of this.#arrivals.ready()) {
+      if (tried.has(name)) continue;
+      tried.add(name);
       const added = stamp.size - Math.min(stamp.size, this.#seen.get(name)?.size ?? 0) || stamp.size;
-      if (pieces.size === maxFilesPerTrigger || (pieces.size > 0 && bytes + added > maxBytesPerTrigger)) break;
-      try {
-        const piece = await this.#pieceOf(name, stamp);
-        if (piece.start < stamp.size || piece.torn) {
-          await this.#context.format?.checkFile(this.#rangeOf(piece, true), this.#context.read.options);
-          pieces.set(name, piece);
-          bytes += stamp.size - piece.start;
-        } else {
-          touched.set(name, piece.file);
-          this.arrivals.done(name, stamp);
-        }
-      } catch (error) {
-        this.arrivals.refuse(name, stamp, error);
-      }
+      if (pieces.length === maxFilesPerTrigger || (pieces.length > 0 && bytes + added > maxBytesPerTrigger)) break;
+      const piece = await this.#pieceOf(name, stamp);
+      if (!piece) continue;
+      (hasInput(piece) ? pieces : touched).push(piece);
+      bytes += piece.file.size - piece.start;
     }
     await this.#seen.tidy(touched);
-    return pieces.size > 0 ? [...pieces.values()] : undefined;
+    await this.#aside.tidy();
+    for (const piece of touched) this.#arrivals.done(piece.name, stampBehind(piece));
+    if (touched.length > 0) await this.#cleaner?.clean(touched.map(({ name }) => name));
+    return pieces.length > 0 ? pieces : undefined;
   }
 
   async read(pieces: readonly Piece[]): Promise<Slice> {
-    this.arrivals.beginBatch(pieces.map(({ name }) => name));
+    this.#arrivals.beginBatch(pieces.map(({ name }) => name));
     const found = new Map<Piece, FileRange>();
-    const lost: Piece[] = [];
     for (const piece of pieces) {
-      const state = await this.#stateOf(piece);
-      if (state === "lost") lost.push(piece);
-      else found.set(piece, this.#rangeOf(piece, state === "same"));
+      const state = await this.#pieces.stateOf(piece);
+      if (state !== "lost") found.set(piece, this.#rangeOf(piece, state === "same"));
     }
-    for (const { name, file } of lost) {
-      this.arrivals.done(name, file);
-      await this.arrivals.look(name);
-    }
-    const { changes, logOffset, apply } = await this.#seen.record(
-      new Map([...found.keys()].map(({ name, file }) => [name, file])),
+    return this.#sliceOf(pieces, found, new Set());
+  }
+
+  #sliceOf(pieces: readonly Piece[], found: ReadonlyMap<Piece, FileRange>, unreadable: ReadonlySet<string>): Slice {
+    const isRead = (piece: Piece): boolean => !unreadable.has(this.#folder.pathOf(piece.name));
+    const read = [...found.keys()].filter(isRead);
+    const seen = this.#seen.record(read);
+    const aside = this.#aside.record(
+      new Map([...found.keys()].filter((piece) => !isRead(piece)).map((piece) => [piece.name, stampBehind(piece)])),
     );
     return {
       data: { kind: "files", files: [...found.values()].filter(({ start, end }) => start < end) },
-      lost: lost.map(({ name }) => this.#pathOf(name)),
-      malformedRows: [...found.keys()].filter(({ torn }) => torn).length,
-      endOffset: { logOffset },
-      progress: changes,
+      lost: pieces.filter((piece) => !found.has(piece)).map(({ name }) => this.#folder.pathOf(name)),
+      malformedRows: read.filter(({ torn }) => torn).length,
+      endOffset: { logOffset: seen.logOffset },
+      progress: [...seen.changes, ...aside.changes],
       unchanged: async () => {
         for (const [piece, { whole }] of found) {
-          const state = await this.#stateOf(piece);
+          const state = await this.#pieces.stateOf(piece);
           if (state === "lost" || (whole && state === "grown")) return false;
         }
         return true;
       },
+      without: async (paths) => this.#sliceOf(pieces, found, new Set([...unreadable, ...paths])),
       committed: () => {
-        apply();
-        for (const { name, file } of found.keys()) this.arrivals.done(name, file);
-        this.arrivals.endBatch();
+        seen.apply();
+        aside.apply();
+        this.#arrivals.endBatch();
+        for (const piece of pieces) this.#arrivals.done(piece.name, stampBehind(piece));
+        const names = read.map(({ name }) => name);
+        for (const name of names) this.lookout.noteRead(name);
+        this.#cleaning = this.#cleaner?.clean(names).catch(this.#context.fail);
+        return this.#cleaning;
       },
     };
   }
 
-  #rangeOf({ name, start, file }: Piece, unchanged: boolean): FileRange {
+  /** Undefined if the file cannot be read now, in which case the arrivals have been told why. */
+  async #pieceOf(name: string, stamp: Stamp): Promise<Piece | undefined> {
+    const { format, read } = this.#context;
+    try {
+      const piece = await this.#pieces.unread(name, stamp);
+      if (!piece) this.#arrivals.changed(name);
+      else if (hasInput(piece)) {
+        await format?.checkFile(this.#rangeOf(piece, true), read.options);
+        return piece;
+      } else if (piece.beyond && piece.file.held === undefined) this.#arrivals.postpone(name, stamp);
+      else return piece;
+    } catch (error) {
+      this.#arrivals.refuse(name, stamp, error);
+    }
+    return undefined;
+  }
+
+  #rangeOf({ name, start, file, beyond }: Piece, endsFile: boolean): FileRange {
     return {
-      path: this.#pathOf(name),
+      path: this.#folder.pathOf(name),
       start,
       end: file.size,
-      whole: start === 0 && unchanged,
+      whole: start === 0 && endsFile && !beyond,
       partition: this.#folder.partitionOf(name),
     };
   }
+}
 
-  #pathOf(name: string): string {
-    return path.join(this.#folder.path, name);
-  }
-
-  /** The part of a file that has not been read. If the bytes that were read are still there, that is what follows them. */
-  async #pieceOf(name: string, stamp: Stamp): Promise<Piece> {
-    const file = this.#pathOf(name);
-    const seen = this.#seen.get(name);
-    if (!seen || seen.size > stamp.size || (await checksumOf(file, 0, seen.size)) !== seen.checksum) {
-      if (seen) this.#context.log.warn(`${file} was replaced, so all of it is new input.`);
-      return { name, start: 0, file: { ...stamp, checksum: await checksumOf(file, 0, stamp.size) } };
-    }
-    if (seen.ino !== stamp.ino && seen.size < stamp.size) {
-      this.#context.log.warn(
-        `${file} was replaced by a file that starts with the same ${seen.size} bytes, so only the rest is new input.`,
-      );
-    }
-    const grown = { ...stamp, checksum: await checksumOf(file, seen.size, stamp.size, seen.checksum) };
-    const firstHalf =
-      seen.size < stamp.size && !hasGzipName({ path: file }) ? await openLineAt(file, seen.size) : undefined;
-    if (firstHalf === undefined) return { name, start: seen.size, file: grown };
-    const { text, next } = await restOfLine(file, seen.size, stamp.size);
-    if (text !== "") {
-      const halves = `${JSON.stringify(firstHalf)} was read as its last record, and has now grown by ${JSON.stringify(text)}`;
-      this.#context.log.warn(
-        `In ${file}, ${halves}, which is left out. Write files under a hidden name and rename them, or raise settleMs.`,
-      );
-    }
-    return { name, start: next, file: grown, torn: text !== "" };
-  }
-
-  async #stateOf({ name, file }: Piece): Promise<"same" | "grown" | "lost"> {
-    const now = await stampOf(this.#pathOf(name)).catch(() => undefined);
-    if (!now || file.checksum < 0) return "lost";
-    if (sameStamp(now, file)) return "same";
-    if ((await checksumOf(this.#pathOf(name), 0, file.size).catch(() => -1)) !== file.checksum) return "lost";
-    return now.size === file.size ? "same" : "grown";
-  }
+function hasInput({ start, file, torn }: Piece): boolean {
+  return start < file.size || torn === true;
 }
 
 export const directorySource: SourceProvider = {
   options: DIRECTORY_OPTIONS,
   async schema(read) {
-    await WatchedFolder.of(read);
+    const options = readOptions(DIRECTORY_OPTIONS, read.options);
+    await archiveOf(await WatchedFolder.of(read), options);
+    if (options.tail && !framingOf(read))
+      throw new MillraceError(
+        "INVALID_OPTION_VALUE",
+        `\`tail\` needs files of lines, but this ${read.format} stream reads each file as a whole. Leave it out.`,
+      );
     return undefined;
   },
   async open(context) {
+    const options = readOptions(DIRECTORY_OPTIONS, context.read.options);
     const folder = await WatchedFolder.of(context.read);
-    const source = new DirectorySource(folder, await SeenFiles.open(context.store, folder.path), context);
-    if (context.live) await source.arrivals.watch();
+    const seen = await SeenFiles.open(context.store, folder.path);
+    const aside = await SetAside.open(context.store, context.read);
+    const cleaner = await Cleaner.open(folder, seen, options, context);
+    const source = new DirectorySource(folder, seen, aside, cleaner, options, context);
+    if (context.live) await source.lookout.keepWatch(options.listIntervalMs);
     return source;
   },
 };

@@ -1,3 +1,4 @@
+import { type Stats, statSync } from "node:fs";
 import fs from "node:fs/promises";
 import { crc32 } from "node:zlib";
 import { ifGone, readRange } from "../../src/contracts/disk.js";
@@ -8,18 +9,37 @@ export interface Stamp {
   readonly mtimeMs: number;
   readonly ctimeMs: number;
   readonly ino: number;
+  /** Zero or missing where the file system does not keep it. */
+  readonly birthtimeMs?: number;
+}
+
+/** Synchronous, so that an answer cannot be out of date by the time it is acted on. It also costs a fifth as much. */
+export function statsOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    return ifGone(undefined)(error as NodeJS.ErrnoException);
+  }
 }
 
 /** Undefined if the path is not a regular file. */
-export async function stampOf(path: string): Promise<Stamp | undefined> {
-  const stats = await fs.stat(path).catch(ifGone(undefined));
-  return stats?.isFile()
-    ? { size: stats.size, mtimeMs: stats.mtimeMs, ctimeMs: stats.ctimeMs, ino: stats.ino }
-    : undefined;
+export function stampOf(path: string): Stamp | undefined {
+  const stats = statsOf(path);
+  if (!stats?.isFile()) return undefined;
+  const { size, mtimeMs, ctimeMs, ino, birthtimeMs } = stats;
+  return { size, mtimeMs, ctimeMs, ino, birthtimeMs };
 }
 
 export function sameStamp(a: Stamp | undefined, b: Stamp | undefined): boolean {
   return a !== undefined && a.size === b?.size && a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs && a.ino === b.ino;
+}
+
+/** Whether two stamps are surely of one file, under whatever names. An inode alone is not enough, as they are reused. */
+export function sameFile(a: Stamp, b: Stamp): boolean {
+  if (a.ino !== b.ino) return false;
+  return a.birthtimeMs && b.birthtimeMs
+    ? a.birthtimeMs === b.birthtimeMs
+    : a.size === b.size && a.mtimeMs === b.mtimeMs;
 }
 
 const READ_BYTES = 2 ** 20;
@@ -40,6 +60,15 @@ export async function checksumOf(path: string, start: number, end: number, befor
   } finally {
     await handle.close();
   }
+}
+
+const EDGE_BYTES = 2 ** 15;
+
+/** The CRC-32 of both ends of a file's first `size` bytes. Undefined if those are so few that all may as well be read. */
+export async function edgesOf(path: string, size: number): Promise<number | undefined> {
+  if (size <= 2 * EDGE_BYTES) return undefined;
+  const head = await checksumOf(path, 0, EDGE_BYTES);
+  return head < 0 ? head : checksumOf(path, size - EDGE_BYTES, size, head);
 }
 
 const SHOWN_BYTES = 200;

@@ -1,12 +1,23 @@
-import fs from "node:fs/promises";
 import { type Change, jsonChange, parseJson, readJson, type Store } from "../../src/contracts/checkpoint.js";
-import { ifGone } from "../../src/contracts/disk.js";
-import type { Stamp } from "./file-facts.js";
+import { type Stamp, sameFile, statsOf } from "./file-facts.js";
 
 /** A file whose first `size` bytes are committed. */
 export interface SeenFile extends Stamp {
   /** The CRC-32 of those bytes, which tells growth and a touch from a replacement. */
   readonly checksum: number;
+  /** The CRC-32 of both their ends, which does the same for a large file that grows. */
+  readonly edges?: number;
+  /** The bytes after them that `tail` left, as they have no line end yet. */
+  readonly held?: number;
+  /** The inode of the input folder that held it. */
+  readonly folder?: number;
+}
+
+export interface Sighting {
+  readonly name: string;
+  readonly file: SeenFile;
+  /** It was seen before under another name. */
+  readonly renamed?: boolean;
 }
 
 interface Position {
@@ -14,37 +25,45 @@ interface Position {
   readonly logOffset: number;
   /** The folder's inode at that time. */
   readonly folder: number;
+  /** Folders that stood at the path before it, by inode, with the time when each was given up. */
+  readonly earlier?: Readonly<Record<string, number>>;
 }
+
+/** What a write does to the set: each name's new entry, or undefined to forget it. */
+type Edits = Map<string, SeenFile | undefined>;
 
 const PREFIX = "file/";
 /** An editor that saves may remove a file for a moment, which must not make its old rows new. */
 const GONE_FOR_GOOD_MS = 1000;
+/** How long the files of a folder that another has replaced are remembered, in case it comes back. */
+const EARLIER_FOLDER_MS = 7 * 24 * 3600_000;
+/** Starts the entry of a file that has lost its name to another, and may turn up under a new one. No name starts so. */
+const NAMELESS = "/";
 
 /** The files that have been read, by name. Those that leave the folder are forgotten, so that this stays small. */
 export class SeenFiles {
   readonly #store: Store;
   readonly #folder: string;
-  readonly #files: Map<string, SeenFile>;
+  readonly #files = new Map<string, SeenFile>();
+  readonly #nameByInode = new Map<number, string>();
   /** When each was first missed. */
   readonly #gone = new Map<string, number>();
+  /** Those of them that a listing has found under no other name. */
+  readonly #expired = new Set<string>();
   #position: Position;
 
-  private constructor(store: Store, folder: string, files: Map<string, SeenFile>, position: Position) {
+  private constructor(store: Store, folder: string, position: Position) {
     this.#store = store;
     this.#folder = folder;
-    this.#files = files;
     this.#position = position;
   }
 
   static async open(store: Store, folder: string): Promise<SeenFiles> {
-    const files = new Map<string, SeenFile>();
-    for await (const [key, value] of store.entries(PREFIX)) files.set(key.slice(PREFIX.length), parseJson(value));
-    return new SeenFiles(
-      store,
-      folder,
-      files,
-      (await readJson<Position>(store, "position")) ?? { logOffset: -1, folder: -1 },
-    );
+    const position = (await readJson<Position>(store, "position")) ?? { logOffset: -1, folder: -1 };
+    const seen = new SeenFiles(store, folder, position);
+    for await (const [key, value] of store.entries(PREFIX))
+      seen.#set(key.slice(PREFIX.length), { folder: position.folder, ...parseJson<SeenFile>(value) }, 0);
+    return seen;
   }
 
   /** Undefined for a file that was never read, or that was gone for good before one of its name came again. */
@@ -52,66 +71,128 @@ export class SeenFiles {
     return this.#isGoneForGood(name) ? undefined : this.#files.get(name);
   }
 
+  /** The entry of the file that has this stamp, whatever it was called then. */
+  find(stamp: Stamp): Sighting | undefined {
+    const name = this.#nameByInode.get(stamp.ino);
+    const file = name === undefined ? undefined : this.#files.get(name);
+    return name !== undefined && file && sameFile(file, stamp) ? { name, file } : undefined;
+  }
+
   names(): string[] {
-    return [...this.#files.keys()];
+    return [...this.#files.keys()].filter((name) => !name.startsWith(NAMELESS));
   }
 
   notePresent(name: string): void {
     if (!this.#isGoneForGood(name)) this.#gone.delete(name);
   }
 
-  /** Files are not gone if the folder itself is, or if an empty mount point stands in its place. */
-  async noteMissing(names: readonly string[], forGood: boolean): Promise<void> {
-    const known = names.filter((name) => this.#files.has(name));
-    if (known.length === 0 || (await this.#folderInode()) !== this.#position.folder) return;
-    for (const name of known) this.#gone.set(name, forGood ? 0 : (this.#gone.get(name) ?? Date.now()));
+  /** A file is not gone if its folder is, or if another folder, such as an empty mount point, stands in its place. */
+  noteMissing(name: string, forGood: boolean): void {
+    const home = this.#files.get(name)?.folder;
+    if (home === undefined) return;
+    const mayReturn = home === this.#position.folder || home in this.#earlierFolders();
+    if (mayReturn && home !== this.#folderInode()) return;
+    this.#gone.set(name, forGood ? 0 : (this.#gone.get(name) ?? Date.now()));
   }
 
   hasGone(): boolean {
     return this.#gone.size > 0;
   }
 
-  /** Between batches: forgets what is gone, and stores the new stamps of files whose content did not change. */
-  async tidy(touched: ReadonlyMap<string, SeenFile>): Promise<void> {
-    const gone = [...this.#gone.keys()].filter((name) => this.#isGoneForGood(name) && !touched.has(name));
-    if (gone.length + touched.size === 0) return;
-    await this.#store.write([...gone.map((name) => ({ key: PREFIX + name })), ...changesOf(touched)]);
-    for (const name of gone) {
-      this.#files.delete(name);
-      this.#gone.delete(name);
+  /** After a whole listing: lets `tidy` forget what is gone, unless it waits under a new name. Tells whether there is any. */
+  expire(listedAt: number, waiting: ReadonlyMap<number, Stamp>): boolean {
+    for (const [name, since] of this.#gone) {
+      const file = this.#files.get(name);
+      const other = file && waiting.get(file.ino);
+      if (listedAt - since >= GONE_FOR_GOOD_MS && !(other && sameFile(file, other))) this.#expired.add(name);
     }
-    this.#remember(touched);
+    return this.#expired.size > 0;
+  }
+
+  /** Between batches: forgets what has expired, and stores the new names and stamps of files with nothing new to read. */
+  async tidy(touched: readonly Sighting[]): Promise<void> {
+    if (this.#expired.size + touched.length === 0) return;
+    const forgotten: Edits = new Map([...this.#expired].map((name) => [name, undefined]));
+    await this.#write(new Map([...forgotten, ...this.#editsFor(touched)]));
+  }
+
+  forget(names: readonly string[]): Promise<void> {
+    return this.#write(new Map(names.map((name) => [name, undefined])));
   }
 
   /** The changes that record files as read, and what to call once they are committed. */
-  async record(files: ReadonlyMap<string, SeenFile>): Promise<{ changes: Change[]; logOffset: number; apply(): void }> {
-    const position = {
-      logOffset: this.#position.logOffset + 1,
-      folder: (await this.#folderInode()) ?? this.#position.folder,
-    };
+  record(read: readonly Sighting[]): { changes: Change[]; logOffset: number; apply(): void } {
+    const edits = this.#editsFor(read);
+    const { logOffset, folder: before } = this.#position;
+    const folder = this.#folderInode() ?? before;
+    const earlier = { ...this.#earlierFolders(), ...(before !== folder && before >= 0 && { [before]: Date.now() }) };
+    const position = { logOffset: logOffset + 1, folder, earlier };
     const apply = (): void => {
       this.#position = position;
-      this.#remember(files);
+      this.#apply(edits);
     };
-    return { changes: [jsonChange("position", position), ...changesOf(files)], logOffset: position.logOffset, apply };
+    return { changes: [jsonChange("position", position), ...changesOf(edits)], logOffset: position.logOffset, apply };
   }
 
-  #remember(files: ReadonlyMap<string, SeenFile>): void {
-    for (const [name, file] of files) {
-      this.#files.set(name, file);
-      this.#gone.delete(name);
+  #editsFor(sightings: readonly Sighting[]): Edits {
+    const folder = this.#folderInode() ?? this.#position.folder;
+    const edits: Edits = new Map();
+    for (const { file, renamed } of sightings) {
+      const oldName = renamed ? this.#nameByInode.get(file.ino) : undefined;
+      if (oldName !== undefined) edits.set(oldName, undefined);
     }
+    for (const { name, file } of sightings) {
+      const displaced = edits.has(name) ? undefined : this.#files.get(name);
+      if (displaced && displaced.ino !== file.ino) edits.set(NAMELESS + displaced.ino, displaced);
+      edits.set(name, { ...file, folder });
+    }
+    return edits;
+  }
+
+  async #write(edits: Edits): Promise<void> {
+    await this.#store.write(changesOf(edits));
+    this.#apply(edits);
+  }
+
+  #apply(edits: Edits): void {
+    for (const name of edits.keys()) {
+      const inode = this.#files.get(name)?.ino;
+      if (inode !== undefined && this.#nameByInode.get(inode) === name) this.#nameByInode.delete(inode);
+      this.#files.delete(name);
+      this.#gone.delete(name);
+      this.#expired.delete(name);
+    }
+    for (const [name, file] of edits) if (file) this.#set(name, file, Date.now());
+  }
+
+  #set(name: string, file: SeenFile, since: number): void {
+    this.#files.set(name, file);
+    // Of two entries with one inode, the older is of a file that was deleted.
+    const rival = this.#files.get(this.#nameByInode.get(file.ino) ?? name);
+    if (!rival || rival.ctimeMs <= file.ctimeMs) this.#nameByInode.set(file.ino, name);
+    if (name.startsWith(NAMELESS)) this.#gone.set(name, since);
   }
 
   #isGoneForGood(name: string): boolean {
-    return Date.now() - (this.#gone.get(name) ?? Number.POSITIVE_INFINITY) >= GONE_FOR_GOOD_MS;
+    const since = this.#gone.get(name);
+    return since !== undefined && Date.now() - since >= GONE_FOR_GOOD_MS;
   }
 
-  async #folderInode(): Promise<number | undefined> {
-    return (await fs.stat(this.#folder).catch(ifGone(undefined)))?.ino;
+  #earlierFolders(): Record<string, number> {
+    const all = Object.entries(this.#position.earlier ?? {});
+    return Object.fromEntries(all.filter(([, leftAt]) => Date.now() - leftAt < EARLIER_FOLDER_MS));
+  }
+
+  #folderInode(): number | undefined {
+    try {
+      return statsOf(this.#folder)?.ino;
+    } catch {
+      // A mount that does not answer is away, like one that is not there. The listing says so.
+      return undefined;
+    }
   }
 }
 
-function changesOf(files: ReadonlyMap<string, SeenFile>): Change[] {
-  return [...files].map(([name, file]) => jsonChange(PREFIX + name, file));
+function changesOf(edits: Edits): Change[] {
+  return [...edits].map(([name, file]) => (file ? jsonChange(PREFIX + name, file) : { key: PREFIX + name }));
 }

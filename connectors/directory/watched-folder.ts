@@ -70,14 +70,24 @@ export class WatchedFolder {
     return this.#recursive || pairs.length === 0 ? undefined : pairs;
   }
 
-  /** The names of all that is not a folder, in the folder and in the subfolders that it enters. */
-  async list(inside = ""): Promise<string[]> {
-    const entries = await fs.readdir(path.join(this.path, inside), { withFileTypes: true });
-    const found = entries.map((entry) => {
-      const name = inside + entry.name;
-      if (!entry.isDirectory()) return name;
-      return this.enters(name) ? this.list(name + path.sep).catch(ifGone([])) : [];
-    });
-    return (await Promise.all(found)).flat();
+  pathOf(name: string): string {
+    return path.join(this.path, name);
+  }
+
+  /** The names of the files that are input. `entering` is called with each folder's name before it is read. */
+  async list(entering: (name: string) => void): Promise<string[]> {
+    const names: string[] = [];
+    const folders = [""];
+    for (const folder of folders) {
+      entering(folder);
+      const reading = fs.readdir(this.pathOf(folder), { withFileTypes: true });
+      for (const entry of await (folder === "" ? reading : reading.catch(ifGone([])))) {
+        const name = folder + entry.name;
+        if (!entry.isDirectory()) {
+          if (this.reads(name)) names.push(name);
+        } else if (this.enters(name)) folders.push(name + path.sep);
+      }
+    }
+    return names;
   }
 }

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { ordinal } from "../../src/contracts/checkpoint.js";
-import { ifGone, makeFolder, onDisk, syncAll, syncPath } from "../../src/contracts/disk.js";
+import { foldersAbove, ifGone, makeFolder, onDisk, syncAll, syncPath } from "../../src/contracts/disk.js";
 import { localPath } from "../../src/contracts/local-path.js";
 import { option, readOptions } from "../../src/contracts/options.js";
 import { parsePartitionFolder } from "../../src/contracts/partition-folders.js";
@@ -34,6 +34,8 @@ class FileSink implements Sink<Prepared> {
   /** Tells this query's files from another's. */
   readonly #tag: string;
   readonly #snapshot: string | undefined;
+  /** The hidden name that this run wrote last. */
+  #lastHidden: string | undefined;
 
   constructor(folder: string, context: SinkContext) {
     this.description = `FileSink[file:${folder}]`;
@@ -45,18 +47,15 @@ class FileSink implements Sink<Prepared> {
 
   /** A new checkpoint reads all its input again, so it must not add to what an earlier one wrote. */
   async claimFolder(): Promise<void> {
-    const { nextBatchId, request, log } = this.#context;
+    const { nextBatchId, request, sharesFolder } = this.#context;
     const resumed = nextBatchId > 0;
     const names = await fs
       .readdir(this.#folder, { recursive: !resumed || request.partitionBy.length > 0 })
       .catch(ifGone(undefined));
-    if (!names && resumed)
-      log.warn(
-        `The output folder ${this.#folder} is gone. The query goes on from its checkpoint, and does not write earlier rows again.`,
-      );
+    if (!names && resumed) this.#warnOfLostFolder();
     const isForeign = (name: string): boolean =>
       name === this.#snapshot || (PART_NAME.exec(path.basename(name))?.[2] ?? this.#tag) !== this.#tag;
-    const foreign = resumed ? undefined : names?.find(isForeign);
+    const foreign = resumed || sharesFolder ? undefined : names?.find(isForeign);
     if (foreign !== undefined) {
       const advice =
         "To go on from there, use that query's checkpoint. To start again, empty the folder or choose another.";
@@ -79,6 +78,13 @@ class FileSink implements Sink<Prepared> {
     await makeFolder(this.#folder);
     await this.#checkPartitioning();
     if (this.#snapshot) this.#claim(path.join(await fs.realpath(this.#folder), this.#snapshot));
+  }
+
+  #warnOfLostFolder(): void {
+    if (this.#context.sharesFolder) return;
+    this.#context.log.warn(
+      `The output folder ${this.#folder} is gone. The query goes on from its checkpoint, and does not write earlier rows again.`,
+    );
   }
 
   #claim(snapshot: string): void {
@@ -104,7 +110,9 @@ class FileSink implements Sink<Prepared> {
   write(batch: SinkBatch): Promise<Prepared> {
     const folder = this.#folder;
     const hidden = `${HIDDEN_PREFIX}${this.#tag}-${batch.id}-${randomBytes(6).toString("hex")}`;
+    this.#lastHidden = hidden;
     return onDisk(`write to ${folder}`, async () => {
+      if (!existsSync(folder)) this.#warnOfLostFolder();
       await makeFolder(folder);
       const { rows, files, partitions } = await batch.writeFiles(
         path.join(folder, hidden),
@@ -122,29 +130,48 @@ class FileSink implements Sink<Prepared> {
     });
   }
 
-  publish({ folder: then, hidden, renames }: Prepared): Promise<void> {
+  publish(prepared: Prepared): Promise<void> {
     return onDisk(`publish in ${this.#folder}`, async () => {
       // Between runs, the folder may have been moved with its hidden files, or the query pointed at another.
-      const folder =
-        then !== this.#folder && (await fs.stat(path.join(then, hidden)).catch(ifGone(false))) ? then : this.#folder;
-      const targets = new Set(renames.map(([, to]) => path.dirname(to)));
-      // A hidden file that is not there has been published already.
-      for (const [from, to] of renames) {
-        const isPartitioned = path.dirname(to) !== ".";
-        if (isPartitioned && existsSync(path.join(folder, from))) await makeFolder(path.join(folder, path.dirname(to)));
-        await fs.rename(path.join(folder, from), path.join(folder, to)).catch(ifGone(undefined));
-      }
-      for (const target of targets) await syncPath(path.join(folder, target)).catch(ifGone(undefined));
-      if (renames[0]?.[0] !== hidden) await fs.rm(path.join(folder, hidden), { recursive: true, force: true });
+      const folder = existsSync(path.join(prepared.folder, prepared.hidden)) ? prepared.folder : this.#folder;
+      const missing = await reveal({ ...prepared, folder });
+      // Files that an earlier run prepared are missing once they are published.
+      if (missing === 0 || prepared.hidden !== this.#lastHidden) return;
+      const message = `The last batch's files vanished from ${folder} before they were published. If the folder comes back, start the query again, which publishes them.`;
+      throw new MillraceError("OUTPUT_VANISHED", message);
     });
   }
 
   discardUncommitted(): Promise<void> {
+    const { nextBatchId, log } = this.#context;
+    const prefix = `${HIDDEN_PREFIX}${this.#tag}-`;
     return onDisk(`tidy ${this.#folder}`, async () => {
-      const ours = (await fs.readdir(this.#folder)).filter((name) => name.startsWith(`${HIDDEN_PREFIX}${this.#tag}-`));
-      for (const name of ours) await fs.rm(path.join(this.#folder, name), { recursive: true, force: true });
+      for (const name of (await fs.readdir(this.#folder)).filter((found) => found.startsWith(prefix))) {
+        const place = path.join(this.#folder, name);
+        const batchId = Number.parseInt(name.slice(prefix.length), 10);
+        if (batchId >= nextBatchId || this.#snapshot) await fs.rm(place, { recursive: true, force: true });
+        else
+          log.warn(
+            `${place} has rows of batch ${batchId}, and the query went on while this folder was away. Give it a visible name if that batch is missing from the output, or else delete it.`,
+          );
+      }
     });
   }
+}
+
+/** Gives the files their visible names, and tells how many were not there. It can be run again. */
+async function reveal({ folder, hidden, renames }: Prepared): Promise<number> {
+  let missing = 0;
+  for (const [from, to] of renames) {
+    const isPartitioned = path.dirname(to) !== ".";
+    if (isPartitioned && existsSync(path.join(folder, from)))
+      await fs.mkdir(path.join(folder, path.dirname(to)), { recursive: true });
+    if (await fs.rename(path.join(folder, from), path.join(folder, to)).catch(ifGone(true))) missing++;
+  }
+  const targets = foldersAbove(renames.map(([, to]) => to));
+  for (const target of targets) await syncPath(path.join(folder, target)).catch(ifGone(undefined));
+  if (renames[0]?.[0] !== hidden) await fs.rm(path.join(folder, hidden), { recursive: true, force: true });
+  return missing;
 }
 
 /** The columns in the path of the first part file that is found, or undefined if there is none. */
@@ -177,6 +204,9 @@ export const fileSink: SinkProvider = {
     const message =
       'Writing a stream to files needs a checkpoint, so that a restart repeats no row. Add option("checkpointLocation", "…").';
     throw new MillraceError("CHECKPOINT_LOCATION_NOT_SPECIFIED", message);
+  },
+  async finish(prepared) {
+    await onDisk(`publish in ${(prepared as Prepared).folder}`, () => reveal(prepared as Prepared));
   },
   async open(context) {
     const folder = localPath(readOptions(OPTIONS, context.request.options).path as string);

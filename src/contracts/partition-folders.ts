@@ -1,9 +1,12 @@
 // Folders named `column=value`, spelt as Hive and Spark spell them.
+import { MillraceError } from "../errors/millrace-error.js";
 
 /** A file's partition columns, outermost first, each with its text or null. */
 export type Partition = readonly (readonly [column: string, value: string | null])[];
 
 const NULL_VALUE = "__HIVE_DEFAULT_PARTITION__";
+/** A stream makes a partition's folder after its commit, when it is too late for the file system to refuse the name. */
+const LONGEST_NAME_BYTES = 255;
 const SPECIAL = `"#%'*/:=?\\{[]^\x7F${process.platform === "win32" ? " <>|" : ""}`;
 
 function escaped(text: string): string {
@@ -20,7 +23,12 @@ function unescaped(text: string): string {
 
 /** One folder's name. It has an `=` and no separator, so no value can lead out of the output folder. */
 export function partitionFolder(column: string, value: string | null): string {
-  return `${escaped(column)}=${value ? escaped(value) : NULL_VALUE}`;
+  const name = `${escaped(column)}=${value ? escaped(value) : NULL_VALUE}`;
+  if (Buffer.byteLength(name) <= LONGEST_NAME_BYTES) return name;
+  throw new MillraceError(
+    "INVALID_PARTITION_VALUE",
+    `The folder ${name.slice(0, 40)}… would have a name of more than ${LONGEST_NAME_BYTES} bytes. Partition by a shorter value than \`${column}\`.`,
+  );
 }
 
 /** Undefined for a folder that is not a partition. */

@@ -1,3 +1,5 @@
+import { escapeControls } from "../errors/controls.js";
+
 export interface TableOptions {
   /** How many rows to show. If there are more, a footer says so. */
   readonly numRows: number;
@@ -11,15 +13,6 @@ type Cells = readonly string[];
 const LEAST_WIDTH = 3;
 const FULL_WIDTH =
   /[\u1100-\u115F\u2E80-\uA4CF\uAC00-\uD7A3\uF900-\uFAFF\uFE10-\uFE19\uFE30-\uFE6F\uFF00-\uFF60\uFFE0-\uFFE6]/g;
-const ESCAPES: Readonly<Record<string, string>> = {
-  "\n": "\\n",
-  "\r": "\\r",
-  "\t": "\\t",
-  "\f": "\\f",
-  "\b": "\\b",
-  "\v": "\\v",
-  "\x07": "\\a",
-};
 
 /** The text of Spark's `show()`, which is printed with one more newline after it. */
 export function renderTable(names: Cells, rows: readonly Cells[], options: TableOptions): string {
@@ -29,10 +22,6 @@ export function renderTable(names: Cells, rows: readonly Cells[], options: Table
   if (vertical && shown.length === 0) return "(0 rows)";
   const footer = rows.length > numRows ? `only showing top ${numRows} ${numRows === 1 ? "row" : "rows"}` : "";
   return (vertical ? records(header, shown) : grid(header, shown, truncate > 0)) + footer;
-}
-
-export function escapeControls(text: string): string {
-  return text.replace(/\p{Cc}/gu, (character) => ESCAPES[character] ?? character);
 }
 
 function shorten(cell: string, most: number): string {

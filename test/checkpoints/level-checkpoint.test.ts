@@ -56,7 +56,7 @@ test.each(Object.keys(DAMAGE))("a checkpoint with %s is refused, again and again
 });
 
 test("a newer format, and Spark's own, are refused", async () => {
-  const newer = tempFolder({ "metadata.json": '{"version":2,"id":"x"}' });
+  const newer = tempFolder({ "metadata.json": '{"version":3,"id":"x"}' });
   await expect(LevelCheckpoint.open(newer)).rejects.toThrow("Upgrade Millrace");
   await expect(LevelCheckpoint.open(tempFolder({ metadata: "{}", "offsets/0": "v1" }))).rejects.toThrow("Apache Spark");
 });

@@ -1,0 +1,121 @@
+// Where the whole records of a file that is still being written end.
+import { readRange } from "../../src/contracts/disk.js";
+import { option, readOptions } from "../../src/contracts/options.js";
+import type { ReadRequest } from "../../src/plan/relation.js";
+
+/** The options of the formats that decide what ends a record. */
+const FRAMING_OPTIONS = {
+  lineSep: option.text("", undefined),
+  encoding: option.text("", "", ["charset"]),
+  quote: option.text("", '"'),
+  escape: option.text("", undefined),
+  sep: option.text("", ",;\t|", ["delimiter"]),
+  multiLine: option.flag("", undefined),
+  wholetext: option.flag("", false),
+};
+
+export interface Framing {
+  /** Undefined for LF, CRLF or CR. */
+  readonly lineSep?: string;
+  readonly encoding: string;
+  /** Set if a line end between quotes is part of a value. */
+  readonly quoting?: { readonly quote: string; readonly escape?: string; readonly separators: string };
+}
+
+/** Undefined if a file can only be read as a whole. */
+export function framingOf({ format, options }: ReadRequest): Framing | undefined {
+  const {
+    lineSep,
+    encoding,
+    quote,
+    escape: escaping,
+    sep,
+    multiLine,
+    wholetext,
+  } = readOptions(FRAMING_OPTIONS, options);
+  switch (format.toLowerCase()) {
+    case "csv": {
+      const separators = sep.replace("\\t", "\t");
+      return { lineSep, encoding, quoting: multiLine === false ? undefined : { quote, escape: escaping, separators } };
+    }
+    case "json":
+      return multiLine ? undefined : { lineSep, encoding };
+    case "text":
+      return wholetext ? undefined : { lineSep, encoding };
+    default:
+      return undefined;
+  }
+}
+
+export interface RecordEnds {
+  /** After the last line end. */
+  readonly lines: number;
+  /** After the last line end that is not between quotes. */
+  readonly records: number;
+}
+
+const READ_BYTES = 2 ** 20;
+
+/** How many bytes a character's code unit has, and how to get a string of them. */
+interface Units {
+  readonly width: number;
+  decode(bytes: Buffer): string;
+}
+
+async function unitsOf(file: string, encoding: string): Promise<Units> {
+  const head = await readRange(file, 0, 2);
+  const isWide = /^utf-?16/i.test(encoding);
+  const even = (bytes: Buffer): Buffer => bytes.subarray(0, bytes.length - (bytes.length % 2));
+  if (head.toString("hex") === "fffe" || head[1] === 0 || (isWide && /le$/i.test(encoding)))
+    return { width: 2, decode: (bytes) => even(bytes).toString("utf16le") };
+  if (head.toString("hex") === "feff" || head[0] === 0 || isWide)
+    return { width: 2, decode: (bytes) => even(bytes).swap16().toString("utf16le") };
+  return { width: 1, decode: (bytes) => bytes.toString("latin1") };
+}
+
+/** `start` is the start of a record, and is what both ends are if no line ends before `end`. */
+export async function recordEndsIn(file: string, start: number, end: number, framing: Framing): Promise<RecordEnds> {
+  const { width, decode } = await unitsOf(file, framing.encoding);
+  const { lineSep, quoting } = framing;
+  const ending = width === 1 && lineSep ? Buffer.from(lineSep).toString("latin1") : lineSep;
+  const quotes = quoting && new Quotes(quoting);
+  let [lines, records] = [start, start];
+  for (let position = start; position < end; position += READ_BYTES) {
+    // The overlap shows the rest of a line end that starts in this stretch.
+    const text = decode(await readRange(file, position, Math.min(end, position + READ_BYTES + 64)));
+    for (let index = 0; index < Math.min(text.length, READ_BYTES / width); index++) {
+      quotes?.take(text[index]);
+      const length = lineEndAt(text, index, ending);
+      if (length === 0) continue;
+      lines = position + (index + length) * width;
+      if (!quotes?.open) records = lines;
+    }
+  }
+  return { lines, records };
+}
+
+/** A CR at the very end does not count, since its LF may be yet to come. */
+function lineEndAt(text: string, index: number, ending: string | undefined): number {
+  if (ending) return text.startsWith(ending, index) ? ending.length : 0;
+  return text[index] === "\n" || (text[index] === "\r" && (text[index + 1] ?? "\n") !== "\n") ? 1 : 0;
+}
+
+/** Follows whether CSV text is inside a quoted value. A quote in the middle of a plain value opens nothing. */
+class Quotes {
+  open = false;
+  readonly #syntax: NonNullable<Framing["quoting"]>;
+  #mayOpen = true;
+  #escaped = false;
+
+  constructor(syntax: NonNullable<Framing["quoting"]>) {
+    this.#syntax = syntax;
+  }
+
+  take(character: string): void {
+    const { quote, escape: escaping, separators } = this.#syntax;
+    if (this.#escaped) this.#escaped = false;
+    else if (character === quote) this.open = !this.open && this.#mayOpen;
+    else if (this.open) this.#escaped = character === escaping;
+    else this.#mayOpen = character === "\n" || character === "\r" || separators.includes(character);
+  }
+}
