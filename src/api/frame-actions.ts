@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import { printable } from "../errors/controls.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import { EXPLAIN_MODES, type ExplainMode, GLOBAL_TEMPORARY_DATABASE } from "../plan/command.js";
 import { T } from "../plan/data-type.js";
@@ -104,7 +105,7 @@ export abstract class FrameActions<R extends Row> extends Subquery {
   async explain(...args: Keywords<ExplainOptions, ["extended", "mode"]>): Promise<void> {
     const { extended, mode } = keywords<ExplainOptions>("explain", args, ["extended", "mode"]);
     const named = mode ?? (typeof extended === "string" ? extended : extended ? "extended" : "simple");
-    console.log(await this.session.engine.explain(this.plan, checkChoice("The mode", named, EXPLAIN_MODES)));
+    console.log(printable(await this.session.engine.explain(this.plan, checkChoice("The mode", named, EXPLAIN_MODES))));
   }
 
   /** Stores the rows when they are first computed, for this and any other query that contains this one. */

@@ -1,5 +1,5 @@
+import { escapeControls } from "../errors/controls.js";
 import type { DataType, Field } from "../plan/data-type.js";
-import { escapeControls } from "../plan/table-text.js";
 import { typeName } from "../plan/type-json.js";
 
 export function treeText(fields: readonly Field[], maxDepth: number): string {

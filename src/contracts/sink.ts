@@ -65,5 +65,7 @@ export interface SinkProvider {
   readonly options: Declarations;
   /** Refuses a request that the sink cannot serve, before anything is opened or created. */
   check?(request: WriteStream, hasCheckpoint: boolean): void;
+  /** Publishes the last commit of a query that now has another kind of sink. */
+  finish?(prepared: unknown): Promise<void>;
   open(context: SinkContext): Promise<Sink<unknown>>;
 }

@@ -33,8 +33,10 @@ export interface Slice {
   readonly progress: readonly Change[];
   /** Asked after the data has been read. If it changed meanwhile, the engine asks for the slice again. */
   unchanged(): Promise<boolean>;
+  /** The slice to commit instead, if the scan had to set these files aside. They then do not count as read. */
+  without?(paths: readonly string[]): Promise<Slice>;
   /** The batch is committed: from now on the source plans what comes after it. */
-  committed(): void;
+  committed(): void | Promise<void>;
 }
 
 /**

@@ -1,5 +1,6 @@
 import { type Clock, systemClock } from "../contracts/clock.js";
 import type { Logger } from "../contracts/logger.js";
+import { printable } from "../errors/controls.js";
 import type { UserFunction } from "../plan/expression.js";
 import { SessionCatalog } from "./catalog/session-catalog.js";
 import { Configuration, LOG_LEVELS } from "./settings.js";
@@ -22,6 +23,7 @@ export class SessionState {
 
   #log(level: (typeof LOG_LEVELS)[number], message: string): void {
     const least = this.configuration.snapshot().get("millrace.logLevel") as (typeof LOG_LEVELS)[number];
-    if (LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least)) process.stderr.write(`millrace ${level}: ${message}\n`);
+    if (LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least))
+      process.stderr.write(`millrace ${level}: ${printable(message)}\n`);
   }
 }

@@ -1,3 +1,4 @@
+import { makeStacksPrintable, printable } from "./controls.js";
 import { describeOrigin, type Origin } from "./origin.js";
 
 export interface ErrorDetails {
@@ -13,8 +14,9 @@ export class MillraceError extends Error {
   #located = false;
 
   constructor(code: string, message: string, details: ErrorDetails = {}) {
-    super(`[${code}] ${message}`, details.cause === undefined ? undefined : { cause: details.cause });
+    super(`[${code}] ${printable(message)}`, details.cause === undefined ? undefined : { cause: details.cause });
     this.code = code;
+    makeStacksPrintable(details.cause);
     this.locate(details.origin);
   }
 
@@ -25,7 +27,7 @@ export class MillraceError extends Error {
   locate(origin: Origin | undefined): this {
     const place = this.#located || !origin ? undefined : describeOrigin(origin);
     if (place) {
-      const located = `${this.message}\n${place}`;
+      const located = `${this.message}\n${printable(place)}`;
       this.stack = this.stack?.replace(this.message, () => located);
       this.message = located;
       this.#located = true;

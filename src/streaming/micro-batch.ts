@@ -153,7 +153,7 @@ export class MicroBatches {
     this.#nextId = batchId + 1;
 
     await sink.publish?.(prepared);
-    for (const slice of input.slices) slice?.committed();
+    for (const slice of input.slices) await slice?.committed();
     checkpoint.mark(batchId);
   }
 

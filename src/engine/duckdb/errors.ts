@@ -1,3 +1,4 @@
+import { diskFault } from "../../contracts/disk.js";
 import { parseRaised } from "../../dialect/raise.js";
 import { TOO_DEEP } from "../../errors/depth.js";
 import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
@@ -63,7 +64,6 @@ const KNOWN: readonly (readonly [RegExp, string, (match: RegExpExecArray) => str
     "DUPLICATED_MAP_KEY",
     () => "A map would hold the same key twice. Make the keys distinct first.",
   ],
-  [/^IO Error: .*?"([^\n]*)": ([^\n"]+)/, "IO_ERROR", ([, path, reason]) => `Cannot use ${path}: ${reason}.`],
 ];
 
 /** Whether a query failed because a value did not fit an 18-digit decimal of DuckDB's. */
@@ -88,5 +88,7 @@ export function translateError(error: unknown): unknown {
     const match = pattern.exec(text);
     if (match) return new MillraceError(code, describe(match), { cause: error });
   }
+  const [, path, reason] = /^IO Error: .*?"([^\n]*)": ([^\n"]+)/.exec(text) ?? [];
+  if (reason) return diskFault(`use ${path}`, error, reason);
   return internalError("The query failed in the engine.", error);
 }
