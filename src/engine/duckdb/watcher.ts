@@ -1,0 +1,42 @@
+// How the engine lets itself be watched. `src/monitor` stands above the engine, and `src/index.ts` hands it in.
+import type { Sink } from "../../contracts/sink.js";
+import type { WriteFiles, WriteStream } from "../../plan/command.js";
+import type { Field } from "../../plan/data-type.js";
+import type { Relation } from "../../plan/relation.js";
+import type { ResolvedRelation } from "../../plan/resolved-relation.js";
+import type { ValueRow } from "../../plan/value.js";
+import type { RunningQuery } from "../running-query.js";
+import type { Execution } from "./execution.js";
+
+/** A batch query, whose rows go to the program unless they are written. */
+export type Action = Pick<WriteFiles, "query"> & Partial<WriteFiles>;
+
+/** To be awaited just before `plan` runs on `execution`. */
+export type BeforeRun = (plan: ResolvedRelation, execution: Execution) => Promise<void>;
+
+export interface StreamParts {
+  readonly request: WriteStream;
+  readonly query: ResolvedRelation;
+  /** The columns as the sink takes them. */
+  readonly schema: readonly Field[];
+  /** What runs the batches. */
+  readonly execution: Execution;
+  /** Where its connection leaves profiles, if anything asks for them. */
+  readonly profile: string;
+  collect(plan: Relation): Promise<readonly ValueRow[]>;
+}
+
+/** No method changes what the query does, and none fails because the watching did. */
+export interface StreamWatch {
+  /** The same sink, but that it lets its output be sampled. */
+  tap(sink: Sink<unknown>): Sink<unknown>;
+  follow(query: RunningQuery): void;
+  /** To be awaited after the last batch, before the query lets go of the engine. */
+  close(): Promise<void>;
+}
+
+export interface Watcher {
+  action<R>(action: Action, run: (beforeRun?: BeforeRun) => Promise<R>): Promise<R>;
+  /** Undefined if nothing is watching. */
+  stream(parts: StreamParts): Promise<StreamWatch> | undefined;
+}

@@ -1,0 +1,110 @@
+import { randomUUID } from "node:crypto";
+import path from "node:path";
+import type { Action, BeforeRun } from "../engine/duckdb/watcher.js";
+import { describeOrigin, type Origin } from "../errors/origin.js";
+import { redact } from "../errors/redact.js";
+import type { Audience } from "./monitoring.js";
+import { type OperatorText, placeOf } from "./operator-text.js";
+import { faultOf, PlanMeter } from "./plan-meter.js";
+import type { Run } from "./reports.js";
+import { isStreamWork } from "./stream-work.js";
+import { TerminalTask } from "./terminal.js";
+
+/** An action that lasts this long is saved while it runs, so that it leaves a trace if its process is killed. */
+const SAVED_AFTER_MS = 1000;
+
+/** As Spark names a job: "show at report.ts:12". */
+function nameOf({ format }: Action, origin: Origin): string {
+  const stack = origin.kind === "call" ? (origin.trace.stack ?? "") : "";
+  const methods = [...stack.matchAll(/at (?:async )?_?(?:DataFrame|Frame[A-Z]|\w*RDD)\w*\.([a-z]\w*) /g)];
+  const method = format ? `write ${format}` : (methods.at(-1)?.[1] ?? "query");
+  const [, file, line] = /^At (.+):(\d+):\d+$/.exec(describeOrigin(origin) ?? "") ?? [];
+  return file ? `${method} at ${path.basename(file)}:${line}` : method;
+}
+
+/** Runs a batch query, with its progress in the terminal and its record in the history. */
+export async function watchAction<R>(
+  action: Action,
+  origin: Origin,
+  { history, terminal }: Audience,
+  run: (beforeRun?: BeforeRun) => Promise<R>,
+): Promise<R> {
+  if (isStreamWork(action.query)) return run();
+  const name = nameOf(action, origin);
+  const task = terminal ? new TerminalTask(() => name) : undefined;
+  const record = history && new ActionRecord(action, name, history);
+  task?.begin();
+  try {
+    const result = await run(async (plan, execution) => {
+      await task?.measure(execution.connection);
+      await record?.beforeRun(plan, execution);
+    });
+    record?.end("succeeded");
+    return result;
+  } catch (error) {
+    record?.end("failed", error);
+    throw error;
+  } finally {
+    task?.end();
+  }
+}
+
+class ActionRecord {
+  readonly #action: Action;
+  readonly #history: NonNullable<Audience["history"]>;
+  readonly #start: Pick<Run, "id" | "name" | "startedAt">;
+  readonly #timer = setTimeout(() => this.#save("running"), SAVED_AFTER_MS).unref();
+  /** Each phase, and when it began. */
+  readonly #phases = [{ name: "Planning", from: performance.now() }];
+  #meter: PlanMeter | undefined;
+  #lastStatement = 0;
+
+  constructor(action: Action, name: string, history: NonNullable<Audience["history"]>) {
+    this.#action = action;
+    this.#history = history;
+    this.#start = { id: randomUUID(), name: redact(name), startedAt: Date.now() };
+  }
+
+  readonly beforeRun: BeforeRun = async (plan, execution) => {
+    const { format, path: target, options = {} } = this.#action;
+    const sink: OperatorText = format
+      ? [`Write ${format}`, placeOf(target ? [target] : [], options)]
+      : ["Result", plan.output.map(({ name }) => name).join(", ")];
+    this.#meter = new PlanMeter(plan, sink, options, execution);
+    await this.#meter.start(execution.tools.scratchPath());
+    execution.connection.listeners.push({ ended: () => (this.#lastStatement = performance.now()) });
+    this.#phases.push({ name: "Running", from: performance.now() });
+    if (performance.now() - this.#phases[0].from > SAVED_AFTER_MS) this.#save("running");
+  };
+
+  end(outcome: "succeeded" | "failed", error?: unknown): void {
+    clearTimeout(this.#timer);
+    this.#meter?.endBatch();
+    if (outcome === "succeeded" && this.#lastStatement > 0)
+      this.#phases.push({
+        name: this.#action.format ? "Publishing files" : "Fetching rows",
+        from: this.#lastStatement,
+      });
+    this.#save(outcome, error);
+  }
+
+  #save(outcome: Run["outcome"], error?: unknown): void {
+    const now = performance.now();
+    const phases = this.#phases.map(({ name, from }, index, all) => ({
+      name,
+      ms: (all[index + 1]?.from ?? now) - from,
+    }));
+    this.#history.store.save({
+      ...this.#start,
+      kind: "batch",
+      program: this.#history.program,
+      outcome,
+      durationMs: now - this.#phases[0].from,
+      outputRows: outcome === "succeeded" ? (this.#meter?.rows ?? null) : null,
+      plan: this.#meter?.graph() ?? [],
+      phases,
+      points: [],
+      fault: outcome === "failed" ? faultOf(error, this.#meter?.options ?? [this.#action.options ?? {}]) : undefined,
+    });
+  }
+}

@@ -1,0 +1,171 @@
+// Shares out DuckDB's profile of a statement among the steps of the user's plan. The two trees differ: DuckDB merges and
+// moves steps, and our SQL adds others. So the profile is walked from its scans upward, keeping a place in the plan that
+// moves on when an operator of the next step's kind turns up. Any other operator is part of the step at that place.
+import path from "node:path";
+import type { ProfiledOperator } from "../engine/duckdb/profile.js";
+import { collectColumnIds, conjunctsOf } from "../plan/traversal.js";
+import type { Step } from "./steps.js";
+
+export interface Shares {
+  readonly rows: Map<Step, number>;
+  /** In milliseconds. No step stands for the sink. */
+  readonly time: Map<Step | undefined, number>;
+}
+
+const KINDS: readonly (readonly [operators: RegExp, steps: readonly string[]])[] = [
+  [/GROUP_BY|AGGREGATE/, ["aggregate", "deduplicate"]],
+  [/ORDER_BY|TOP_N/, ["sort"]],
+  [/LIMIT/, ["limit"]],
+  [/WINDOW/, ["window"]],
+  [/UNNEST/, ["generate"]],
+  [/JOIN|CROSS_PRODUCT/, ["join"]],
+];
+const WRITES = /COPY_TO_FILE|CREATE_TABLE|INSERT|UPDATE|DELETE/;
+/** Their count of rows is not that of their result. */
+const UNCOUNTED = /DELIM_JOIN|^CTE$/;
+/** Steps that may leave no operator where they stand. */
+const FLEETING = new Set<string>(["project", "filter", "shared", "watermark"]);
+
+function stepsAbove(step: Step): Step[] {
+  return step.parent ? [step.parent, ...stepsAbove(step.parent)] : [];
+}
+
+/** The steps above `step` that can be the next to run. */
+function nextSteps(step: Step): Step[] {
+  const above = stepsAbove(step);
+  const firm = above.findIndex(({ relation }) => !FLEETING.has(relation.kind));
+  return firm < 0 ? above : above.slice(0, firm + 1);
+}
+
+export class Attribution {
+  readonly #steps: readonly Step[];
+  readonly #stepOfTable: (name: string) => Step | undefined;
+  /** The step that makes each column. */
+  readonly #makers = new Map<number, Step>();
+  readonly #scanned = new Set<Step>();
+  #shares: Shares = { rows: new Map(), time: new Map() };
+
+  constructor(steps: readonly Step[], stepOfTable: (name: string) => Step | undefined) {
+    this.#steps = steps;
+    this.#stepOfTable = stepOfTable;
+    for (const step of steps.toReversed()) {
+      const { relation } = step;
+      const computed = "computed" in relation ? relation.computed.map(({ attribute }) => attribute) : [];
+      for (const { id } of [...relation.output, ...computed]) this.#makers.set(id, step);
+    }
+  }
+
+  /** Adds to the times of `shares`, and replaces its rows, since a later statement sees a step's final result. */
+  add(profile: ProfiledOperator, shares: Shares): void {
+    this.#shares = shares;
+    this.#scanned.clear();
+    for (const operator of profile.children ?? []) this.#visit(operator);
+  }
+
+  /** Gives the place in the plan that the operator's rows have reached. */
+  #visit(operator: ProfiledOperator): Step | undefined {
+    const { operator_type: type = "", children = [] } = operator;
+    const places = children.flatMap((child) => this.#visit(child) ?? []);
+    const [place] = places;
+    if (children.length === 0) return this.#reach(this.#scan(operator), operator);
+    // The lines of a socket arrive as one value, which is split.
+    if (!place) return type === "UNNEST" ? this.#reach(this.#unscanned(["stream"])[0], operator) : undefined;
+    if (places.length > 1) {
+      const meeting = this.#steps.find(({ below }) => places.every((input) => below.has(input)));
+      return this.#reach(meeting ?? place, operator);
+    }
+    if (type === "FILTER") return this.#filter(place, operator);
+
+    const kinds = KINDS.find(([operators]) => operators.test(type))?.[1] ?? [];
+    const next = nextSteps(place).find(({ relation }) => kinds.includes(relation.kind));
+    if (next && type === "TOP_N") {
+      this.#charge(next, operator);
+      const limit = nextSteps(next).find(({ relation }) => relation.kind === "limit");
+      return this.#reach(limit ?? next, { ...operator, operator_timing: 0 });
+    }
+    if (next) return this.#reach(next, operator);
+    if (type === "UNNEST" && place.inputs.length === 0) return this.#reach(place, operator);
+    this.#charge(
+      WRITES.test(type) ? undefined : type === "PROJECTION" ? this.#computer(place, operator) : place,
+      operator,
+    );
+    return place;
+  }
+
+  #reach(step: Step | undefined, operator: ProfiledOperator): Step | undefined {
+    if (!step) return undefined;
+    this.#charge(step, operator);
+    this.#scanned.add(step);
+    if (!UNCOUNTED.test(operator.operator_type ?? "")) this.#shares.rows.set(step, operator.operator_cardinality ?? 0);
+    return step;
+  }
+
+  #charge(step: Step | undefined, { operator_timing: seconds = 0 }: ProfiledOperator): void {
+    const { time } = this.#shares;
+    time.set(step, (time.get(step) ?? 0) + 1000 * seconds);
+  }
+
+  #unscanned(kinds: readonly string[]): Step[] {
+    return this.#steps.filter((step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step));
+  }
+
+  #scan({
+    operator_type: type,
+    operator_cardinality: rows,
+    extra_info: info = {},
+  }: ProfiledOperator): Step | undefined {
+    if (type === "CTE_SCAN") {
+      const uses = this.#unscanned(["shared"]);
+      return uses.find(({ inputs: [input] }) => this.#shares.rows.get(input) === rows) ?? uses[0];
+    }
+    if (type === "RECURSIVE_CTE_SCAN") return this.#unscanned(["previousLevel"])[0];
+    if (/^(READ_|PARQUET)/.test(String(info.Function))) {
+      const [file] = String(info["Filename(s)"]).split(", ");
+      const readers = this.#unscanned(["files", "stream"]);
+      const reads = ({ relation }: Step): boolean =>
+        "read" in relation && relation.read.paths.some((given) => isUnder(file, given));
+      return readers.find(reads) ?? readers.find(({ streaming }) => streaming) ?? readers[0];
+    }
+    const table = info.Table === undefined ? undefined : this.#stepOfTable(String(info.Table).replace(/.*\./, ""));
+    if (table || (info.Table !== undefined && !String(info.Table).includes("local_"))) return table;
+    const written = this.#unscanned(info.Function === "RANGE" ? ["range"] : ["local", "values"]);
+    const fitting = written.find(({ relation }) => sizeOf(relation) === rows);
+    // Our SQL has ranges and single rows of its own, which must not be taken for the user's.
+    return fitting ?? (rows === 0 || type === "DUMMY_SCAN" ? undefined : written[0]);
+  }
+
+  /** DuckDB moves a filter beneath joins and the like. Its count of rows there is not the step's, but its time is. */
+  #filter(place: Step, operator: ProfiledOperator): Step {
+    const applies = ({ relation }: Step): boolean =>
+      relation.kind === "filter" &&
+      conjunctsOf(relation.condition).some((condition) =>
+        [...collectColumnIds(condition, new Set())].every((id) =>
+          [...(this.#makers.get(id)?.below ?? [place])].some((step) => place.below.has(step)),
+        ),
+      );
+    const next = nextSteps(place).findLast(applies) ?? (place.relation.kind === "filter" ? place : undefined);
+    const moved = next ? undefined : stepsAbove(place).find(applies);
+    if (!moved && (next || place.inputs.length === 0)) return this.#reach(next ?? place, operator) ?? place;
+    this.#charge(moved ?? place, operator);
+    return place;
+  }
+
+  /** The step whose columns a projection computes. One that names none of ours belongs to the step beneath it. */
+  #computer(place: Step, { extra_info: info = {} }: ProfiledOperator): Step {
+    const ids = [...String(info.Projections).matchAll(/\bc(\d+)\b/g)].map(([, id]) => Number(id));
+    const selects = nextSteps(place).filter(({ relation }) => relation.kind === "project");
+    const named = selects.find((step) => ids.some((id) => this.#makers.get(id) === step));
+    return named ?? (ids.length > 0 ? (selects[0] ?? place) : place);
+  }
+}
+
+function sizeOf(plan: Step["relation"]): number | undefined {
+  if (plan.kind === "range") return Math.max(0, Math.ceil(Number(plan.end - plan.start) / Number(plan.step)));
+  return plan.kind === "local" || plan.kind === "values" ? plan.rows.length : undefined;
+}
+
+function isUnder(file: string, given: string): boolean {
+  const [plain] = given.replace(/^file:(\/\/)?/, "").split(/[*?[{]/);
+  const root = path.resolve(plain);
+  return file === root || file.startsWith(given.endsWith(plain) ? path.join(root, path.sep) : root);
+}

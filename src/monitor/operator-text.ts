@@ -1,0 +1,80 @@
+// Names a plan's operators as their user would.
+import { redactOptions } from "../errors/redact.js";
+import { capitalized } from "../plan/plan-text.js";
+import type { RawOptions } from "../plan/relation.js";
+import type { Computed } from "../plan/resolved-expression.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+
+export type OperatorText = readonly [name: string, detail: string];
+
+const PLACE_OPTIONS = /^(path|url|dbtable|topic|subscribe|subscribePattern|assign)$/i;
+
+/** Where a source reads or a sink writes. */
+export function placeOf(paths: readonly string[], given: RawOptions): string {
+  const options = Object.entries(redactOptions(given));
+  const value = (name: string): string | undefined => options.find(([key]) => key.toLowerCase() === name)?.[1];
+  const address = value("port") === undefined ? [] : [`${value("host") ?? "localhost"}:${value("port")}`];
+  const named = options.flatMap(([key, text]) => (PLACE_OPTIONS.test(key) ? [text] : []));
+  return [...new Set([...paths, ...address, ...named])].join(", ");
+}
+
+function names(columns: readonly { readonly name: string }[]): string {
+  return columns.map(({ name }) => name).join(", ");
+}
+
+function computedText({ attribute, expression }: Computed): string {
+  return attribute.name === expression.label ? attribute.name : `${expression.label} AS ${attribute.name}`;
+}
+
+function isNew({ attribute, expression }: Computed): boolean {
+  return expression.kind !== "column" || attribute.name !== expression.label;
+}
+
+/** Whether it does no more than choose columns, which is not worth a box of its own. */
+export function onlyChooses(plan: ResolvedRelation): boolean {
+  return plan.kind === "project" && !plan.placement && !plan.computed.some(isNew);
+}
+
+export function operatorText(plan: ResolvedRelation): OperatorText {
+  switch (plan.kind) {
+    case "files":
+      return [`Read ${plan.read.format}`, placeOf(plan.read.paths, plan.read.options)];
+    case "stream":
+      return [`Stream ${plan.read.format}`, placeOf(plan.read.paths, plan.read.options)];
+    case "local":
+    case "values":
+      return ["Local rows", names(plan.output)];
+    case "held":
+      return ["Stored rows", names(plan.output)];
+    case "range":
+      return ["Range", `${plan.start} to ${plan.end}${plan.step === 1n ? "" : `, step ${plan.step}`}`];
+    case "project":
+      return plan.placement
+        ? ["Repartition", `${plan.placement.count} partitions`]
+        : ["Select", plan.computed.filter(isNew).map(computedText).join(", ")];
+    case "window":
+      return ["Window", plan.computed.map(({ expression }) => expression.label).join(", ")];
+    case "filter":
+      return ["Filter", plan.condition.label];
+    case "generate":
+      return ["Generate", `${plan.generator.label} AS ${names(plan.generated)}`];
+    case "join":
+      return [`${capitalized(plan.type)} join`, plan.condition?.label ?? ""];
+    case "setOperation":
+      return [capitalized(plan.operator), plan.all ? "all rows" : "distinct rows"];
+    case "aggregate": {
+      const by = plan.groups.length > 0 ? `by ${plan.groups.map(({ expression }) => expression.label).join(", ")}` : "";
+      return ["Aggregate", `${plan.aggregates.map(({ expression }) => expression.label).join(", ")} ${by}`.trim()];
+    }
+    case "deduplicate":
+      return ["Drop duplicates", `by ${names(plan.keys)}`];
+    case "sort":
+      return ["Sort", plan.order.map(({ child, descending }) => child.label + (descending ? " DESC" : "")).join(", ")];
+    case "limit":
+      return ["Limit", `${plan.count ?? "all"} rows${plan.offset > 0 ? `, after ${plan.offset}` : ""}`];
+    case "shared":
+      return ["Common table", plan.name];
+    default:
+      return [capitalized(plan.kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)), names(plan.output)];
+  }
+}

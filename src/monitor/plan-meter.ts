@@ -1,0 +1,145 @@
+import fs from "node:fs";
+import type { Execution } from "../engine/duckdb/execution.js";
+import { startProfiling } from "../engine/duckdb/profile.js";
+import { redact } from "../errors/redact.js";
+import type { RawOptions } from "../plan/relation.js";
+import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { Attribution, type Shares } from "./attribution.js";
+import { type OperatorText, operatorText } from "./operator-text.js";
+import type { Fault, PlanGraph, PlanNode } from "./reports.js";
+import { keepsState, type Step, stepsOf } from "./steps.js";
+
+const LONGEST_DETAIL = 400;
+const LONGEST_MESSAGE = 4000;
+/** Steps whose rows are as many as their input's, when no operator of their own has counted them. */
+const PASSING = new Set<string>(["project", "filter", "sort", "window", "shared", "watermark"]);
+const TABLE_NAME = /\b[a-z]+_\d+/g;
+
+export function shortened(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
+}
+
+/** `options` hold the secrets that the message may repeat. */
+export function faultOf(error: unknown, options: readonly RawOptions[]): Fault {
+  const { code, message = String(error) } = Object(error) as { code?: unknown; message?: string };
+  const safe = options.reduce((text, given) => redact(text, given), redact(message));
+  return {
+    code: typeof code === "string" ? code : undefined,
+    message: shortened(safe, LONGEST_MESSAGE),
+    time: Date.now(),
+  };
+}
+
+/** A plan's graph, with the rows and time of each operator summed over the batches so far. */
+export class PlanMeter {
+  /** The options of all that the plan reads and writes. */
+  readonly options: readonly RawOptions[];
+  readonly #steps: readonly Step[];
+  readonly #nodes: PlanGraph;
+  readonly #execution: Execution;
+  readonly #attribution: Attribution;
+  readonly #tables = new Map<string, Step | undefined>();
+  readonly #shares: Shares = { rows: new Map(), time: new Map() };
+  readonly #rows = new Map<Step, number>();
+  #lastProfile = "";
+
+  constructor(plan: ResolvedRelation, sink: OperatorText, sinkOptions: RawOptions, execution: Execution) {
+    const steps = stepsOf(plan);
+    this.#steps = steps;
+    this.#execution = execution;
+    this.#attribution = new Attribution(steps, (name) => this.#stepOfTable(name));
+    this.options = [
+      sinkOptions,
+      ...steps.flatMap(({ relation }) => ("read" in relation ? [relation.read.options] : [])),
+    ];
+    const node = (role: PlanNode["role"], [name, detail]: OperatorText, inputs: readonly Step[]): PlanNode => ({
+      role,
+      name,
+      detail: shortened(
+        this.options.reduce((text, given) => redact(text, given), detail.slice(0, 10 * LONGEST_DETAIL)),
+        LONGEST_DETAIL,
+      ),
+      inputs: inputs.map((input) => steps.indexOf(input)),
+    });
+    const nodeOf = (step: Step): PlanNode => {
+      const [name, detail] = operatorText(step.relation);
+      if (step.cut) return node("step", [`${name} (inputs not drawn)`, detail], step.inputs);
+      return node(
+        step.inputs.length === 0 ? "source" : keepsState(step) ? "state" : "step",
+        [name, detail],
+        step.inputs,
+      );
+    };
+    this.#nodes = [...steps.map(nodeOf), node("sink", sink, steps.slice(-1))];
+  }
+
+  /** From now on it measures each statement of the execution's connection. */
+  async start(file: string): Promise<void> {
+    const { connection } = this.#execution;
+    await startProfiling(connection, file, true);
+    connection.listeners.push({ ended: () => this.#read(file) });
+  }
+
+  /** `inputRows` are those of each stream, in the plan's order. */
+  endBatch(inputRows: readonly number[] = []): void {
+    const { rows } = this.#shares;
+    const streams = new Map<object, number>();
+    for (const step of this.#steps) {
+      const { relation, inputs } = step;
+      if (relation.kind === "stream") {
+        if (!streams.has(relation.read.options)) streams.set(relation.read.options, inputRows[streams.size] ?? 0);
+        rows.set(step, streams.get(relation.read.options) ?? 0);
+      }
+      const count = rows.get(step) ?? (PASSING.has(relation.kind) ? rows.get(inputs[0]) : undefined);
+      if (count === undefined) continue;
+      rows.set(step, count);
+      // Each batch reads the same static table again.
+      const isStatic = streams.size + inputRows.length > 0 && !step.streaming;
+      this.#rows.set(step, isStatic ? Math.max(count, this.#rows.get(step) ?? 0) : count + (this.#rows.get(step) ?? 0));
+    }
+    rows.clear();
+  }
+
+  /** The rows that the plan gave, if they were counted. */
+  get rows(): number | undefined {
+    return this.#rows.get(this.#steps[this.#steps.length - 1]);
+  }
+
+  graph(outputRows = this.rows): PlanGraph {
+    return this.#nodes.map((node, index) => {
+      const step = this.#steps.at(index);
+      const ms = this.#shares.time.get(step);
+      return { ...node, rows: step ? this.#rows.get(step) : outputRows, ms: ms && Math.round(1000 * ms) / 1000 };
+    });
+  }
+
+  #read(file: string): void {
+    try {
+      const text = fs.readFileSync(file, "utf8");
+      // A statement that has no plan leaves the last profile in place.
+      if (text !== this.#lastProfile) this.#attribution.add(JSON.parse(text), this.#shares);
+      this.#lastProfile = text;
+    } catch {
+      // A profile that is missing, or too deep to walk, costs the graph its figures and the query nothing.
+    }
+  }
+
+  /** A table stands for stored rows, for the state of a step, or for a part of the plan that was computed ahead. */
+  #stepOfTable(table: string): Step | undefined {
+    const [name = table] = table.match(TABLE_NAME) ?? [];
+    if (this.#tables.has(name)) return this.#tables.get(name);
+    const leaf = [...this.#execution.compiler.leaves.values()].find(
+      (found) => found.kind === "held" && found.table.name().match(TABLE_NAME)?.includes(name),
+    );
+    const ids = new Set(leaf?.output.map(({ id }) => id));
+    const gives = ({ relation }: Step): boolean => relation.output.some(({ id }) => ids.has(id));
+    const claimed = new Set(this.#tables.values());
+    const step = name.startsWith("state")
+      ? (this.#steps.find((found) => keepsState(found) && !claimed.has(found)) ?? this.#steps.find(keepsState))
+      : name.startsWith("static")
+        ? this.#steps.findLast((found) => !found.streaming && gives(found))
+        : this.#steps.find((found) => found.relation === leaf);
+    this.#tables.set(name, step);
+    return step;
+  }
+}
