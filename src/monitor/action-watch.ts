@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import fs from "node:fs";
 import path from "node:path";
 import type { Action, BeforeRun } from "../engine/duckdb/watcher.js";
 import { describeOrigin, type Origin } from "../errors/origin.js";
@@ -57,6 +58,7 @@ class ActionRecord {
   /** Each phase, and when it began. */
   readonly #phases = [{ name: "Planning", from: performance.now() }];
   #meter: PlanMeter | undefined;
+  #profile: string | undefined;
   #lastStatement = 0;
 
   constructor(action: Action, name: string, history: NonNullable<Audience["history"]>) {
@@ -71,7 +73,8 @@ class ActionRecord {
       ? [`Write ${format}`, placeOf(target ? [target] : [], options)]
       : ["Result", plan.output.map(({ name }) => name).join(", ")];
     this.#meter = new PlanMeter(plan, sink, options, execution);
-    await this.#meter.start(execution.tools.scratchPath());
+    this.#profile = execution.runtime.database.scratch.newPath(".json");
+    await this.#meter.start(this.#profile);
     execution.connection.listeners.push({ ended: () => (this.#lastStatement = performance.now()) });
     this.#phases.push({ name: "Running", from: performance.now() });
     if (performance.now() - this.#phases[0].from > SAVED_AFTER_MS) this.#save("running");
@@ -79,6 +82,7 @@ class ActionRecord {
 
   end(outcome: "succeeded" | "failed", error?: unknown): void {
     clearTimeout(this.#timer);
+    if (this.#profile) fs.rmSync(this.#profile, { force: true });
     this.#meter?.endBatch();
     if (outcome === "succeeded" && this.#lastStatement > 0)
       this.#phases.push({
