@@ -2,6 +2,7 @@ import { refuseLeftOutMembers } from "./api/left-out.js";
 import { Session } from "./api/session.js";
 import type { Connectors } from "./contracts/connectors.js";
 import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
+import { watcherOf } from "./monitor/monitoring.js";
 
 const connectors: Connectors = {
   formats: {
@@ -24,8 +25,11 @@ const connectors: Connectors = {
 };
 
 Session.createEngine = (state) =>
-  new EmbeddedEngine(state, connectors, async (...args) =>
-    (await import("./streaming/start-query.js")).startQuery(...args),
+  new EmbeddedEngine(
+    state,
+    connectors,
+    async (...args) => (await import("./streaming/start-query.js")).startQuery(...args),
+    watcherOf(state, async (...args) => (await import("./daemon/history/writer.js")).historyWriter(...args)),
   );
 
 refuseLeftOutMembers();

@@ -4,6 +4,7 @@ import path from "node:path";
 import { type Checkpoint, jsonChange } from "../contracts/checkpoint.js";
 import type { Source } from "../contracts/source.js";
 import { Execution } from "../engine/duckdb/execution.js";
+import { startProfiling } from "../engine/duckdb/profile.js";
 import type { StreamHost } from "../engine/duckdb/stream-host.js";
 import { sourceProviderOf } from "../engine/duckdb/stream-schema.js";
 import type { RunningQuery } from "../engine/running-query.js";
@@ -14,7 +15,6 @@ import { readJournal, SIGNATURE_KEY, type Signature, sourceStore } from "./journ
 import { MicroBatches } from "./micro-batch.js";
 import { checkpointLocationOf, chooseSink, createSinkView } from "./open-sink.js";
 import { type Recovery, recover } from "./recovery.js";
-import { startProfiling } from "./row-counter.js";
 import { StatePieces } from "./state/state-pieces.js";
 import { Signals, StreamExecution } from "./stream-execution.js";
 import { planStream, type StreamPlan } from "./stream-plan.js";
@@ -113,6 +113,8 @@ async function assemble(
   const profile = database.scratch.newPath(".json");
   if (sources.some(({ logsInput }) => !logsInput)) await startProfiling(connection, profile);
   resources.add(() => fs.rm(profile, { force: true }));
+  const watch = await host.watcher.stream({ request, query: given, schema, execution, profile, collect: host.collect });
+  resources.add(() => watch?.close());
 
   const parts = {
     plan,
@@ -124,12 +126,12 @@ async function assemble(
     heldName,
     writer,
     checkpoint,
-    sink,
+    sink: watch?.tap(sink) ?? sink,
     sinkFormat,
     pieces,
     stateConnection,
   };
-  return new StreamExecution({
+  const running = new StreamExecution({
     identity: {
       id: checkpoint.id,
       runId: randomUUID(),
@@ -146,6 +148,8 @@ async function assemble(
     progressKept: Number(settings.get("spark.sql.streaming.numRecentProgressUpdates")),
     close: () => resources.release(),
   });
+  watch?.follow(running);
+  return running;
 }
 
 async function openCheckpoint(

@@ -33,6 +33,8 @@ const CHUNK_ROWS = 2048;
 
 /** One DuckDB connection. Its owner runs one statement at a time. Only MillraceErrors come out. */
 export class Connection {
+  /** Told of each statement. */
+  readonly listeners: { began?(): void; ended(): void }[] = [];
   readonly #native: DuckDBConnection;
 
   constructor(native: DuckDBConnection) {
@@ -41,11 +43,20 @@ export class Connection {
   }
 
   async run(sql: string, parameters?: Record<string, DuckDBValue>): Promise<DuckDBMaterializedResult> {
+    for (const listener of this.listeners) listener.began?.();
     try {
       return await withThread(() => this.#native.run(sql, parameters));
     } catch (error) {
       throw translateError(error);
+    } finally {
+      for (const listener of this.listeners) listener.ended();
     }
+  }
+
+  /** How far the running statement is, if `enable_progress_bar` is set and DuckDB can tell. */
+  get fractionDone(): number | undefined {
+    const percentage = open.has(this.#native) ? this.#native.progress.percentage : -1;
+    return percentage > 0 ? Math.min(percentage / 100, 1) : undefined;
   }
 
   /** The rows of a query whose first columns have the storage types of `types`. */

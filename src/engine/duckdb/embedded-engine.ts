@@ -23,6 +23,7 @@ import { PlanCache } from "./plan-cache.js";
 import { takeSnapshot } from "./snapshot.js";
 import { ActiveQueries, type StreamStarter } from "./stream-host.js";
 import { streamSchema } from "./stream-schema.js";
+import type { Action, Watcher } from "./watcher.js";
 
 /** Runs plans in this process, on DuckDB. */
 export class EmbeddedEngine implements Engine {
@@ -35,6 +36,7 @@ export class EmbeddedEngine implements Engine {
   readonly #state: SessionState;
   readonly #connectors: Connectors;
   readonly #startQuery: StreamStarter;
+  readonly #watcher: Watcher;
   readonly #queries = new ActiveQueries();
   /** A read infers its schema once, as in Spark. */
   readonly #schemas = new WeakMap<Relation, readonly Field[]>();
@@ -43,7 +45,8 @@ export class EmbeddedEngine implements Engine {
   #closing: Promise<void> | undefined;
   #closed = false;
 
-  constructor(state: SessionState, connectors: Connectors, startQuery: StreamStarter) {
+  constructor(state: SessionState, connectors: Connectors, startQuery: StreamStarter, watcher: Watcher) {
+    this.#watcher = watcher;
     this.#startQuery = startQuery;
     this.#state = state;
     this.#connectors = connectors;
@@ -56,16 +59,13 @@ export class EmbeddedEngine implements Engine {
 
   async collect(plan: Relation): Promise<Result> {
     const settings = this.#state.configuration.snapshot();
-    const resolved = await this.#analyze(plan, settings);
-    const rows = await this.cache.run(resolved, settings, (running, execution) => execution.rows(running));
-    return { schema: resolved.output, rows };
+    const [schema, rows] = await this.#act({ query: plan }, settings, (running, execution) => execution.rows(running));
+    return { schema, rows };
   }
 
   async *pages(plan: Relation): AsyncIterable<Result> {
     const settings = this.#state.configuration.snapshot();
-    const resolved = await this.#analyze(plan, settings);
-    const schema = resolved.output;
-    const held = await this.cache.run(resolved, settings, (running, execution) =>
+    const [schema, held] = await this.#act({ query: plan }, settings, (running, execution) =>
       holdRows(running, "result", execution),
     );
     try {
@@ -107,9 +107,9 @@ export class EmbeddedEngine implements Engine {
 
   async write(command: WriteFiles): Promise<void> {
     const settings = this.#state.configuration.snapshot();
-    const resolved = await this.#analyze(command.query, settings);
-    const { writeFiles } = await import("./files/write-files.js");
-    await this.cache.run(resolved, settings, (running, execution) => writeFiles(command, running, execution));
+    await this.#act(command, settings, async (running, execution) =>
+      (await import("./files/write-files.js")).writeFiles(command, running, execution),
+    );
     await this.cache.refresh(command.path);
   }
 
@@ -122,6 +122,7 @@ export class EmbeddedEngine implements Engine {
         runtime: await this.#runtime(settings),
         state: this.#state,
         settings,
+        watcher: this.#watcher,
         collect,
       });
     });
@@ -161,6 +162,22 @@ export class EmbeddedEngine implements Engine {
       );
     this.#database ??= Database.open(settings);
     return { database: await this.#database, connectors: this.#connectors, log: this.#state.log };
+  }
+
+  /** Analyzes and runs a user's query, in sight of the watcher. */
+  #act<R>(
+    action: Action,
+    settings: Settings,
+    work: (plan: ResolvedRelation, execution: Execution) => Promise<R>,
+  ): Promise<[schema: readonly Field[], result: R]> {
+    return this.#watcher.action(action, async (beforeRun) => {
+      const resolved = await this.#analyze(action.query, settings);
+      const result = await this.cache.run(resolved, settings, async (running, execution) => {
+        await beforeRun?.(running, execution);
+        return work(running, execution);
+      });
+      return [resolved.output, result];
+    });
   }
 
   async #execute<R>(settings: Settings, work: (execution: Execution) => Promise<R>): Promise<R> {

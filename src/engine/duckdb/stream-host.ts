@@ -7,12 +7,14 @@ import type { ValueRow } from "../../plan/value.js";
 import type { RunningQuery } from "../running-query.js";
 import type { SessionState } from "../session-state.js";
 import type { Runtime } from "./execution.js";
+import type { Watcher } from "./watcher.js";
 
 /** What the embedded engine lends a streaming query. */
 export interface StreamHost {
   readonly runtime: Runtime;
   readonly state: SessionState;
   readonly settings: Settings;
+  readonly watcher: Watcher;
   collect(plan: Relation): Promise<readonly ValueRow[]>;
 }
 
