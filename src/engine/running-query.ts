@@ -1,6 +1,8 @@
 import type { Observable } from "rxjs";
 import type { Json } from "../contracts/checkpoint.js";
+import type { BadRecord, Detection, SetAsideFile } from "../contracts/scan-findings.js";
 import type { MillraceError } from "../errors/millrace-error.js";
+import type { Relation } from "../plan/relation.js";
 
 export interface StreamingQueryStatus {
   readonly message: string;
@@ -16,6 +18,10 @@ export interface SourceProgress {
   readonly numInputRows: number;
   /** Records that did not fit the schema or a limit. Spark does not report them. */
   readonly numMalformedRows: number;
+  /** How the batch's files differ from plain ones, its first bad records, and the files that could not be read. */
+  readonly detected?: readonly Detection[];
+  readonly badRecords?: readonly BadRecord[];
+  readonly setAsideFiles?: readonly SetAsideFile[];
   readonly inputRowsPerSecond: number;
   readonly processedRowsPerSecond: number;
   readonly metrics: Readonly<Record<string, string>>;
@@ -27,6 +33,8 @@ export interface StateOperatorProgress {
   readonly numRowsUpdated: number;
   readonly numRowsRemoved: number;
   readonly numRowsDroppedByWatermark: number;
+  /** A few of the late rows, as JSON text. Spark does not report them. */
+  readonly lateRowSample?: readonly string[];
   readonly allUpdatesTimeMs: number;
   readonly allRemovalsTimeMs: number;
   readonly commitTimeMs: number;
@@ -75,6 +83,8 @@ export interface RunningQuery {
   readonly failure: MillraceError | undefined;
   /** Resolves, and never rejects, once the query has ended and let go of all that it held. */
   readonly ended: Promise<void>;
+  /** A plan that reads each state table as it is when the plan runs, from the sources' end of the query. */
+  readonly stateTables?: readonly Relation[];
   /** Resolves when all input that exists now is committed, or when the query ends. */
   drain(): Promise<void>;
   /** Asks the query to end after the batch that is running. */

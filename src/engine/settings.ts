@@ -48,6 +48,15 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
     "The folder under which a named query keeps its checkpoint by default.",
     "",
   ),
+  "spark.sql.streaming.multipleWatermarkPolicy": option.choice(
+    "Whether the slowest or the fastest input sets the watermark.",
+    ["min", "max"],
+    "min",
+  ),
+  "spark.sql.streaming.noDataMicroBatches.enabled": option.flag(
+    "Whether a batch with no data runs to close windows.",
+    true,
+  ),
   "spark.sql.streaming.numRecentProgressUpdates": option.integer("How many reports `recentProgress` keeps.", 100),
   "spark.sql.streaming.schemaInference": option.flag("Whether a stream of files may infer its schema.", false),
   "spark.eventLog.enabled": option.flag("Whether runs are recorded for `millrace history`.", false),

@@ -1,12 +1,14 @@
+import type { Findings } from "../contracts/scan-findings.js";
 import type { Slice, Source } from "../contracts/source.js";
 import { withEstimate } from "../dialect/estimate.js";
 import type { InputLeaf } from "../engine/duckdb/compile/plan-compiler.js";
 import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
 import { noRows } from "../engine/duckdb/execution.js";
 import { MillraceError } from "../errors/millrace-error.js";
+import { type ReadRequest, splitOption } from "../plan/relation.js";
 import { lineRows } from "./line-rows.js";
+import type { StreamLeaf, StreamPlan } from "./planning/stream-plan.js";
 import { rowsRead } from "./row-counter.js";
-import type { StreamLeaf, StreamPlan } from "./stream-plan.js";
 
 /** Errs toward many rows, since a hash table on the static side lets a big batch stream through the join. */
 const BYTES_PER_ROW = 4;
@@ -36,7 +38,7 @@ export class BatchInput {
   readonly #parts: InputParts;
   readonly #ranges: readonly unknown[];
   #supplied = new Map<InputLeaf, LeafRows>();
-  #used = false;
+  #phase: "unread" | "reading" | "read" = "unread";
 
   constructor(parts: InputParts, ranges: readonly unknown[]) {
     this.#parts = parts;
@@ -53,30 +55,56 @@ export class BatchInput {
     );
   }
 
-  /**
-   * Runs a statement over the batch. A file may change while it is read; the first statement is then run again over
-   * fresh slices, so it must be one that can be repeated.
-   */
+  /** What each source's scan has learnt about its files. */
+  get findings(): (Findings | undefined)[] {
+    return this.#parts.plan.sources.map(([leaf]) => this.#supplied.get(leaf)?.findings);
+  }
+
+  /** Working files of bad records, each with the folder in which it belongs. */
+  get badRecordFiles(): [folder: string, file: string][] {
+    return this.#parts.plan.sources.flatMap(([{ read }], index) => {
+      const folder = badRecordsFolder(read);
+      return folder
+        ? (this.findings[index]?.badRecordFiles ?? []).map(({ path }): [string, string] => [folder, path])
+        : [];
+    });
+  }
+
+  /** Runs a statement over the batch. If it is the batch's first, it may be run again, as in `repeatably`. */
   async run<R>(sql: string, statement: (sql: string) => Promise<R>): Promise<R> {
-    const { execution } = this.#parts;
-    if (this.#used) {
-      const result = await execution.run(sql, statement, this.#supplied);
-      if (this.#readsStream(sql) && !(await this.#unchanged())) throw keptChanging();
-      return result;
-    }
-    this.#used = true;
+    if (this.#phase === "unread") return this.repeatably(() => this.run(sql, statement));
+    const result = await this.#parts.execution.run(sql, statement, this.#supplied);
+    if (!this.#readsStream(sql)) return result;
+    this.#count();
+    if (this.#phase === "read" && !(await this.#unchanged())) throw keptChanging();
+    return result;
+  }
+
+  /** Does the batch's first work. A file may change while it is read, and the work is then done again over fresh slices. */
+  async repeatably<R>(work: () => Promise<R>): Promise<R> {
+    this.#phase = "reading";
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       await this.#readSlices();
       try {
         await this.#supply();
-        const result = await execution.run(sql, statement, this.#supplied);
-        this.#count();
-        if (await this.#unchanged()) return result;
+        const result = await work();
+        if (!(await this.#unchanged())) continue;
+        this.#phase = "read";
+        return result;
       } catch (error) {
         if (await this.#unchanged()) throw error;
       }
     }
     throw keptChanging();
+  }
+
+  /** Keeps the files that could not be read out of the batch's progress. */
+  async leaveOutSetAside(): Promise<void> {
+    const slices = this.slices.map(async (slice, index) => {
+      const paths = this.findings[index]?.setAside.map(({ path }) => path) ?? [];
+      return paths.length > 0 && slice?.without ? slice.without(paths) : slice;
+    });
+    this.slices = await Promise.all(slices);
   }
 
   #readsStream(sql: string): boolean {
@@ -90,6 +118,7 @@ export class BatchInput {
     for (const [index, source] of this.#parts.sources.entries())
       slices.push(this.#ranges[index] === null ? undefined : await source.read(this.#ranges[index]));
     this.slices = slices;
+    this.rows = slices.map(() => 0);
   }
 
   async #unchanged(): Promise<boolean> {
@@ -126,18 +155,20 @@ export class BatchInput {
     return lineRows(slice.data.blocks, output, execution);
   }
 
+  /** Several statements may read one source, and each reads it whole or not at all. */
   #count(): void {
-    const fromFiles = this.slices.some((slice) => slice?.data.kind === "files")
-      ? rowsRead(this.#parts.profile, this.#marks())
-      : [];
-    this.rows = this.slices.map((slice, index) =>
-      slice?.data.kind === "lines"
-        ? slice.data.lines
-        : slice
-          ? (this.#supplied.get(this.#parts.plan.sources[index][0])?.inputRows ?? fromFiles[index])
-          : 0,
-    );
+    const { plan, profile } = this.#parts;
+    const fromFiles = this.slices.some((slice) => slice?.data.kind === "files") ? rowsRead(profile, this.#marks()) : [];
+    this.rows = this.slices.map((slice, index) => {
+      if (!slice) return 0;
+      if (slice.data.kind === "lines") return slice.data.lines;
+      return this.#supplied.get(plan.sources[index][0])?.inputRows ?? Math.max(this.rows[index], fromFiles[index]);
+    });
   }
+}
+
+export function badRecordsFolder({ options }: ReadRequest): string | undefined {
+  return splitOption(options, "badRecordsPath")[0];
 }
 
 function estimated(rows: LeafRows, columns: number, estimate: number): LeafRows {
@@ -145,6 +176,7 @@ function estimated(rows: LeafRows, columns: number, estimate: number): LeafRows 
     sql: withEstimate(rows.sql, columns, estimate),
     malformedRows: rows.malformedRows,
     inputRows: rows.inputRows,
+    findings: rows.findings,
     async recover(error) {
       const careful = await rows.recover?.(error);
       return careful && { ...careful, ...estimated(careful, columns, estimate) };

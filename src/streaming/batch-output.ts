@@ -8,7 +8,7 @@ import { internalError, MillraceError } from "../errors/millrace-error.js";
 import { type Field, T } from "../plan/data-type.js";
 import type { Relation } from "../plan/relation.js";
 import type { BatchInput } from "./batch-input.js";
-import type { StreamPlan } from "./stream-plan.js";
+import type { StreamPlan } from "./planning/stream-plan.js";
 
 /** From this much input on, each thread writes a file of its own. Less makes one file, with its rows in order. */
 const PARALLEL_FROM_BYTES = 2 ** 20;
@@ -58,7 +58,7 @@ export class BatchOutput implements SinkBatch {
     if (!writer) throw internalError("A sink with no file format tried to write files.");
     if (writer.splits) return this.#writePartitions(writer, target);
     // Rows that pass straight through keep the order of their source, which several files would lose.
-    const orderIsFree = !single && !plan.sorted && (plan.hasJoin || plan.aggregation !== undefined);
+    const orderIsFree = !single && plan.orderIsFree;
     let parallel: boolean | undefined;
     const copied = await this.#input.run(writer.file.select(plan.outputSql), (sql) => {
       parallel ??= orderIsFree && this.#input.bytes >= PARALLEL_FROM_BYTES;

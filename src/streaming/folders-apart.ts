@@ -1,25 +1,18 @@
-import fs from "node:fs/promises";
 import path from "node:path";
+import { realPath } from "../contracts/disk.js";
 import { isHiddenName, localPath } from "../contracts/local-path.js";
 import { option, readOptions } from "../contracts/options.js";
 import { LISTING_OPTIONS } from "../engine/duckdb/files/listing.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import type { WriteStream } from "../plan/command.js";
-import type { StreamPlan } from "./stream-plan.js";
-
-/** The path with its links followed, as far as it exists. */
-function realPath(place: string): Promise<string> {
-  const parent = path.dirname(place);
-  return fs
-    .realpath(place)
-    .catch(async () => (parent === place ? place : path.join(await realPath(parent), path.basename(place))));
-}
+import type { StreamPlan } from "./planning/stream-plan.js";
 
 /** A query that read its own output or checkpoint would feed itself for ever, or take the checkpoint for rows. */
 export async function checkFoldersApart(
   plan: StreamPlan,
   request: WriteStream,
   checkpoint: string | undefined,
+  sides: readonly string[],
 ): Promise<void> {
   const { path: output } = readOptions({ path: option.text("", undefined) }, request.options);
   const written = new Map<string, string>();
@@ -33,6 +26,12 @@ export async function checkFoldersApart(
     const folder = await realPath(localPath(given));
     const taken = written.get(folder);
     if (taken) throw overlap(folder, taken, role);
+    written.set(folder, role);
+  }
+  for (const given of new Set(sides)) {
+    const [folder, role] = [await realPath(localPath(given)), "a folder of late rows or bad records"];
+    const taken = written.get(folder) ?? role;
+    if (taken !== role) throw overlap(folder, taken, role);
     written.set(folder, role);
   }
   for (const [{ read }] of plan.sources) {

@@ -6,6 +6,35 @@ import type { Piece } from "./state/state-pieces.js";
 export interface Signature {
   readonly sources: readonly string[];
   readonly state: readonly string[];
+  /** Format 1 has none of the rest. */
+  readonly windows?: readonly string[];
+  /** For each operator, whether the watermark deletes its groups. */
+  readonly closesGroups?: readonly boolean[];
+  /** Enough to show the state without the query. */
+  readonly tables?: readonly StoredTable[];
+}
+
+export interface StoredColumn {
+  readonly name: string;
+  readonly storage: string;
+  readonly label: string;
+  /** In Spark's JSON form. */
+  readonly type?: unknown;
+}
+
+export interface StoredTable {
+  readonly operator: string;
+  readonly keys: readonly StoredColumn[];
+  readonly values: readonly StoredColumn[];
+}
+
+/** In milliseconds. */
+export interface StoredWatermarks {
+  /** The committed batch's watermark, by which the next batch tells late rows. */
+  readonly used: number;
+  readonly next: number;
+  /** For each `withWatermark`, the latest event time so far. */
+  readonly latest: readonly (number | null)[];
 }
 
 /** All that is needed to run a batch again with the same result. */
@@ -16,16 +45,24 @@ export interface Intent {
   readonly staticVersions: readonly string[];
   readonly time: number;
   readonly seed: number;
+  readonly watermark?: number;
 }
 
 export interface Commit {
   readonly batchId: number;
   readonly offsets: readonly Json[];
-  readonly state: readonly Piece[];
+  /** The pieces of each state table. */
+  readonly tables: readonly (readonly Piece[])[];
+  readonly watermarks?: StoredWatermarks;
   /** What the sink prepared, and which format the sink had. */
   readonly sink: string;
   readonly prepared: unknown;
+  /** For each folder of late rows or bad records, what was prepared in it. */
+  readonly sides: Readonly<Record<string, unknown>>;
 }
+
+/** A commit of format 1 has one table, as `state`, and no `sides`. */
+type StoredCommit = Omit<Commit, "tables" | "sides"> & Partial<Commit> & { readonly state?: readonly Piece[] };
 
 export interface Journal {
   readonly signature?: Signature;
@@ -43,12 +80,12 @@ export async function readJournal(checkpoint: Checkpoint): Promise<Journal> {
   const [signature, intent, commit] = await Promise.all([
     readJson<Signature>(checkpoint, SIGNATURE_KEY),
     readJson<Intent>(checkpoint, INTENT_KEY),
-    readJson<Commit>(checkpoint, COMMIT_KEY),
+    readJson<StoredCommit>(checkpoint, COMMIT_KEY),
   ]);
   return {
     signature,
     intent,
-    commit,
+    commit: commit && { tables: [commit.state ?? []], sides: {}, ...commit },
     marked: checkpoint.marked,
     sourcesHaveData: intent !== undefined || (await checkpoint.keys("source/")).length > 0,
   };

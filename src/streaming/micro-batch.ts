@@ -1,25 +1,37 @@
 import { randomInt } from "node:crypto";
+import fs from "node:fs/promises";
 import { type Change, type Checkpoint, type Json, jsonChange } from "../contracts/checkpoint.js";
+import type { Clock } from "../contracts/clock.js";
 import type { Sink } from "../contracts/sink.js";
-import type { Connection } from "../engine/duckdb/connection.js";
 import { BatchInput, type InputParts } from "./batch-input.js";
 import { BatchOutput, type OutputParts } from "./batch-output.js";
+import { BatchStages, type StageParts } from "./batch-stages.js";
 import { COMMIT_KEY, type Commit, INTENT_KEY, type Intent, inSource } from "./journal.js";
-import { type BatchReport, Stopwatch } from "./progress.js";
+import { type BatchReport, type OperatorReport, Stopwatch } from "./progress.js";
 import type { Recovery } from "./recovery.js";
-import type { StatePieces } from "./state/state-pieces.js";
+import type { PreparedSides, SideOutputs } from "./side-output.js";
+import { GrowthWarnings } from "./state/growth.js";
+import type { StateStore } from "./state/state-store.js";
+import { Watermarks } from "./watermarks.js";
 
-export interface BatchParts extends InputParts, OutputParts {
+export interface BatchParts extends InputParts, OutputParts, StageParts {
   readonly checkpoint: Checkpoint;
   readonly sink: Sink<unknown>;
   readonly sinkFormat: string;
-  readonly pieces?: StatePieces;
-  /** A second connection, on which the state is stored while the first writes the output. */
-  readonly stateConnection: Connection;
+  readonly sides: SideOutputs;
+  readonly state: StateStore;
+  readonly clock: Clock;
+}
+
+/** What a batch has made ready for its commit. */
+interface Outcome {
+  readonly prepared: unknown;
+  readonly sides: PreparedSides;
+  readonly stateChanges: readonly Change[];
 }
 
 /** If one fails, the other must still end before the query closes what it is using. */
-async function together<A, B>(first: Promise<A>, second: B | Promise<B>): Promise<[A, B]> {
+async function together<A, B>(first: Promise<A>, second: Promise<B>): Promise<[A, B]> {
   await Promise.allSettled([first, second]);
   return [await first, await second];
 }
@@ -27,44 +39,55 @@ async function together<A, B>(first: Promise<A>, second: B | Promise<B>): Promis
 /** Runs batches one at a time by the four steps of docs/architecture.md: intent, run, commit, publish. */
 export class MicroBatches {
   readonly #parts: BatchParts;
+  readonly #watermarks: Watermarks;
+  readonly #growth: GrowthWarnings;
   #replay: Intent | undefined;
   #nextId: number;
   #offsets: readonly Json[];
+  #nextTimer = Number.POSITIVE_INFINITY;
 
   constructor(parts: BatchParts, { commit, replay, nextBatchId }: Recovery) {
+    const { plan, options, execution, clock } = parts;
     this.#parts = parts;
+    this.#watermarks = new Watermarks(plan, commit?.watermarks, options, execution.tools.settings, clock.now());
+    this.#growth = new GrowthWarnings(plan.operators, execution.runtime.log);
     this.#replay = replay;
     this.#nextId = nextBatchId;
     this.#offsets = commit?.offsets ?? parts.sources.map(() => null);
   }
 
-  hasPending(): boolean {
-    return this.#replay !== undefined || this.#parts.sources.some((source) => source.hasPending());
+  /** When there may be work even with no input. It is infinite if never. */
+  get dueAt(): number {
+    return Math.min(this.#nextTimer, this.#watermarks.quietAt ?? Number.POSITIVE_INFINITY);
   }
 
-  /** Undefined if there was no input. With `onlyLogged`, it takes only input that could not be asked for again. */
+  hasPending(): boolean {
+    const { sources, clock } = this.#parts;
+    const isDue = this.#replay !== undefined || this.#watermarks.moved || this.dueAt <= clock.now();
+    return isDue || sources.some((source) => source.hasPending());
+  }
+
+  /** Undefined if there was nothing to do. With `onlyLogged`, it takes only input that could not be asked for again. */
   async runNext(onlyLogged = false): Promise<BatchReport | undefined> {
-    const watch = new Stopwatch();
+    const { plan, execution, clock } = this.#parts;
+    const watch = new Stopwatch(clock.now());
     const intent = this.#replay ? await this.#resume(this.#replay) : await this.#logIntent(onlyLogged, watch);
     if (!intent) return undefined;
-    const { plan, execution, pieces } = this.#parts;
     const { batchId } = intent;
     execution.runtime.database.scratch.ensure();
     execution.startTime = intent.time;
     execution.seed = intent.seed;
 
     const input = new BatchInput(this.#parts, intent.ranges);
+    const stages = new BatchStages(this.#parts, input, intent, this.#watermarks.used);
     const output = new BatchOutput(batchId, this.#parts, input);
-    const [prepared, stateChanges] = await this.#run(input, output).finally(() => output.expire());
+    const outcome = await this.#run(input, stages, output).finally(() => output.expire());
+    const operators = await this.#operatorReports(stages);
     this.#warnOfLostInput(input, batchId);
     watch.lap("addBatch");
 
     const startOffsets = this.#offsets;
-    const state = plan.aggregation?.state;
-    const [, stateRows = 0] = await together(
-      this.#commit(batchId, input, prepared, stateChanges),
-      state?.rowsWithChanges(this.#parts.stateConnection),
-    );
+    await this.#commit(intent, input, outcome);
     watch.lap("commitOffsets");
     return {
       batchId,
@@ -73,39 +96,42 @@ export class MicroBatches {
       endOffsets: this.#offsets,
       inputRows: input.rows,
       malformedRows: input.malformedRows,
+      findings: input.findings,
       outputRows: output.rows,
-      state: state &&
-        pieces && {
-          rows: stateRows,
-          changedRows: state.changedRows,
-          bytes: pieces.pieces.reduce((sum, { bytes }) => sum + bytes, 0),
-        },
+      operators,
+      watermark: intent.watermark,
+      eventTimes: plan.meters.find(({ times }) => times)?.times,
     };
   }
 
-  /** Must follow each batch. Nobody waits for this work, so it is left until the batch has been reported. */
+  /** Must precede the first batch and follow each. Nobody waits for this work, so it is left until a batch has been reported. */
   async settle(): Promise<void> {
-    const { plan, execution, stateConnection } = this.#parts;
-    await plan.aggregation?.state.apply(stateConnection);
+    const { plan, execution, state, connection } = this.#parts;
+    await state.apply();
+    let nextTimer = Number.POSITIVE_INFINITY;
+    for (const { operator } of plan.operators)
+      nextTimer = Math.min(nextTimer, (await operator.nextTimer?.(connection)) ?? nextTimer);
+    this.#nextTimer = nextTimer;
+    this.#growth.check();
     await execution.cleanUp();
   }
 
   async #logIntent(onlyLogged: boolean, watch: Stopwatch): Promise<Intent | undefined> {
+    const { plan, sources, connection, checkpoint } = this.#parts;
+    const time = watch.startedAt;
     const ranges: unknown[] = [];
-    for (const source of this.#parts.sources)
+    for (const source of sources)
       ranges.push((onlyLogged && !source.logsInput ? undefined : await source.plan()) ?? null);
-    if (ranges.every((range) => range === null)) return undefined;
+    if (ranges.every((range) => range === null)) {
+      await this.#watermarks.passQuietInputs(time, connection);
+      if (!this.#watermarks.moved && this.#nextTimer > time) return undefined;
+    }
     watch.lap("latestOffset");
     const staticVersions = await this.#refreshStatics();
     watch.lap("getBatch");
-    const intent: Intent = {
-      batchId: this.#nextId,
-      ranges,
-      staticVersions,
-      time: watch.startedAt,
-      seed: randomInt(2 ** 47),
-    };
-    await this.#parts.checkpoint.write([jsonChange(INTENT_KEY, intent)]);
+    const watermark = plan.meters.length > 0 ? this.#watermarks.next : undefined;
+    const intent: Intent = { batchId: this.#nextId, ranges, staticVersions, time, seed: randomInt(2 ** 47), watermark };
+    await checkpoint.write([jsonChange(INTENT_KEY, intent)]);
     watch.lap("walCommit");
     return intent;
   }
@@ -128,24 +154,45 @@ export class MicroBatches {
     return versions;
   }
 
-  async #run(input: BatchInput, output: BatchOutput): Promise<[prepared: unknown, stateChanges: Change[]]> {
-    const { plan, sink, pieces, connection, stateConnection } = this.#parts;
-    const { aggregation } = plan;
-    if (!aggregation || !pieces) return [await sink.write(output), []];
-    await input.run(aggregation.changesSql, (sql) => aggregation.state.stage(connection, sql, output.id));
-    if (plan.showsWholeState) await aggregation.state.apply(stateConnection);
-    return together(sink.write(output), pieces.store(stateConnection, output.id));
+  async #run(input: BatchInput, stages: BatchStages, output: BatchOutput): Promise<Outcome> {
+    const { plan, sink, state, sides } = this.#parts;
+    await stages.run();
+    if (plan.showsWholeState) await state.apply();
+    const [prepared, stateChanges] = await together(sink.write(output), state.store(output.id));
+    await input.leaveOutSetAside();
+    const badRecords = input.badRecordFiles.map(
+      ([folder, written]) => [folder, (file: string) => fs.copyFile(written, file)] as const,
+    );
+    return { prepared, stateChanges, sides: await sides.prepare(output.id, [...stages.lateFiles(), ...badRecords]) };
   }
 
-  async #commit(batchId: number, input: BatchInput, prepared: unknown, stateChanges: readonly Change[]): Promise<void> {
-    const { sink, checkpoint, pieces } = this.#parts;
+  async #operatorReports(stages: BatchStages): Promise<OperatorReport[]> {
+    const { plan, state } = this.#parts;
+    const reports: OperatorReport[] = [];
+    for (const stage of plan.operators.toSorted((first, second) => first.rank - second.rank)) {
+      const { name, tables } = stage.operator;
+      reports.push({
+        name,
+        tables: tables.map((table) => ({ ...table.changes, rows: table.rows, bytes: state.bytesOf(table) })),
+        lateSample: await stages.lateSample(stage),
+      });
+    }
+    return reports;
+  }
+
+  async #commit(intent: Intent, input: BatchInput, { prepared, sides, stateChanges }: Outcome): Promise<void> {
+    const { plan, sink, checkpoint, state } = this.#parts;
+    const { batchId, time, watermark = this.#watermarks.next } = intent;
     this.#offsets = input.slices.map((slice, index) => slice?.endOffset ?? this.#offsets[index]);
+    const watermarks = this.#watermarks.advance(watermark, time);
     const commit: Commit = {
       batchId,
       offsets: this.#offsets,
-      state: pieces?.pieces ?? [],
+      tables: state.pieces,
+      watermarks: plan.meters.length > 0 || watermarks.next > 0 ? watermarks : undefined,
       sink: this.#parts.sinkFormat,
       prepared,
+      sides,
     };
     const progress = input.slices.flatMap((slice, index) => inSource(index, slice?.progress ?? []));
     await checkpoint.write([...stateChanges, ...progress, jsonChange(COMMIT_KEY, commit)]);
@@ -153,8 +200,9 @@ export class MicroBatches {
     this.#nextId = batchId + 1;
 
     await sink.publish?.(prepared);
-    for (const slice of input.slices) await slice?.committed();
+    await this.#parts.sides.publish(sides);
     checkpoint.mark(batchId);
+    for (const slice of input.slices) await slice?.committed();
   }
 
   #warnOfLostInput({ slices }: BatchInput, batchId: number): void {

@@ -1,23 +1,19 @@
 import path from "node:path";
 import { loadConnector } from "../contracts/connectors.js";
 import { localPath } from "../contracts/local-path.js";
-import { checkOptions, option, readOptions } from "../contracts/options.js";
+import { checkOptions, readOptions } from "../contracts/options.js";
 import type { SinkProvider, SinkView } from "../contracts/sink.js";
 import type { Execution } from "../engine/duckdb/execution.js";
 import { PartWriter } from "../engine/duckdb/files/part-writer.js";
 import type { StreamHost } from "../engine/duckdb/stream-host.js";
 import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import type { WriteStream } from "../plan/command.js";
-import { type Field, field } from "../plan/data-type.js";
+import { type Field, field, T } from "../plan/data-type.js";
 import type { Relation, RelationOf } from "../plan/relation.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import type { Settings } from "../plan/settings.js";
+import { QUERY_OPTIONS } from "./query-options.js";
 import { withStaticText } from "./static-text.js";
-
-/** The options of every streaming query, whatever its sink. */
-const QUERY_OPTIONS = {
-  checkpointLocation: option.text("The folder in which the query keeps its progress and state.", undefined),
-};
 
 /** Undefined if the query is to have a temporary checkpoint. */
 export function checkpointLocationOf({ options, name }: WriteStream, settings: Settings): string | undefined {
@@ -65,6 +61,18 @@ export async function chooseSink(
     numbered: false,
   };
   return { provider, query, writer: format && new PartWriter(format, layout, execution) };
+}
+
+/** Writes one column of text as lines. */
+export async function lineWriter(execution: Execution): Promise<PartWriter> {
+  const layout = {
+    schema: [field("value", T.string)],
+    options: {},
+    partitionBy: [],
+    maxRecordsPerFile: 0,
+    numbered: false,
+  };
+  return new PartWriter(await execution.runtime.connectors.formats.text(), layout, execution);
 }
 
 /** For each session, the table behind each sink's view. */

@@ -1,15 +1,22 @@
 import type { Json } from "../contracts/checkpoint.js";
+import type { Findings } from "../contracts/scan-findings.js";
 import type { StateOperatorProgress, StreamingQueryProgress } from "../engine/running-query.js";
+import type { EventTimes } from "./operators/event-time-meter.js";
+import type { ChangeCounts } from "./state/state-table.js";
 
 /** The phases of a batch, by Spark's names for them. */
 type Phase = "latestOffset" | "getBatch" | "walCommit" | "addBatch" | "commitOffsets";
 
 export class Stopwatch {
-  readonly startedAt = Date.now();
+  readonly startedAt: number;
   // A query is planned once, when it starts.
   readonly laps = { addBatch: 0, commitOffsets: 0, getBatch: 0, latestOffset: 0, queryPlanning: 0, walCommit: 0 };
   readonly #first = performance.now();
   #last = this.#first;
+
+  constructor(startedAt: number) {
+    this.startedAt = startedAt;
+  }
 
   lap(phase: Phase): void {
     const now = performance.now();
@@ -31,8 +38,20 @@ export interface BatchReport {
   readonly inputRows: readonly number[];
   readonly malformedRows: readonly number[];
   readonly outputRows: number;
-  readonly state?: { readonly rows: number; readonly changedRows: number; readonly bytes: number };
+  readonly findings: readonly (Findings | undefined)[];
+  readonly operators: readonly OperatorReport[];
+  readonly watermark?: number;
+  /** Those of the first input with a watermark that had rows. */
+  readonly eventTimes?: EventTimes;
 }
+
+export interface OperatorReport {
+  readonly name: string;
+  readonly tables: readonly TableReport[];
+  readonly lateSample: readonly string[];
+}
+
+type TableReport = ChangeCounts & { readonly rows: number; readonly bytes: number };
 
 export interface QueryIdentity {
   readonly id: string;
@@ -66,8 +85,8 @@ export function progressOf(
     numInputRows,
     ...rates(numInputRows),
     durationMs: { ...watch.laps, triggerExecution: Math.round(elapsed) },
-    eventTime: {},
-    stateOperators: stateProgress(report),
+    eventTime: eventTimeProgress(report),
+    stateOperators: report.operators.map((operator) => stateProgress(operator, watch)),
     sources: query.sources.map((description, index) => ({
       description,
       startOffset: report.startOffsets[index],
@@ -75,6 +94,9 @@ export function progressOf(
       latestOffset: report.endOffsets[index],
       numInputRows: inputRows[index],
       numMalformedRows: report.malformedRows[index],
+      detected: report.findings[index]?.detections ?? [],
+      badRecords: report.findings[index]?.sample ?? [],
+      setAsideFiles: report.findings[index]?.setAside ?? [],
       ...rates(inputRows[index]),
       metrics: {},
     })),
@@ -83,22 +105,31 @@ export function progressOf(
   };
 }
 
-function stateProgress({ state, watch }: BatchReport): StateOperatorProgress[] {
-  if (!state) return [];
-  return [
-    {
-      operatorName: "stateStoreSave",
-      numRowsTotal: state.rows,
-      numRowsUpdated: state.changedRows,
-      numRowsRemoved: 0,
-      numRowsDroppedByWatermark: 0,
-      allUpdatesTimeMs: watch.laps.addBatch,
-      allRemovalsTimeMs: 0,
-      commitTimeMs: watch.laps.commitOffsets,
-      memoryUsedBytes: state.bytes,
-      numShufflePartitions: 1,
-      numStateStoreInstances: 1,
-      customMetrics: {},
-    },
-  ];
+/** The furthest from 1970 that a Date can be. */
+const MOST_MS = 8.64e15;
+
+function eventTimeProgress({ watermark, eventTimes }: BatchReport): Record<string, string> {
+  const { avg, max, min } = eventTimes ?? {};
+  const shown = (time: number): string => new Date(Math.min(Math.max(time, -MOST_MS), MOST_MS)).toISOString();
+  const entries = Object.entries({ avg, max, min, watermark });
+  return Object.fromEntries(entries.flatMap(([name, time]) => (time === undefined ? [] : [[name, shown(time)]])));
+}
+
+function stateProgress({ name, tables, lateSample }: OperatorReport, watch: Stopwatch): StateOperatorProgress {
+  const total = (count: keyof TableReport): number => tables.reduce((sum, table) => sum + table[count], 0);
+  return {
+    operatorName: name,
+    numRowsTotal: total("rows"),
+    numRowsUpdated: total("touched"),
+    numRowsRemoved: total("removed"),
+    numRowsDroppedByWatermark: total("late"),
+    lateRowSample: lateSample,
+    allUpdatesTimeMs: watch.laps.addBatch,
+    allRemovalsTimeMs: 0,
+    commitTimeMs: watch.laps.commitOffsets,
+    memoryUsedBytes: total("bytes"),
+    numShufflePartitions: 1,
+    numStateStoreInstances: tables.length,
+    customMetrics: {},
+  };
 }

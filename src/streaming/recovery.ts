@@ -1,6 +1,6 @@
 import { damagedCheckpoint } from "../contracts/checkpoint.js";
-import { MillraceError } from "../errors/millrace-error.js";
 import type { Commit, Intent, Journal, Signature } from "./journal.js";
+import { checkSameSources, checkSameState } from "./signature.js";
 
 /** How a query goes on from its checkpoint. */
 export interface Recovery {
@@ -20,27 +20,7 @@ export function recover(journal: Journal, current: Signature, location: string):
   if ((intent?.batchId ?? -1) > nextBatchId)
     throw damagedCheckpoint(location, `the commit before batch ${intent?.batchId} is missing`);
   if (!signature && (intent || commit)) throw damagedCheckpoint(location, "its record of the query is missing");
-  if (signature && journal.sourcesHaveData)
-    checkSame("STREAMING_SOURCES_CHANGED", "sources", signature.sources, current.sources, location);
-  if (signature && commit)
-    checkSame("STATE_STORE_SCHEMA_NOT_COMPATIBLE", "aggregation", signature.state, current.state, location);
+  if (signature && journal.sourcesHaveData) checkSameSources(signature, current, location);
+  if (signature && commit) checkSameState(signature, current, location);
   return { commit, replay: intent?.batchId === nextBatchId ? intent : undefined, nextBatchId };
-}
-
-function checkSame(
-  code: string,
-  what: string,
-  stored: readonly string[],
-  current: readonly string[],
-  location: string,
-): void {
-  if (JSON.stringify(stored) === JSON.stringify(current)) return;
-  const shown = (lines: readonly string[]): string => lines.join(", ") || "none";
-  const message = [
-    `The query's ${what} changed since the checkpoint at ${location} was written.`,
-    `  Then: ${shown(stored)}`,
-    `  Now:  ${shown(current)}`,
-    "Undo the change, or start again with a new checkpoint.",
-  ];
-  throw new MillraceError(code, message.join("\n"));
 }

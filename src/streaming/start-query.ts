@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs/promises";
-import path from "node:path";
 import { type Checkpoint, jsonChange } from "../contracts/checkpoint.js";
+import { readOptions } from "../contracts/options.js";
+import type { SinkContext } from "../contracts/sink.js";
 import type { Source } from "../contracts/source.js";
 import { Execution } from "../engine/duckdb/execution.js";
 import { startProfiling } from "../engine/duckdb/profile.js";
@@ -10,15 +11,20 @@ import { sourceProviderOf } from "../engine/duckdb/stream-schema.js";
 import type { RunningQuery } from "../engine/running-query.js";
 import type { WriteStream } from "../plan/command.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { badRecordsFolder } from "./batch-input.js";
 import { checkFoldersApart } from "./folders-apart.js";
-import { readJournal, SIGNATURE_KEY, type Signature, sourceStore } from "./journal.js";
+import { readJournal, SIGNATURE_KEY, sourceStore } from "./journal.js";
 import { MicroBatches } from "./micro-batch.js";
-import { checkpointLocationOf, chooseSink, createSinkView } from "./open-sink.js";
+import { checkpointLocationOf, chooseSink, createSinkView, lineWriter } from "./open-sink.js";
+import { inNormalForm } from "./planning/normal-form.js";
+import { planStream, type StreamPlan } from "./planning/stream-plan.js";
+import { checkStreamable } from "./planning/stream-rules.js";
+import { checkEventTimeOptions, QUERY_OPTIONS } from "./query-options.js";
 import { type Recovery, recover } from "./recovery.js";
-import { StatePieces } from "./state/state-pieces.js";
+import { SideOutputs } from "./side-output.js";
+import { signatureOf } from "./signature.js";
+import { StateStore } from "./state/state-store.js";
 import { Signals, StreamExecution } from "./stream-execution.js";
-import { planStream, type StreamPlan } from "./stream-plan.js";
-import { checkStreamable } from "./stream-rules.js";
 
 /** What a query must let go of, last first. Every step is taken even if one fails. */
 class Resources {
@@ -39,9 +45,10 @@ class Resources {
 /** Checks the query, recovers its checkpoint and starts its loop. Whatever can be known to be wrong is thrown here. */
 export async function startQuery(
   request: WriteStream,
-  query: ResolvedRelation,
+  given: ResolvedRelation,
   host: StreamHost,
 ): Promise<RunningQuery> {
+  const query = inNormalForm(given);
   checkStreamable(query, request.outputMode);
   const resources = new Resources();
   try {
@@ -60,33 +67,42 @@ async function assemble(
 ): Promise<RunningQuery> {
   const { runtime, settings } = host;
   const { database, log } = runtime;
-  const [connection, stateConnection] = [await database.connect(), await database.connect()];
-  resources.add(() => [connection.close(), stateConnection.close()]);
+  const connection = await database.connect();
+  resources.add(() => connection.close());
   const execution = new Execution(runtime, connection, settings);
   const { provider, query, writer } = await chooseSink(request, given, execution);
   const schema = query.output;
-  const plan = planStream(query, request.outputMode, execution);
-
-  await checkFoldersApart(plan, request, checkpointLocationOf(request, settings));
+  const options = readOptions(QUERY_OPTIONS, request.options);
+  const plan = planStream(query, request.outputMode, options.lateRowsPath !== undefined, execution);
+  checkEventTimeOptions(options, plan.meters.length > 0);
+  const sideFolders = [options.lateRowsPath, ...plan.sources.map(([{ read }]) => badRecordsFolder(read))].filter(
+    (folder) => folder !== undefined,
+  );
+  await checkFoldersApart(plan, request, checkpointLocationOf(request, settings), sideFolders);
 
   const heldName = database.newTableName("batch");
-  const state = plan.aggregation?.state;
-  const tables = [
-    heldName,
-    ...(state ? [state.name, state.changesName] : []),
-    ...[...plan.statics.values()].map(({ name }) => name),
-  ];
-  resources.add(() => stateConnection.run(tables.map((name) => `DROP TABLE IF EXISTS ${name}`).join("; ")));
+  const tables = [heldName, ...plan.workingTables, ...[...plan.statics.values()].map(({ name }) => name)];
+  resources.add(() =>
+    database.withConnection((own) => own.run(tables.map((name) => `DROP TABLE IF EXISTS ${name}`).join("; "))),
+  );
+  // A failure may leave a transaction open, which must end before its tables are dropped.
+  const stateConnection = await database.connect();
+  resources.add(() => stateConnection.close());
   resources.add(() => execution.cleanUp());
   for (const table of plan.statics.values()) await table.refresh();
 
   const checkpoint = await openCheckpoint(request, host, resources);
   const recovery = await recoverFrom(checkpoint, plan);
   const { commit } = recovery;
-  const pieces = state && new StatePieces(state, commit?.state ?? [], checkpoint, database.scratch);
-  await pieces?.restore(stateConnection);
+  const states = plan.operators.flatMap(({ operator }) => operator.tables);
+  const state = new StateStore(states, commit?.tables ?? [], checkpoint, database.scratch, stateConnection);
+  await state.restore();
+  await state.discardUncommitted();
 
-  const sink = await provider.open({
+  const sinkFormat = writer ? "files" : request.format.toLowerCase();
+  const { fileSink } = runtime.connectors;
+  if (commit?.sink === "files" && sinkFormat !== "files") await (await fileSink()).finish?.(commit.prepared);
+  const sinkContext: SinkContext = {
     request,
     schema,
     queryId: checkpoint.id,
@@ -95,11 +111,13 @@ async function assemble(
     log,
     collect: host.collect,
     createView: (name) => createSinkView(name, schema, host, execution),
-  });
+  };
+  const sink = await provider.open(sinkContext);
   resources.add(() => sink.close?.());
-  const sinkFormat = writer ? "files" : request.format.toLowerCase();
   if (commit?.sink === sinkFormat) await sink.publish?.(commit.prepared);
   await sink.discardUncommitted?.();
+  const sides = new SideOutputs(fileSink, sinkContext);
+  await sides.recover(commit?.sides ?? {}, sideFolders);
 
   const signals = new Signals();
   const sources = await openSources(
@@ -128,9 +146,14 @@ async function assemble(
     checkpoint,
     sink: watch?.tap(sink) ?? sink,
     sinkFormat,
-    pieces,
-    stateConnection,
+    sides,
+    state,
+    options,
+    clock: host.state.clock,
+    lineWriter: options.lateRowsPath === undefined ? undefined : await lineWriter(execution),
   };
+  const batches = new MicroBatches(parts, recovery);
+  await batches.settle();
   const running = new StreamExecution({
     identity: {
       id: checkpoint.id,
@@ -140,7 +163,8 @@ async function assemble(
       sink: sink.description,
     },
     trigger: request.trigger,
-    batches: new MicroBatches(parts, recovery),
+    batches,
+    states,
     sources,
     signals,
     log,
@@ -166,14 +190,7 @@ async function openCheckpoint(
 }
 
 async function recoverFrom(checkpoint: Checkpoint, plan: StreamPlan): Promise<Recovery> {
-  // A lone source may move. Several are told apart by the last part of their paths, so that they cannot swap unnoticed.
-  const sources = plan.sources.map(([{ read }]) =>
-    [
-      read.format.toLowerCase(),
-      ...(plan.sources.length > 1 ? read.paths.map((place) => path.basename(place)) : []),
-    ].join(" "),
-  );
-  const signature: Signature = { sources, state: plan.aggregation?.description ?? [] };
+  const signature = signatureOf(plan);
   const recovery = recover(await readJournal(checkpoint), signature, checkpoint.location);
   await checkpoint.write([jsonChange(SIGNATURE_KEY, signature)]);
   return recovery;

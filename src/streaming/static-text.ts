@@ -3,7 +3,9 @@ import { type DataType, T } from "../plan/data-type.js";
 import { type Attribute, reference } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import type { Settings } from "../plan/settings.js";
-import { collectColumnIds, expressionsOf, isStreaming, mapInputs, relationsIn } from "../plan/traversal.js";
+import { collectColumnIds, expressionsOf, mapInputs, relationsIn } from "../plan/traversal.js";
+import { readsStream } from "./planning/normal-form.js";
+import { joinsStreams } from "./planning/push-filters.js";
 
 /**
  * For a sink that writes values as text: the same query, with the columns that come straight from a static table cast
@@ -20,9 +22,10 @@ export function withStaticText(
   let nextId = highestId(plan) + 1;
 
   const rewrite = (node: ResolvedRelation): ResolvedRelation => {
-    if (isStreaming(node)) {
+    if (readsStream(node)) {
       const passesColumnsOn =
-        ["project", "filter", "generate"].includes(node.kind) || (node.kind === "join" && !node.parameters);
+        ["project", "filter", "generate"].includes(node.kind) ||
+        (node.kind === "join" && !node.parameters && !joinsStreams(node));
       return passesColumnsOn ? mapInputs(node, rewrite) : node;
     }
     const computed = node.output.flatMap((column) => {

@@ -16,8 +16,10 @@ import type { Source } from "../contracts/source.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../engine/running-query.js";
 import { internalError, MillraceError, messageOf } from "../errors/millrace-error.js";
 import type { Trigger } from "../plan/command.js";
+import type { Relation } from "../plan/relation.js";
 import type { MicroBatches } from "./micro-batch.js";
 import { progressOf, type QueryIdentity } from "./progress.js";
+import type { StateTable } from "./state/state-table.js";
 import { triggerLoop } from "./trigger-loop.js";
 
 /** How sources reach the query. It exists before the query does, since they open first. */
@@ -45,6 +47,7 @@ export interface ExecutionParts {
   readonly log: Logger;
   readonly clock: Clock;
   readonly progressKept: number;
+  readonly states: readonly StateTable[];
   /** Lets go of all that the query holds. */
   close(): Promise<void>;
 }
@@ -61,6 +64,7 @@ export class StreamExecution implements RunningQuery {
   readonly #progress$ = new Subject<StreamingQueryProgress>();
   readonly #stepped$ = new Subject<void>();
   #stepping = false;
+  #cancelAlarm: (() => void) | undefined;
 
   constructor(parts: ExecutionParts) {
     ({ id: this.id, runId: this.runId, name: this.name } = parts.identity);
@@ -70,6 +74,19 @@ export class StreamExecution implements RunningQuery {
 
   get progress$(): Observable<StreamingQueryProgress> {
     return this.#progress$.asObservable();
+  }
+
+  get stateTables(): Relation[] {
+    return this.#parts.states.map(({ name, view }) => {
+      const rows = (): string => {
+        if (this.isActive) return `(SELECT ${view.columns.join(", ")} FROM ${name})`;
+        throw new MillraceError(
+          "QUERY_NOT_ACTIVE",
+          "The query has ended. Read its state with `millrace checkpoint state`.",
+        );
+      };
+      return { kind: "held", schema: view.schema, table: { name: rows } };
+    });
   }
 
   get failure(): MillraceError | undefined {
@@ -119,6 +136,7 @@ export class StreamExecution implements RunningQuery {
     } catch (error) {
       signals.fail(error);
     }
+    this.#cancelAlarm?.();
     await close().catch(signals.fail);
     if (this.failure) log.error(`The query ${this.name ?? this.id} has stopped. ${this.failure.message}`);
     this.isActive = false;
@@ -127,7 +145,7 @@ export class StreamExecution implements RunningQuery {
   }
 
   async #step(onlyLogged: boolean): Promise<boolean> {
-    const { batches, signals, identity, progressKept } = this.#parts;
+    const { batches, signals, identity, progressKept, clock } = this.#parts;
     this.#stepping = true;
     signals.woken$.next(false);
     const report = await batches.runNext(onlyLogged);
@@ -137,6 +155,8 @@ export class StreamExecution implements RunningQuery {
       this.#progress$.next(progress);
       await batches.settle();
     }
+    this.#cancelAlarm?.();
+    if (Number.isFinite(batches.dueAt)) this.#cancelAlarm = clock.at(batches.dueAt, signals.wake);
     this.#stepping = false;
     this.#stepped$.next();
     return report !== undefined;

@@ -1,109 +1,80 @@
-import { storageType } from "../../dialect/storage.js";
-import { groupKeySql } from "../../engine/duckdb/compile/grouping.js";
-import type { PlanCompiler } from "../../engine/duckdb/compile/plan-compiler.js";
-import type { Execution } from "../../engine/duckdb/execution.js";
-import { unsupported } from "../../errors/millrace-error.js";
-import type { AggregateState } from "../../functions/definition.js";
-import type { OutputMode } from "../../plan/command.js";
-import { simpleString } from "../../plan/data-type.js";
-import { type Computed, type Resolved, reference } from "../../plan/resolved-expression.js";
-import type { ResolvedRelationOf } from "../../plan/resolved-relation.js";
-import { collectColumnIds, expressionsOf, mapChildren } from "../../plan/traversal.js";
+import type { Connection } from "../../engine/duckdb/connection.js";
 import { StateTable } from "../state/state-table.js";
+import { type Aggregate, AggregateParts, sameKeysSql } from "./aggregate-parts.js";
+import {
+  instantSql,
+  latestInstant,
+  type OperatorBatch,
+  type OperatorContext,
+  reachedSql,
+  type StatefulOperator,
+} from "./operator.js";
 
-type Aggregate = ResolvedRelationOf<"aggregate">;
-
-/** Only a relation can compile a subquery, so each becomes a column of the aggregate's input. */
-function withoutSubqueries(node: Aggregate, compiler: PlanCompiler): Aggregate {
-  const computed: Computed[] = [];
-  const lift = (expression: Resolved): Resolved => {
-    if (expression.kind !== "subquery") return mapChildren(expression, lift);
-    const attribute = compiler.newColumn(expression);
-    computed.push({ attribute, expression });
-    return reference(attribute);
-  };
-  const lifted = <C extends Computed>(column: C): C => ({ ...column, expression: lift(column.expression) });
-  const [groups, aggregates] = [node.groups.map(lifted), node.aggregates.map(lifted)];
-  return {
-    ...node,
-    groups,
-    aggregates,
-    input: { kind: "project", input: node.input, computed, output: node.input.output },
-  };
-}
+const SHOWN = { append: "deleted", update: "touched" };
 
 /**
  * A running GROUP BY. Each batch aggregates its own rows, joins the result to the state once, and so finds the new
  * value of every group that it touches.
  */
-export class StreamingAggregation {
-  readonly state: StateTable;
-  /** What the state means. A checkpoint resumes only under the same description. */
+export class StreamingAggregation implements StatefulOperator {
+  readonly name = "stateStoreSave";
+  readonly tables: readonly [StateTable];
   readonly description: readonly string[];
-  /** The rows of the state's table of changes, with slots for the batch's input. */
-  readonly changesSql: string;
-  readonly #results: readonly string[];
+  readonly result: string;
+  readonly followsWatermark: boolean;
+  readonly #holdsOutput: boolean;
+  /** A row's event time, in the state and in its changes. */
+  readonly #instant: string | undefined;
+  /** The groups that the batch touches, with their new values and `stored_row`. */
+  readonly #merged: string;
 
-  constructor(given: Aggregate, { compiler, runtime }: Execution) {
-    const node = withoutSubqueries(given, compiler);
-    const { expressions } = compiler;
-    const states = node.aggregates.map(({ expression }): AggregateState => {
-      const state = expressions.aggregateState(expression);
-      if (!state)
-        throw unsupported(
-          `the aggregate \`${expression.name}\` on a stream`,
-          "To aggregate each batch by itself, use foreachBatch.",
-        );
-      return state;
-    });
-    const keys = node.groups.map(({ attribute }, index) => ({
-      name: `key${index}`,
-      storage: storageType(attribute.type),
-    }));
-    const names = states.map(({ parts }, index) => parts.map(({ name }) => `a${index}_${name}`));
-    const values = states.flatMap(({ parts }, index) =>
-      parts.map(({ storage }, part) => ({ name: names[index][part], storage })),
-    );
-    this.state = new StateTable(runtime.database.newTableName("state"), keys, values);
-    this.description = [
-      ...node.groups.map(({ expression }) => `group by ${expression.label}: ${simpleString(expression.type)}`),
-      ...node.aggregates.map(({ expression }) => `${expression.label}: ${simpleString(expression.type)}`),
-    ];
-    this.#results = [
-      ...keys.map(({ name }) => name),
-      ...states.map((state, index) => `(${state.finish(names[index])})`),
-    ];
+  /** `timeKey` is the position of the key by which the watermark closes groups, or -1. */
+  constructor(node: Aggregate, timeKey: number, context: OperatorContext) {
+    const { mode } = context;
+    const parts = new AggregateParts(node, context);
+    const state = new StateTable(context.newTable, parts.keys, parts.values);
+    const keys = parts.keys.map(({ name }) => name);
+    state.view = { schema: node.output, columns: [...keys, ...parts.results] };
+    this.tables = [state];
+    this.description = parts.description;
+    this.followsWatermark = mode !== "complete";
+    this.#holdsOutput = mode === "append";
+    this.#instant = timeKey < 0 ? undefined : instantSql(keys[timeKey], node.groups[timeKey].attribute.type);
+    const rows = mode === "complete" ? state.name : `${state.changesName} WHERE ${SHOWN[mode]}`;
+    this.result = `(SELECT ${state.view.columns.join(", ") || "NULL"} FROM ${rows})`;
 
-    const used = expressionsOf(node).reduce((ids, expression) => collectColumnIds(expression, ids), new Set<number>());
-    const partials = [
-      ...node.groups.map(
-        ({ expression }, index) =>
-          `${groupKeySql(expressions.sql(expression), expression.type, expressions.context)} AS ${keys[index].name}`,
-      ),
-      ...states.flatMap(({ parts }, index) =>
-        parts.map(({ partial, storage }, part) => `CAST(${partial} AS ${storage}) AS ${names[index][part]}`),
-      ),
-    ];
+    const partials = [...parts.keySql.map((sql, index) => `${sql} AS ${keys[index]}`), ...parts.partials];
     const groupBy = keys.map((_, index) => index + 1).join(", ") || "()";
-    const fresh = `SELECT ${partials.join(", ") || "count(*)"} FROM (SELECT *, row_number() OVER () AS arrival FROM ${compiler.from(node.input, used)}) GROUP BY ${groupBy}`;
-    const merged = states.flatMap(({ parts }, index) => {
-      const [stored, own] = ["kept", "fresh"].map((side) => names[index].map((name) => `${side}.${name}`));
-      return parts.map(({ merge, storage }, part) => {
-        const value = `CASE WHEN kept.rowid IS NULL THEN ${own[part]} ELSE CAST(${merge(stored, own)} AS ${storage}) END`;
-        return `${value} AS ${names[index][part]}`;
-      });
-    });
-    // A plain equality lets DuckDB skip the state's blocks that cannot match.
-    const matches = keys.map(
-      ({ name }, index) =>
-        `fresh.${name} ${node.groups[index].attribute.nullable ? "IS NOT DISTINCT FROM" : "="} kept.${name}`,
+    const fresh = `SELECT ${partials.join(", ") || "count(*)"} FROM ${parts.input} GROUP BY ${groupBy}`;
+    const merged = parts.merged(
+      (name) => `kept.${name}`,
+      (name) => `fresh.${name}`,
     );
-    const list = [...keys.map(({ name }) => `fresh.${name}`), ...merged, "kept.rowid AS stored_row"];
-    this.changesSql = `SELECT ${list.join(", ")} FROM (${fresh}) AS fresh LEFT JOIN ${this.state.name} AS kept ON ${matches.join(" AND ") || "true"}`;
+    const values = parts.values.map(
+      ({ name }, index) => `CASE WHEN kept.rowid IS NULL THEN fresh.${name} ELSE ${merged[index]} END AS ${name}`,
+    );
+    const list = [...keys.map((name) => `fresh.${name}`), ...values, "kept.rowid AS stored_row"];
+    const nullable = node.groups.map(({ attribute }) => attribute.nullable);
+    this.#merged = `SELECT ${list.join(", ")} FROM (${fresh}) AS fresh LEFT JOIN ${state.name} AS kept ON ${sameKeysSql(nullable, "fresh", "kept")}`;
   }
 
-  /** A FROM item with the aggregate's output: every group in complete mode, and otherwise those that the batch touched. */
-  resultSql(mode: OutputMode): string {
-    return `(SELECT ${this.#results.join(", ") || "NULL"} FROM ${mode === "complete" ? this.state.name : this.state.changesName})`;
+  stage(batch: OperatorBatch): Promise<void> {
+    const [state] = this.tables;
+    if (!this.#instant)
+      return state.stage(batch, `SELECT *, true AS touched, false AS deleted, 0 AS late FROM (${this.#merged})`);
+    const [late, closed] = [batch.lateWatermark, batch.watermark].map((time) => reachedSql(this.#instant, time));
+    const flags = `${late} IS NOT TRUE AS touched, (${closed} AND NOT ${late}) IS TRUE AS deleted, CAST(${late} IS TRUE AS INTEGER) AS late`;
+    const own = `SELECT * REPLACE (CASE WHEN ${late} THEN NULL ELSE stored_row END AS stored_row), ${flags} FROM (${this.#merged})`;
+    const untouched = "rowid NOT IN (SELECT stored_row FROM own WHERE stored_row IS NOT NULL)";
+    return state.stage(
+      batch,
+      `WITH own AS MATERIALIZED (${own}) FROM own UNION ALL BY NAME ${state.deletingSql(`${closed} AND ${untouched}`)}`,
+    );
+  }
+
+  async closingWatermark(connection: Connection): Promise<number | undefined> {
+    return this.#holdsOutput && this.#instant
+      ? latestInstant(connection, this.#instant, this.tables[0].name)
+      : undefined;
   }
 }

@@ -3,7 +3,8 @@ import { closeSync, fstatSync, openSync, readSync, rmSync } from "node:fs";
 import fs from "node:fs/promises";
 import { type Change, type Checkpoint, damagedCheckpoint, ordinal } from "../../contracts/checkpoint.js";
 import { onDisk } from "../../contracts/disk.js";
-import { quoteString } from "../../dialect/quote.js";
+import { quoteReadPath, quoteString } from "../../dialect/quote.js";
+import { partitionBy } from "../../engine/duckdb/compile/sessions.js";
 import type { Connection } from "../../engine/duckdb/connection.js";
 import type { Scratch } from "../../engine/duckdb/scratch.js";
 import type { StateTable } from "./state-table.js";
@@ -15,7 +16,6 @@ export interface Piece {
   readonly bytes: number;
 }
 
-const PREFIX = "state/0/";
 const CHUNK_BYTES = 2 ** 20;
 /** More than this is written ahead of the commit, so that a snapshot is never all in memory. */
 const MOST_CHUNKS_IN_COMMIT = 8;
@@ -23,12 +23,11 @@ const MOST_CHUNKS_IN_COMMIT = 8;
 const MOST_CHANGES_PER_ROW = 3;
 const FEW_ROWS = 10_000;
 const MOST_PIECES = 100;
+/** Up to this many rows, a snapshot is quicker than reading the pieces back to merge them. */
+const QUICK_SNAPSHOT_ROWS = 100_000;
 
-function keysOf({ batch, bytes }: Piece): string[] {
-  return Array.from(
-    { length: Math.ceil(bytes / CHUNK_BYTES) },
-    (_, chunk) => `${PREFIX}${ordinal(batch)}/${ordinal(chunk)}`,
-  );
+function readSql(files: readonly string[]): string {
+  return `FROM read_parquet([${files.map(quoteReadPath).join(", ")}], hive_partitioning = false, union_by_name = true)`;
 }
 
 /** What a batch stores: its own changes, all changes since the snapshot as one piece, or a new snapshot. */
@@ -40,44 +39,43 @@ export function nextPiece(
   const rows = pieces.slice(1).reduce((total, piece) => total + piece.rows, changedRows);
   if (rows > Math.max(FEW_ROWS, MOST_CHANGES_PER_ROW * stateRows)) return "snapshot";
   if (pieces.length < MOST_PIECES) return "changes";
-  return 2 * rows > stateRows ? "snapshot" : "merged";
+  return stateRows < Math.max(2 * rows, QUICK_SNAPSHOT_ROWS) ? "snapshot" : "merged";
 }
 
 export class StatePieces {
   /** As of the last commit, or of the batch that is about to commit. */
   pieces: readonly Piece[];
   readonly #table: StateTable;
+  readonly #prefix: string;
   readonly #checkpoint: Checkpoint;
   readonly #scratch: Scratch;
 
-  constructor(table: StateTable, pieces: readonly Piece[], checkpoint: Checkpoint, scratch: Scratch) {
+  constructor(table: StateTable, index: number, pieces: readonly Piece[], checkpoint: Checkpoint, scratch: Scratch) {
     this.pieces = pieces;
     this.#table = table;
+    this.#prefix = `state/${index}/`;
     this.#checkpoint = checkpoint;
     this.#scratch = scratch;
   }
 
-  /** Rebuilds the table, and deletes chunks that were written ahead of a commit that never came. */
-  async restore(connection: Connection): Promise<void> {
-    const checkpoint = this.#checkpoint;
-    async function* chunksOf(piece: Piece): AsyncGenerator<Uint8Array> {
-      for (const key of keysOf(piece)) {
-        const chunk = await checkpoint.get(key);
-        if (!chunk) throw damagedCheckpoint(checkpoint.location, `\`${key}\` is missing`);
-        yield chunk;
-      }
-    }
-    const files = this.pieces.map(() => this.#scratch.newPath(".parquet"));
-    try {
-      for (const [index, piece] of this.pieces.entries())
-        await onDisk("restore the state", () => fs.writeFile(files[index], chunksOf(piece)));
-      await this.#table.restore(connection, files);
-    } finally {
-      for (const file of files) await fs.rm(file, { force: true });
-    }
-    const named = new Set(this.pieces.flatMap(keysOf));
-    const orphans = (await checkpoint.keys(PREFIX)).filter((key) => !named.has(key));
-    if (orphans.length > 0) await checkpoint.write(orphans.map((key) => ({ key })));
+  restore(connection: Connection): Promise<void> {
+    const table = this.#table;
+    return this.#withFiles(this.pieces, ([snapshot, ...later]) => {
+      const columns = [...table.columnNames, "batch"].join(", ");
+      const old = snapshot && `SELECT ${columns} ${readSql([snapshot])} AS old`;
+      if (later.length === 0) return table.create(connection, old);
+      const same = table.keys.map(({ name }) => `old.${name} IS NOT DISTINCT FROM latest.${name}`).join(" AND ");
+      const rows = `${old} ANTI JOIN latest ON ${same || "true"} UNION ALL SELECT ${columns} FROM latest WHERE deleted IS NOT TRUE`;
+      // Format 1 has no column `deleted`.
+      const changes = `${readSql(later)} UNION ALL BY NAME SELECT false AS deleted WHERE false`;
+      return table.create(connection, `WITH latest AS MATERIALIZED (${this.#latestSql(changes)}) ${rows}`);
+    });
+  }
+
+  async discardUncommitted(): Promise<void> {
+    const named = new Set(this.pieces.flatMap((piece) => this.#keysOf(piece)));
+    const orphans = (await this.#checkpoint.keys(this.#prefix)).filter((key) => !named.has(key));
+    if (orphans.length > 0) await this.#checkpoint.write(orphans.map((key) => ({ key })));
   }
 
   /** Stores the staged batch, and gives the changes that its commit must make. */
@@ -85,21 +83,58 @@ export class StatePieces {
     const table = this.#table;
     if (table.changedRows === 0) return [];
     const kind = nextPiece(this.pieces, table.rows, table.changedRows);
-    if (kind !== "changes") await table.apply(connection);
     const kept = { changes: this.pieces, merged: this.pieces.slice(0, 1), snapshot: [] }[kind];
-    const query =
-      kind === "changes" ? table.changesSql(batch) : `FROM ${table.name} WHERE batch > ${kept[0]?.batch ?? -1}`;
+    const replaced = this.pieces.slice(kept.length);
     const file = this.#scratch.newPath(".parquet");
+    const copy = async (query: string): Promise<number> =>
+      (await connection.run(`COPY (${query}) TO ${quoteString(file)} (FORMAT parquet, DICTIONARY_SIZE_LIMIT 1)`))
+        .rowsChanged;
+    const write = {
+      changes: () => copy(table.changesSql(batch)),
+      merged: () =>
+        this.#withFiles(replaced, (files) =>
+          copy(this.#latestSql(`${readSql(files)} UNION ALL BY NAME (${table.changesSql(batch)})`)),
+        ),
+      snapshot: () => table.apply(connection).then(() => copy(`FROM ${table.name}`)),
+    };
     try {
-      const { rowsChanged: rows } = await connection.run(
-        `COPY (${query}) TO ${quoteString(file)} (FORMAT parquet, DICTIONARY_SIZE_LIMIT 1)`,
-      );
+      const rows = await write[kind]();
       const { piece, changes } = await onDisk("store the state", () => this.#chunk(file, batch, rows));
-      const replaced = this.pieces.slice(kept.length).flatMap(keysOf);
       this.pieces = [...kept, piece];
-      return [...changes, ...replaced.map((key) => ({ key }))];
+      return [...changes, ...replaced.flatMap((old) => this.#keysOf(old)).map((key) => ({ key }))];
     } finally {
       rmSync(file, { force: true });
+    }
+  }
+
+  /** The last change of each key. */
+  #latestSql(changes: string): string {
+    const byKey = partitionBy(this.#table.keys.map(({ name }) => name));
+    return `FROM (${changes}) QUALIFY row_number() OVER (${byKey} ORDER BY batch DESC) = 1`;
+  }
+
+  #keysOf({ batch, bytes }: Piece): string[] {
+    const keyOf = (_: unknown, chunk: number): string => `${this.#prefix}${ordinal(batch)}/${ordinal(chunk)}`;
+    return Array.from({ length: Math.ceil(bytes / CHUNK_BYTES) }, keyOf);
+  }
+
+  async *#chunksOf(piece: Piece): AsyncGenerator<Uint8Array> {
+    for (const key of this.#keysOf(piece)) {
+      const chunk = await this.#checkpoint.get(key);
+      if (!chunk) throw damagedCheckpoint(this.#checkpoint.location, `\`${key}\` is missing`);
+      yield chunk;
+    }
+  }
+
+  /** Lends the pieces as working files. */
+  async #withFiles<R>(pieces: readonly Piece[], use: (files: readonly string[]) => Promise<R>): Promise<R> {
+    const files = pieces.map(() => this.#scratch.newPath(".parquet"));
+    try {
+      for (const [index, piece] of pieces.entries())
+        await onDisk("read the state", () => fs.writeFile(files[index], this.#chunksOf(piece)));
+      return await use(files);
+    } finally {
+      for (const file of files) await fs.rm(file, { force: true });
     }
   }
 
@@ -109,7 +144,7 @@ export class StatePieces {
     try {
       const piece = { batch, rows, bytes: fstatSync(descriptor).size };
       const changes: Change[] = [];
-      for (const [index, key] of keysOf(piece).entries()) {
+      for (const [index, key] of this.#keysOf(piece).entries()) {
         if (changes.length === MOST_CHUNKS_IN_COMMIT) await this.#checkpoint.write(changes.splice(0));
         const value = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, piece.bytes - index * CHUNK_BYTES));
         const bytesRead = readSync(descriptor, value, 0, value.length, index * CHUNK_BYTES);

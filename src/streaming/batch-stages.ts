@@ -1,0 +1,86 @@
+import type { Connection } from "../engine/duckdb/connection.js";
+import { copyToFiles } from "../engine/duckdb/files/copy.js";
+import type { PartWriter } from "../engine/duckdb/files/part-writer.js";
+import { T } from "../plan/data-type.js";
+import type { BatchInput } from "./batch-input.js";
+import type { Intent } from "./journal.js";
+import type { BatchStatements } from "./operators/operator.js";
+import type { OperatorStage, StreamPlan } from "./planning/stream-plan.js";
+import type { QueryOptions } from "./query-options.js";
+import type { SideFile } from "./side-output.js";
+import { watermarkAt } from "./watermarks.js";
+
+const SAMPLE_ROWS = 5;
+const SAMPLE_LENGTH = 1000;
+
+export interface StageParts {
+  readonly plan: StreamPlan;
+  readonly connection: Connection;
+  readonly options: QueryOptions;
+  /** Writes a column of text as lines. It is set if late rows are kept. */
+  readonly lineWriter?: PartWriter;
+}
+
+/** The work of one batch that comes before its output. */
+export class BatchStages implements BatchStatements {
+  readonly #parts: StageParts;
+  readonly #input: BatchInput;
+  readonly #intent: Intent;
+  readonly #lateWatermark: number;
+
+  constructor(parts: StageParts, input: BatchInput, intent: Intent, lateWatermark: number) {
+    this.#parts = parts;
+    this.#input = input;
+    this.#intent = intent;
+    this.#lateWatermark = lateWatermark;
+  }
+
+  readonly rows: BatchStatements["rows"] = (sql, types) =>
+    this.#input.run(sql, (filled) => this.#parts.connection.rows(filled, types));
+
+  readonly fill: BatchStatements["fill"] = async (table, sql) =>
+    Number((await this.rows(`CREATE OR REPLACE TABLE ${table} AS ${sql}`, [T.bigint]))[0][0]);
+
+  async run(): Promise<void> {
+    const { plan, options } = this.#parts;
+    if (plan.stages.length === 0) return;
+    const { batchId: id, time, watermark = 0 } = this.#intent;
+    const horizon = options.maxEventTimeJump && time + options.maxEventTimeJump;
+    const { rows, fill } = this;
+    await this.#input.repeatably(async () => {
+      for (const stage of plan.stages) {
+        if (!("operator" in stage)) await stage.stage(this, horizon);
+        else {
+          const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
+          await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill });
+        }
+      }
+    });
+  }
+
+  /** A few of the rows that the operator dropped, as JSON text. */
+  async lateSample(stage: OperatorStage): Promise<string[]> {
+    const queries = this.#lateQueries(stage);
+    if (queries.length === 0) return [];
+    const sql = `SELECT left(o0, ${SAMPLE_LENGTH}) FROM (${queries.join(" UNION ALL ")}) LIMIT ${SAMPLE_ROWS}`;
+    return (await this.rows(sql, [T.string])).map(([text]) => text as string);
+  }
+
+  lateFiles(): [folder: string, write: SideFile][] {
+    const { plan, options, lineWriter, connection } = this.#parts;
+    const { lateRowsPath } = options;
+    if (!lineWriter || !lateRowsPath) return [];
+    const { file: writer } = lineWriter;
+    return plan.operators
+      .flatMap((stage) => this.#lateQueries(stage))
+      .map((query) => [
+        lateRowsPath,
+        (file) => this.#input.run(writer.select(query), (sql) => copyToFiles(connection, sql, writer, file, false)),
+      ]);
+  }
+
+  #lateQueries(stage: OperatorStage): string[] {
+    if (stage.operator.tables.every(({ changes }) => changes.late === 0)) return [];
+    return stage.late.map((rows) => rows.sql(watermarkAt(stage, this.#lateWatermark)));
+  }
+}

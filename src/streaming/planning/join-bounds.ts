@@ -1,0 +1,108 @@
+// Reads from a join's condition how long each side's rows must be kept. The rules are Spark's.
+import { type Resolved, reference } from "../../plan/resolved-expression.js";
+import { usesAny } from "../../plan/traversal.js";
+import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
+import type { Expiry } from "../operators/join.js";
+import type { EventTimeColumns } from "./event-times.js";
+
+export type KeyPair = readonly [left: Resolved, right: Resolved];
+
+/** The two operands of each equality between the sides. */
+export function keyPairs(
+  conditions: readonly Resolved[],
+  left: ReadonlySet<number>,
+  right: ReadonlySet<number>,
+): KeyPair[] {
+  const isOf = (operand: Resolved, own: ReadonlySet<number>, other: ReadonlySet<number>): boolean =>
+    usesAny(operand, own) && !usesAny(operand, other);
+  return conditions.flatMap((condition): KeyPair[] => {
+    if (condition.kind !== "call" || !["=", "==", "<=>"].includes(condition.name)) return [];
+    const [first, second] = usesAny(condition.args[0], left) ? condition.args : condition.args.toReversed();
+    return isOf(first, left, right) && isOf(second, right, left) ? [[first, second]] : [];
+  });
+}
+
+/** A sum of time stamp columns, each with its factor, and a number of microseconds. */
+interface Sum {
+  readonly factors: Map<number, number>;
+  micros: number;
+}
+
+const SIGNS: Readonly<Record<string, readonly number[]>> = {
+  timestamp_add_interval: [1, 1],
+  interval_add: [1, 1],
+  "numeric +": [1, 1],
+  subtract_timestamps: [1, -1],
+  interval_subtract: [1, -1],
+  "numeric -": [1, -1],
+  interval_negate: [-1],
+  "numeric negative": [-1],
+};
+
+/** A number stands for seconds, as a time stamp that is cast to a number does. Months have no fixed length. */
+function microsOf({ type, value }: Extract<Resolved, { kind: "literal" }>): number | undefined {
+  if (value === null) return undefined;
+  if (type.kind === "dayTime" || type.kind === "timestamp") return Number(value);
+  if (["int", "bigint", "double"].includes(type.kind)) return 1e6 * Number(value);
+  if (type.kind !== "interval") return undefined;
+  const { months, days, micros } = value as CalendarInterval;
+  return months === 0 ? Number(BigInt(days) * MICROS_PER_DAY + micros) : undefined;
+}
+
+/** Adds the term to the sum, and gives whether it has such a form. */
+function add(term: Resolved, sign: number, sum: Sum): boolean {
+  switch (term.kind) {
+    case "column":
+      sum.factors.set(term.id, (sum.factors.get(term.id) ?? 0) + sign);
+      return term.type.kind === "timestamp";
+    case "literal": {
+      const micros = microsOf(term);
+      sum.micros += sign * (micros ?? 0);
+      return micros !== undefined;
+    }
+    case "cast":
+      return ["timestamp", "bigint", "double", "dayTime"].includes(term.type.kind) && add(term.child, sign, sum);
+    case "call":
+      return (
+        Object.hasOwn(SIGNS, term.name) &&
+        term.args.every((arg, index) => add(arg, sign * SIGNS[term.name][index], sum))
+      );
+    default:
+      return false;
+  }
+}
+
+/** From `other + gap < own`: later rows of the other side are past the watermark, so they need `own` past it plus the gap. */
+function boundOf(condition: Resolved, own: EventTimeColumns, other: EventTimeColumns): Expiry[] {
+  if (condition.kind !== "call" || !["<", "<=", ">", ">="].includes(condition.name)) return [];
+  const [lesser, greater] = condition.name.startsWith("<") ? condition.args : condition.args.toReversed();
+  const sum: Sum = { factors: new Map(), micros: 0 };
+  if (!add(lesser, 1, sum) || !add(greater, -1, sum) || sum.factors.size !== 2) return [];
+  const having = (factor: number): number => [...sum.factors].find((entry) => entry[1] === factor)?.[0] ?? -1;
+  const time = own.get(having(-1));
+  if (!time || !other.has(having(1))) return [];
+  return [
+    {
+      time: reference(time.attribute),
+      offsetMs: Math.floor(sum.micros / 1000) - (condition.name.endsWith("=") ? 1 : 0),
+    },
+  ];
+}
+
+/** For each side, when its rows expire: by a key that is an event time, or else by a range of event times. */
+export function expiries(
+  conditions: readonly Resolved[],
+  keys: readonly KeyPair[],
+  times: readonly EventTimeColumns[],
+): (Expiry | undefined)[] {
+  const timeKey = (side: number): KeyPair | undefined =>
+    keys.find(({ [side]: key }) => key.kind === "column" && times[side].has(key.id));
+  const pair = timeKey(0) ?? timeKey(1);
+  if (pair) return pair.map((time) => ({ time, offsetMs: 0 }));
+  return [0, 1].map(
+    (side) =>
+      conditions
+        .flatMap((condition) => boundOf(condition, times[side], times[1 - side]))
+        .sort((first, second) => first.offsetMs - second.offsetMs)[0],
+  );
+}

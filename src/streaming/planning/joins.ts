@@ -1,0 +1,66 @@
+import { type Attribute, reference } from "../../plan/resolved-expression.js";
+import type { ResolvedRelationOf } from "../../plan/resolved-relation.js";
+import { conjunctsOf, usesAny } from "../../plan/traversal.js";
+import { type JoinSide, StreamJoin } from "../operators/join.js";
+import { unique } from "./columns.js";
+import { soleEventTime } from "./event-times.js";
+import { expiries, keyPairs } from "./join-bounds.js";
+import { lagOf, type PlannedInput, type Planning, type Replacement, usedColumns } from "./planning.js";
+import { notOnStreams } from "./stream-rules.js";
+
+const TIME_CONDITION =
+  "Call withWatermark() on both streams, and join on equal windows or on a range such as b.time BETWEEN a.time AND a.time + INTERVAL 1 HOUR.";
+
+/** The sides whose rows must expire for the join to give its answer. */
+const MUST_EXPIRE = { inner: [], cross: [], anti: [], left: [0], semi: [0], right: [1], full: [0, 1] };
+
+export function planStreamJoin(
+  node: ResolvedRelationOf<"join">,
+  inputs: readonly PlannedInput[],
+  columns: readonly Attribute[],
+  planning: Planning,
+): Replacement {
+  const all = node.condition ? conjunctsOf(node.condition) : [];
+  const ids = inputs.map(({ used }) => new Set(used.map(({ id }) => id)));
+  const keys = keyPairs(all, ids[0], ids[1]);
+  if (keys.length === 0)
+    throw notOnStreams(
+      "A join of two streams needs an equality between their columns.",
+      "Add one to its condition, as in a.key = b.key.",
+    );
+  const expiring = expiries(
+    all,
+    keys,
+    inputs.map(({ times }) => times),
+  );
+  if (MUST_EXPIRE[node.type].some((side) => !expiring[side]))
+    throw notOnStreams(`A ${node.type} join of two streams must know when a row can no longer match.`, TIME_CONDITION);
+
+  const [left, right] = inputs.map((input, side): JoinSide => {
+    return {
+      input: input.relation,
+      // All that a side shows is stored, so that a later run may select other columns of the join.
+      columns: unique([
+        ...input.relation.output,
+        ...input.used,
+        ...usedColumns(input.relation, new Set(columns.map(({ id }) => id))),
+      ]),
+      tests: all.filter((test) => usesAny(test, ids[side]) && !usesAny(test, ids[1 - side])),
+      time: soleEventTime(input.used.map(reference), input.times, "A side of the join"),
+      expiry: expiring[side],
+    };
+  });
+  const conditions = all.filter((test) => !left.tests.includes(test) && !right.tests.includes(test));
+  const operator = new StreamJoin({ type: node.type, left, right, conditions, columns }, planning);
+  const relation = planning.add(operator, inputs, columns, {
+    late: [left, right].flatMap(({ time }, side) => (time ? { input: inputs[side], time } : [])),
+    growth: expiring.every(Boolean)
+      ? undefined
+      : { warning: `The state of the join can only grow. ${TIME_CONDITION}`, fromRows: 0 },
+  });
+  const lagMs = lagOf(inputs);
+  return {
+    relation,
+    lagMs: lagMs === undefined ? undefined : lagMs - Math.min(0, ...expiring.map((expiry) => expiry?.offsetMs ?? 0)),
+  };
+}

@@ -1,0 +1,197 @@
+import type { InputLeaf } from "../../engine/duckdb/compile/plan-compiler.js";
+import type { Execution } from "../../engine/duckdb/execution.js";
+import { builderFor } from "../../functions/resolve-call.js";
+import type { OutputMode } from "../../plan/command.js";
+import type { Attribute } from "../../plan/resolved-expression.js";
+import type { ResolvedRelation, ResolvedRelationOf } from "../../plan/resolved-relation.js";
+import { inputsOf, mapInputs, relationsIn } from "../../plan/traversal.js";
+import { LateRows } from "../late-rows.js";
+import { EventTimeMeter } from "../operators/event-time-meter.js";
+import { StreamLimit } from "../operators/limit.js";
+import type { StatefulOperator } from "../operators/operator.js";
+import type { StaticTable } from "../static-table.js";
+import { planAggregate } from "./aggregates.js";
+import { availableColumns, wantedOf } from "./columns.js";
+import { planDeduplicate } from "./duplicates.js";
+import { eventTimesOver } from "./event-times.js";
+import { planStreamJoin } from "./joins.js";
+import { mapStreamSubqueries, readsStream } from "./normal-form.js";
+import {
+  lagOf,
+  type OperatorFacts,
+  type Planned,
+  type PlannedInput,
+  type Planning,
+  type Replacement,
+  usedColumns,
+} from "./planning.js";
+import { joinsStreams, withFiltersPushed } from "./push-filters.js";
+import { StaticParts } from "./static-parts.js";
+
+export type StreamLeaf = ResolvedRelationOf<"stream">;
+
+export interface OperatorStage extends Omit<OperatorFacts, "late"> {
+  readonly operator: StatefulOperator;
+  /** How far its watermark is behind the query's. Undefined if it has none. */
+  readonly lagMs: number | undefined;
+  readonly late: readonly LateRows[];
+  /** Its place when the plan is read from the top, which is the order of progress reports. */
+  readonly rank: number;
+}
+
+/** A streaming query cut into the statements that each batch runs. It is analyzed and compiled once. */
+export interface StreamPlan {
+  /** For each source, the places where the plan reads it. */
+  readonly sources: readonly (readonly StreamLeaf[])[];
+  readonly statics: ReadonlyMap<InputLeaf, StaticTable>;
+  /** What each batch does before its output, in order. Each stage reads only those before it. */
+  readonly stages: readonly (OperatorStage | EventTimeMeter)[];
+  readonly operators: readonly OperatorStage[];
+  readonly meters: readonly EventTimeMeter[];
+  /** The names of all the tables that the stages make. */
+  readonly workingTables: readonly string[];
+  /** The batch's output, as the columns `o0`, `o1`…, with slots for its inputs. */
+  readonly outputSql: string;
+  /** In complete mode, the output is read from the state once the batch's changes are in it. */
+  readonly showsWholeState: boolean;
+  readonly orderIsFree: boolean;
+  readonly hasJoin: boolean;
+}
+
+const idsOf = (columns: readonly Attribute[]): Set<number> => new Set(columns.map(({ id }) => id));
+
+/** Walks a query once, and replaces each node that must remember rows by the result of a stage. */
+class Planner implements Planning {
+  readonly execution: Execution;
+  readonly mode: OutputMode;
+  readonly stages: (OperatorStage | EventTimeMeter)[] = [];
+  readonly workingTables: string[] = [];
+  readonly statics: StaticParts;
+  readonly #keepsLateRows: boolean;
+  #visited = 0;
+  #rank = 0;
+  #beneathJoins = 0;
+
+  constructor(query: ResolvedRelation, mode: OutputMode, keepsLateRows: boolean, execution: Execution) {
+    this.execution = execution;
+    this.mode = mode;
+    this.statics = new StaticParts(query, execution);
+    this.#keepsLateRows = keepsLateRows;
+  }
+
+  readonly newTable = (purpose: string): string => {
+    const name = this.execution.runtime.database.newTableName(purpose);
+    this.workingTables.push(name);
+    return name;
+  };
+
+  isStatic(part: ResolvedRelation): boolean {
+    return this.statics.has(part);
+  }
+
+  add(
+    operator: StatefulOperator,
+    inputs: readonly Planned[],
+    columns: readonly Attribute[],
+    facts: OperatorFacts = {},
+  ): ResolvedRelation {
+    const late = (facts.late ?? []).map((input) => new LateRows(input, this.#keepsLateRows, this.execution));
+    this.stages.push({ ...facts, operator, lagMs: lagOf(inputs), late, rank: this.#rank });
+    return { kind: "held", table: { name: () => operator.result }, output: columns };
+  }
+
+  plan(node: ResolvedRelation, wanted: ReadonlySet<number>, dependsOnRow = false): Planned {
+    if (!readsStream(node))
+      return { relation: this.statics.replace(node, dependsOnRow), times: new Map(), lagMs: undefined, whole: false };
+    const rank = this.#visited++;
+    const storesSides = Number(joinsStreams(node));
+    this.#beneathJoins += storesSides;
+    const inputs = inputsOf(node).map((input, index): PlannedInput => {
+      const needed = wantedOf(input, node, wanted);
+      const lateral = dependsOnRow || (node.kind === "join" && node.parameters !== undefined && index === 1);
+      return { ...this.plan(input, needed, lateral), used: usedColumns(input, needed) };
+    });
+    this.#beneathJoins -= storesSides;
+    const own = mapStreamSubqueries(node, (query) => this.plan(query, idsOf(query.output), true).relation);
+    const whole = inputs.some((input) => input.whole);
+    const waiting = inputs.map(({ relation }) => relation);
+    const rewritten = mapInputs(own, () => waiting.shift() as ResolvedRelation);
+    // A late row is kept whole, whatever the query uses of it, and a join stores all that its sides show.
+    const keepsAll = this.#keepsLateRows || this.#beneathJoins > 0;
+    const needed = node.kind === "watermark" ? wantedOf(node.input, node, wanted) : wanted;
+    this.#rank = rank;
+    const replaced = whole
+      ? undefined
+      : this.#replace(own, inputs, keepsAll ? availableColumns(rewritten) : usedColumns(rewritten, needed));
+    return {
+      times: eventTimesOver(
+        node,
+        inputs.map(({ times }) => times),
+      ),
+      lagMs: lagOf(inputs),
+      whole,
+      ...replaced,
+      relation: replaced ? { kind: "project", input: replaced.relation, computed: [], output: node.output } : rewritten,
+    };
+  }
+
+  /** Undefined if the node needs no stage. Otherwise the stage keeps these columns. */
+  #replace(
+    node: ResolvedRelation,
+    inputs: readonly PlannedInput[],
+    columns: readonly Attribute[],
+  ): Replacement | undefined {
+    const [input] = inputs;
+    if (joinsStreams(node)) return planStreamJoin(node, inputs, columns, this);
+    switch (node.kind) {
+      case "aggregate":
+        return planAggregate(node, input, this);
+      case "deduplicate":
+        return planDeduplicate(node, input, columns, this);
+      case "limit": {
+        if (node.count === undefined) return undefined;
+        return { relation: this.add(new StreamLimit(input.relation, columns, node.count, this), inputs, columns) };
+      }
+      case "watermark": {
+        const meter = new EventTimeMeter({ ...node, input: input.relation }, columns, this);
+        this.stages.push(meter);
+        return { relation: { kind: "held", table: { name: () => meter.result }, output: columns }, lagMs: 0 };
+      }
+      default:
+        return undefined;
+    }
+  }
+}
+
+/** `given` is in normal form, and has passed `checkStreamable`. */
+export function planStream(
+  given: ResolvedRelation,
+  mode: OutputMode,
+  keepsLateRows: boolean,
+  execution: Execution,
+): StreamPlan {
+  const query = withFiltersPushed(given, builderFor(execution.tools.settings));
+  const planner = new Planner(query, mode, keepsLateRows, execution);
+  const { relation } = planner.plan(query, idsOf(query.output));
+  const outputSql = execution.compiler.query({ kind: "project", input: relation, computed: [], output: query.output });
+
+  // Each `load()` makes one options object, so leaves that share it are one DataFrame used twice.
+  const sources = new Map<object, StreamLeaf[]>();
+  const nodes = relationsIn(query, { subqueries: true }).filter(readsStream);
+  for (const node of nodes)
+    if (node.kind === "stream") sources.set(node.read.options, [...(sources.get(node.read.options) ?? []), node]);
+  const has = (kind: ResolvedRelation["kind"]): boolean => nodes.some((node) => node.kind === kind);
+  const { stages, workingTables } = planner;
+  return {
+    sources: [...sources.values()],
+    statics: planner.statics.tables(),
+    stages,
+    operators: stages.filter((stage) => "operator" in stage),
+    meters: stages.filter((stage) => stage instanceof EventTimeMeter),
+    workingTables,
+    outputSql,
+    showsWholeState: mode === "complete",
+    orderIsFree: !has("sort") && (has("join") || has("aggregate")),
+    hasJoin: has("join"),
+  };
+}

@@ -1,0 +1,47 @@
+import { type Option, type OptionValues, option } from "../contracts/options.js";
+import { MillraceError } from "../errors/millrace-error.js";
+import { parseCalendarInterval } from "../sql/interval-text.js";
+
+/** Its value is in milliseconds. */
+function duration(description: string): Option<number | undefined> {
+  return {
+    description,
+    expects: 'a duration such as "30 seconds" or "1 day"',
+    fallback: undefined,
+    parse(text) {
+      try {
+        const { months, days, micros } = parseCalendarInterval(text);
+        const millis = days * 86_400_000 + Number(micros / 1000n);
+        return months === 0 && millis > 0 ? millis : undefined;
+      } catch {
+        return undefined;
+      }
+    },
+  };
+}
+
+/** The options that need a watermark. */
+const EVENT_TIME_OPTIONS = {
+  lateRowsPath: option.text("A folder in which rows that are too late are kept, as JSON lines.", undefined),
+  idleTimeout: duration("How long an input may be quiet before it stops holding windows open."),
+  maxEventTimeJump: duration(
+    "How far one time stamp may move the watermark, and how far ahead of the clock it may be.",
+  ),
+};
+
+/** The options of every streaming query, whatever its sink. */
+export const QUERY_OPTIONS = {
+  checkpointLocation: option.text("The folder in which the query keeps its progress and state.", undefined),
+  ...EVENT_TIME_OPTIONS,
+};
+
+export type QueryOptions = OptionValues<typeof QUERY_OPTIONS>;
+
+export function checkEventTimeOptions(options: QueryOptions, hasWatermark: boolean): void {
+  const given = Object.entries(options).find(([name, value]) => name in EVENT_TIME_OPTIONS && value !== undefined);
+  if (!given || hasWatermark) return;
+  throw new MillraceError(
+    "OPTION_NEEDS_WATERMARK",
+    `\`${given[0]}\` needs a watermark. Call withWatermark(), or leave the option out.`,
+  );
+}
