@@ -1,108 +1,72 @@
 // What every source and every sink must do. A new connector gets an entry here.
 import { once } from "node:events";
 import net from "node:net";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { CRASH_POINTS, crashAt, drop, freePort, streamSetUp } from "../support/streams.js";
+import { describe, test, vi } from "vitest";
+import { sinkContract, sourceContract } from "../../src/testing/index.js";
+import { batchesIn, drop, freePort } from "../support/streams.js";
 
 let files = 0;
 
-/** Each gives a DataFrame with the column `value`, and a way to add a line to it while a query runs. */
-const SOURCES = {
-  text: async ({ spark, input }) => ({
-    lines: spark.readStream.text(input),
-    add: (line) => drop(input, `${files++}`, `${line}\n`),
-  }),
-  csv: async ({ spark, input }) => ({
-    lines: spark.readStream.schema("value string").csv(input, { header: true }),
-    add: (line) => drop(input, `${files++}`, `value\n${line}\n`),
-  }),
-  async socket({ spark }) {
-    const port = await freePort();
-    return {
-      lines: spark.readStream.format("socket").options({ port, listen: true }).load(),
-      add: (line) =>
-        once(
-          net
-            .connect(port, "127.0.0.1")
-            .on("error", () => {})
-            .end(`${line}\n`)
-            .resume(),
-          "close",
-        ),
-    };
-  },
-};
-
-/** Each configures a writer, and gives the values that have reached the sink in any run. */
-const SINKS = {
-  files: ({ output, written }) => ({
-    configure: (writer) => writer.format("text").option("path", output),
-    received: written,
-    exactlyOnce: true,
-  }),
-  foreachBatch() {
-    const byBatch = new Map();
-    const keep = async (batch, id) => byBatch.set(id, await batch.collect());
-    return {
-      configure: (writer) => writer.foreachBatch(keep),
-      received: () => [...byBatch.values()].flat().map(({ value }) => value),
-      exactlyOnce: true,
-    };
-  },
-  memory({ spark }) {
+const SUITES = {
+  "the text source": sourceContract(({ spark, folder }) => ({
+    stream: spark.readStream.text(folder),
+    add: (value) => drop(folder, `${files++}`, `${value}\n`),
+  })),
+  "the csv source": sourceContract(({ spark, folder }) => ({
+    stream: spark.readStream.schema("value string").csv(folder, { header: true }),
+    add: (value) => drop(folder, `${files++}`, `value\n"${value.replaceAll('"', '""')}"\n`),
+  })),
+  "the socket source": sourceContract(
+    async ({ spark }) => {
+      const port = await freePort();
+      const connect = () => net.connect(port, "127.0.0.1").on("error", () => {});
+      return {
+        stream: spark.readStream.format("socket").options({ port, listen: true }).load(),
+        add: (value) => once(connect().end(`${value}\n`).resume(), "close"),
+      };
+    },
+    { keepsInput: false },
+  ),
+  "the file sink": sinkContract(
+    ({ folder }) => ({
+      configure: (writer) => writer.format("text").option("path", folder),
+      received: () => Object.values(batchesIn(folder)).flat(),
+    }),
+    { exactlyOnce: true },
+  ),
+  "foreachBatch, keyed by the batch's id": sinkContract(
+    () => {
+      const byBatch = new Map();
+      return {
+        configure: (writer) => writer.foreachBatch(async (batch, id) => byBatch.set(id, await batch.collect())),
+        received: () => [...byBatch.values()].flat().map(({ value }) => value),
+      };
+    },
+    { exactlyOnce: true },
+  ),
+  "the memory sink": sinkContract(({ spark }) => {
     const views = [];
     return {
       configure: (writer) => writer.format("memory").queryName(`run${views.push(`run${views.length + 1}`)}`),
       received: async () =>
         (await Promise.all(views.map((name) => spark.table(name).collect()))).flat().map(({ value }) => value),
     };
-  },
-  console() {
+  }),
+  "the console sink": sinkContract(() => {
     let printed = "";
     const spy = vi.spyOn(process.stdout, "write").mockImplementation((text, done) => {
       printed += text;
       done?.();
       return true;
     });
-    onTestFinished(() => spy.mockRestore());
-    return { configure: (writer) => writer.format("console"), received: () => printed.match(/line\d/g) };
-  },
+    return {
+      configure: (writer) => writer.format("console").option("truncate", false),
+      received: () => [...printed.matchAll(/^\|(?!value)(.*?) *\|$/gm)].map(([, value]) => value),
+      close: () => spy.mockRestore(),
+    };
+  }),
 };
 
-const PAIRS = [
-  ...Object.keys(SOURCES).map((source) => [source, "files"]),
-  ...Object.keys(SINKS)
-    .slice(1)
-    .map((sink) => ["text", sink]),
-];
-
-describe.each(PAIRS)("from %s to %s", (sourceName, sinkName) => {
-  test.each(["no crash", ...CRASH_POINTS])(
-    "with %s, no line is lost, and none is repeated where that is promised",
-    async (point) => {
-      const job = streamSetUp();
-      const { lines, add } = await SOURCES[sourceName](job);
-      const sink = SINKS[sinkName](job);
-      const start = () => sink.configure(lines.writeStream).option("checkpointLocation", job.checkpoint).start();
-
-      const first = await start();
-      await add("line1");
-      await first.processAllAvailable();
-      crashAt(point);
-      await add("line2");
-      await (point === "no crash"
-        ? first.processAllAvailable().then(() => first.stop())
-        : expect(first.awaitTermination()).rejects.toThrow("crash"));
-      const second = await start();
-      await add("line3");
-      await second.processAllAvailable();
-
-      const received = await sink.received();
-      expect(sink.exactlyOnce || point === "no crash" ? received : [...new Set(received)]).toEqual([
-        "line1",
-        "line2",
-        "line3",
-      ]);
-    },
-  );
+describe.each(Object.keys(SUITES))("%s", (name) => {
+  for (const { title, run } of SUITES[name]) test(title, run);
 });

@@ -85,6 +85,12 @@ def fault(error):
     return {"condition": error.getCondition(), "message": re.sub(r"#\d+", "", error._desc.split("\n")[0])}
 
 
+def failure(text):
+    """What went wrong in a batch comes wrapped in the errors of Python's calls."""
+    named = [match for match in re.finditer(r"\[([A-Z]+_[A-Z_.]+)\].*", text) if not match[1].startswith("PYTHON_")]
+    return {"condition": named[0][1], "message": named[0][0]} if named else {"condition": None, "message": text.split("\n")[0]}
+
+
 def run(root, script, settings, names):
     spark = root.newSession()
     inherited = {key: value for key, value in root.conf.getAll.items() if root.conf.isModifiable(key)}
@@ -115,9 +121,7 @@ def run(root, script, settings, names):
                 step["batches"] = [report(progress, rows) for progress in ran[seen:]]
                 seen = len(ran)
         except PySparkException as error:
-            cause = error._origin.getCause()
-            condition = re.match(r"\[([A-Z_.]+)\]", cause.getMessage())
-            step["fails"] = {"condition": condition and condition[1], "message": cause.getMessage().split("\n")[0][:300]}
+            step["fails"] = failure(error._origin.getCause().getMessage())
         finally:
             query.stop()
     return script
