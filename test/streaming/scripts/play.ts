@@ -39,9 +39,14 @@ async function build(script, { spark, stream }) {
     const evaluate = () => new Function(...Object.keys(names), `return ${code}`)(...Object.values(names));
     define(name, code.startsWith("SELECT") ? spark.sql(code) : evaluate());
   }
-  const ids = (await names.result.columns()).map((_, index) => `c${index}`);
+  return asLines(names.result);
+}
+
+/** Each row as one text, in the column `line`. */
+export async function asLines(frame) {
+  const ids = (await frame.columns()).map((_, index) => `c${index}`);
   const cells = ids.map((id) => `coalesce(CAST(${id} AS STRING), 'NULL')`);
-  return names.result.toDF(...ids).selectExpr(`concat_ws('|', ${cells.join(", ")}) AS line`);
+  return frame.toDF(...ids).selectExpr(`concat_ws('|', ${cells.join(", ")}) AS line`);
 }
 
 function stateText({ operatorName, numRowsTotal, numRowsUpdated, numRowsRemoved, numRowsDroppedByWatermark }) {
