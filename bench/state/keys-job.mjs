@@ -62,13 +62,14 @@ async function resume() {
   let output;
   let query;
   const times = [];
+  writer.foreachBatch(async (rows) => {
+    output = await rows.select("rows", "total").collect();
+  });
   for (let batch = 0; batch <= SMALL_BATCHES; batch++) {
     const ids = Array.from({ length: ROWS_PER_BATCH }, (_, row) => Math.floor((row * keys) / ROWS_PER_BATCH) + batch);
     drop(`small-${batch}`, ids);
     const began = performance.now();
-    query ??= await writer
-      .foreachBatch(async (rows) => void (output = await rows.select("rows", "total").collect()))
-      .start();
+    query ??= await writer.start();
     await query.processAllAvailable();
     times.push(performance.now() - began);
     const expected = ids.map((id) => ({ rows: 2, total: 2 * id }));

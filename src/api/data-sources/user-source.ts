@@ -57,9 +57,12 @@ class UserSource implements Source<OffsetRange> {
     };
     // Until the position is known, there is nothing to wake.
     this.#lookIsQueued = true;
-    await this.#call("streamReader", async () => {
+    const interval = await this.#call("streamReader", async () => {
       this.#reader = (await this.#dataSource.streamReader?.(context)) as DataSourceStreamReader;
       requireMethods(this.#reader, ["initialOffset", "latestOffset", "read"]);
+      const { pollInterval = POLL_INTERVAL_MS } = this.#reader;
+      if (!(pollInterval > 0)) throw new RangeError(`pollInterval must be above 0, but is ${shown(pollInterval)}.`);
+      return pollInterval;
     });
     const stored = await readJson<{ offset: Json }>(store, POSITION_KEY);
     if (stored) {
@@ -71,9 +74,8 @@ class UserSource implements Source<OffsetRange> {
     }
     this.#lookIsQueued = false;
     await this.catchUp();
-    const { pollInterval = POLL_INTERVAL_MS } = this.#reader;
     // The timer also keeps the process alive, as an open socket would.
-    if (this.#context.live) this.#timer = setInterval(() => this.#look(), Math.min(pollInterval, LONGEST_TIMER_MS));
+    if (this.#context.live) this.#timer = setInterval(() => this.#look(), Math.min(interval, LONGEST_TIMER_MS));
   }
 
   hasPending(): boolean {
@@ -95,8 +97,9 @@ class UserSource implements Source<OffsetRange> {
     const { rows } = await this.#call("read", async () => {
       const items: unknown[] = [];
       const given = await this.#reader.read(start, end);
-      if (Symbol.asyncIterator in given) for await (const item of given) items.push(item);
-      else for (const item of given) items.push(item);
+      if (Symbol.iterator in Object(given)) for (const item of given as Iterable<unknown>) items.push(item);
+      else if (Symbol.asyncIterator in Object(given)) for await (const item of given) items.push(item);
+      else throw new TypeError(`It must return rows, as an iterable or an async one, but gave ${shown(given)}.`);
       return localData(items, this.#schema, this.#settings) as RelationOf<"local">;
     });
     return {
