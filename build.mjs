@@ -6,7 +6,13 @@ import { build } from "esbuild";
 process.chdir(import.meta.dirname);
 fs.rmSync("dist", { recursive: true, force: true });
 await build({
-  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts", "job-hooks": "src/cli/job-hooks.ts" },
+  entryPoints: {
+    index: "src/index.ts",
+    connector: "src/api/data-sources/data-source.ts",
+    testing: "src/testing/index.ts",
+    cli: "src/cli/main.ts",
+    "job-hooks": "src/cli/job-hooks.ts",
+  },
   outdir: "dist",
   bundle: true,
   splitting: true,

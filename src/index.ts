@@ -27,7 +27,7 @@ const connectors: Connectors = {
 Session.createEngine = (state) =>
   new EmbeddedEngine(
     state,
-    connectors,
+    state.extensions.over(connectors),
     async (...args) => (await import("./streaming/start-query.js")).startQuery(...args),
     watcherOf(state, async (...args) => (await import("./daemon/history/writer.js")).historyWriter(...args)),
   );

@@ -20,6 +20,7 @@ const mayImport = {
   api: ["errors", "plan", "contracts", "sql", "engine"],
   daemon: ["errors", "plan", "contracts", "sql", "engine", "monitor", "api", "index"],
   cli: ["errors", "plan", "sql", "api", "index"],
+  testing: ["errors", "plan", "contracts", "streaming", "api", "index"],
   connectors: forConnectors,
   checkpoints: forConnectors,
 };

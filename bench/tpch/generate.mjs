@@ -29,7 +29,7 @@ const FILLER =
   "ledgers,notes,parcels,move,rest,often,never,between,above,careful,even,regular,express,bundles,claims";
 
 // Squaring modulo a prime scrambles well enough, and gives the same numbers in every version of DuckDB.
-const MACROS = `
+export const MACROS = `
   CREATE MACRO scramble(x) AS (x * x + 1013904223) % 2147483647;
   CREATE MACRO draw(key, stream) AS scramble(scramble((key * 48271 + stream * 2038074743 + ${SEED}) % 2147483647));`;
 

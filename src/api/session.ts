@@ -7,6 +7,7 @@ import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js
 import { checkOptions, checkText, type Keywords } from "./arguments.js";
 import { Catalog } from "./catalog.js";
 import { DataFrame } from "./data-frame.js";
+import { DataSourceRegistration } from "./data-sources/registration.js";
 import { localData, type RangeOptions, rangeData } from "./local-data.js";
 import { DataFrameReader } from "./reader.js";
 import { RuntimeConfig } from "./runtime-config.js";
@@ -83,6 +84,11 @@ export class Session {
   /** Reads a socket, or the files that arrive in a folder, into a DataFrame with no end. */
   get readStream(): DataStreamReader {
     return new DataStreamReader(this.handle);
+  }
+
+  /** Registers sources and sinks of your own. */
+  get dataSource(): DataSourceRegistration {
+    return new DataSourceRegistration(this.handle);
   }
 
   /** A query as a DataFrame. It sees the temporary views and the current database as they are now. */

@@ -37,7 +37,7 @@ export interface Sink<Prepared = Json> {
   publish?(prepared: Prepared): Promise<void>;
   /** Called at the start, once the last commit is published: removes what was prepared and never committed. */
   discardUncommitted?(): Promise<void>;
-  close?(): void;
+  close?(): void | Promise<void>;
 }
 
 /** A temporary view whose rows the engine keeps. */

@@ -57,6 +57,8 @@ export interface Source<Range = Json> {
   catchUp(): Promise<void>;
   /** Stops taking input and lets go of sockets, watchers and timers. What is pending can still be planned and read. */
   seal(): Promise<void>;
+  /** Called once the query has ended: lets go of what `read` needed. */
+  close?(): Promise<void>;
 }
 
 export interface SourceContext {

@@ -3,6 +3,7 @@ import type { Logger } from "../contracts/logger.js";
 import { printable } from "../errors/controls.js";
 import type { UserFunction } from "../plan/expression.js";
 import { SessionCatalog } from "./catalog/session-catalog.js";
+import { Extensions } from "./extensions.js";
 import { Configuration, LOG_LEVELS } from "./settings.js";
 
 /** What a session holds whichever engine runs its queries. */
@@ -10,6 +11,7 @@ export class SessionState {
   readonly configuration = new Configuration();
   /** By their names in lower case. */
   readonly functions = new Map<string, UserFunction>();
+  readonly extensions = new Extensions();
   readonly catalog = new SessionCatalog(this.configuration);
 
   /** Streaming queries that start from now on run by it. */

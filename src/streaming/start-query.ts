@@ -217,6 +217,7 @@ async function openSources(
       wake,
       fail,
     });
+    resources.add(() => source.close?.());
     resources.add(() => source.seal());
     sources.push(source);
   }
