@@ -5,7 +5,7 @@ import type { Action, BeforeRun } from "../engine/duckdb/watcher.js";
 import { describeOrigin, type Origin } from "../errors/origin.js";
 import { redact } from "../errors/redact.js";
 import type { Audience } from "./monitoring.js";
-import { type OperatorText, placeOf } from "./operator-text.js";
+import { asWritten, type OperatorText, placeOf } from "./operator-text.js";
 import { faultOf, PlanMeter } from "./plan-meter.js";
 import type { Run } from "./reports.js";
 import { isStreamWork } from "./stream-work.js";
@@ -67,7 +67,8 @@ class ActionRecord {
     this.#start = { id: randomUUID(), name: redact(name), startedAt: Date.now() };
   }
 
-  readonly beforeRun: BeforeRun = async (plan, execution) => {
+  readonly beforeRun: BeforeRun = async (running, execution) => {
+    const plan = asWritten(running);
     const { format, path: target, options = {} } = this.#action;
     const sink: OperatorText = format
       ? [`Write ${format}`, placeOf(target ? [target] : [], options)]

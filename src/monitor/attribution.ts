@@ -3,7 +3,7 @@
 // moves on when an operator of the next step's kind turns up. Any other operator is part of the step at that place.
 import path from "node:path";
 import type { ProfiledOperator } from "../engine/duckdb/profile.js";
-import { collectColumnIds, conjunctsOf } from "../plan/traversal.js";
+import { collectColumnIds, conjunctsOf, inputsOf } from "../plan/traversal.js";
 import type { Step } from "./steps.js";
 
 export interface Shares {
@@ -14,7 +14,8 @@ export interface Shares {
 
 const KINDS: readonly (readonly [operators: RegExp, steps: readonly string[]])[] = [
   [/GROUP_BY|AGGREGATE/, ["aggregate", "deduplicate"]],
-  [/ORDER_BY|TOP_N/, ["sort"]],
+  [/ORDER_BY/, ["sort"]],
+  [/TOP_N/, ["sort", "limit"]],
   [/LIMIT/, ["limit"]],
   [/WINDOW/, ["window"]],
   [/UNNEST/, ["generate"]],
@@ -26,8 +27,11 @@ const UNCOUNTED = /DELIM_JOIN|^CTE$/;
 /** Steps that may leave no operator where they stand. */
 const FLEETING = new Set<string>(["project", "filter", "shared", "watermark"]);
 
+/** The way up ends at the top of a subquery, whose rows go further only by a join. */
 function stepsAbove(step: Step): Step[] {
-  return step.parent ? [step.parent, ...stepsAbove(step.parent)] : [];
+  const { parent } = step;
+  const feeds = parent && parent.inputs.indexOf(step) < inputsOf(parent.relation).length;
+  return feeds ? [parent, ...stepsAbove(parent)] : [];
 }
 
 /** The steps above `step` that can be the next to run. */
@@ -59,15 +63,16 @@ export class Attribution {
   add(profile: ProfiledOperator, shares: Shares): void {
     this.#shares = shares;
     this.#scanned.clear();
-    for (const operator of profile.children ?? []) this.#visit(operator);
+    for (const operator of profile.children ?? []) this.#visit(operator, []);
   }
 
-  /** Gives the place in the plan that the operator's rows have reached. */
-  #visit(operator: ProfiledOperator): Step | undefined {
+  /** Gives the place in the plan that the operator's rows have reached. `ahead` are the kinds of step that come next. */
+  #visit(operator: ProfiledOperator, ahead: readonly string[]): Step | undefined {
     const { operator_type: type = "", children = [] } = operator;
-    const places = children.flatMap((child) => this.#visit(child) ?? []);
+    const kinds = KINDS.find(([operators]) => operators.test(type))?.[1] ?? [];
+    const places = children.flatMap((child) => this.#visit(child, kinds.length > 0 ? kinds : ahead) ?? []);
     const [place] = places;
-    if (children.length === 0) return this.#reach(this.#scan(operator), operator);
+    if (children.length === 0) return this.#reach(this.#scan(operator, ahead), operator);
     // The lines of a socket arrive as one value, which is split.
     if (!place) return type === "UNNEST" ? this.#reach(this.#unscanned(["stream"])[0], operator) : undefined;
     if (places.length > 1) {
@@ -76,9 +81,8 @@ export class Attribution {
     }
     if (type === "FILTER") return this.#filter(place, operator);
 
-    const kinds = KINDS.find(([operators]) => operators.test(type))?.[1] ?? [];
     const next = nextSteps(place).find(({ relation }) => kinds.includes(relation.kind));
-    if (next && type === "TOP_N") {
+    if (next?.relation.kind === "sort" && type === "TOP_N") {
       this.#charge(next, operator);
       const limit = nextSteps(next).find(({ relation }) => relation.kind === "limit");
       return this.#reach(limit ?? next, { ...operator, operator_timing: 0 });
@@ -105,30 +109,31 @@ export class Attribution {
     time.set(step, (time.get(step) ?? 0) + 1000 * seconds);
   }
 
-  #unscanned(kinds: readonly string[]): Step[] {
-    return this.#steps.filter((step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step));
+  /** Where the same rows are read twice, what is done with them next tells the two apart. */
+  #unscanned(kinds: readonly string[], ahead: readonly string[] = []): Step[] {
+    const leadsOn = (step: Step): number =>
+      Number(nextSteps(step).some(({ relation }) => ahead.includes(relation.kind)));
+    const found = this.#steps.filter((step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step));
+    return found.sort((a, b) => leadsOn(b) - leadsOn(a));
   }
 
-  #scan({
-    operator_type: type,
-    operator_cardinality: rows,
-    extra_info: info = {},
-  }: ProfiledOperator): Step | undefined {
+  #scan(operator: ProfiledOperator, ahead: readonly string[]): Step | undefined {
+    const { operator_type: type, operator_cardinality: rows, extra_info: info = {} } = operator;
     if (type === "CTE_SCAN") {
-      const uses = this.#unscanned(["shared"]);
+      const uses = this.#unscanned(["shared"], ahead);
       return uses.find(({ inputs: [input] }) => this.#shares.rows.get(input) === rows) ?? uses[0];
     }
     if (type === "RECURSIVE_CTE_SCAN") return this.#unscanned(["previousLevel"])[0];
     if (/^(READ_|PARQUET)/.test(String(info.Function))) {
       const [file] = String(info["Filename(s)"]).split(", ");
-      const readers = this.#unscanned(["files", "stream"]);
+      const readers = this.#unscanned(["files", "stream"], ahead);
       const reads = ({ relation }: Step): boolean =>
         "read" in relation && relation.read.paths.some((given) => isUnder(file, given));
       return readers.find(reads) ?? readers.find(({ streaming }) => streaming) ?? readers[0];
     }
     const table = info.Table === undefined ? undefined : this.#stepOfTable(String(info.Table).replace(/.*\./, ""));
     if (table || (info.Table !== undefined && !String(info.Table).includes("local_"))) return table;
-    const written = this.#unscanned(info.Function === "RANGE" ? ["range"] : ["local", "values"]);
+    const written = this.#unscanned(info.Function === "RANGE" ? ["range"] : ["local", "values"], ahead);
     const fitting = written.find(({ relation }) => sizeOf(relation) === rows);
     // Our SQL has ranges and single rows of its own, which must not be taken for the user's.
     return fitting ?? (rows === 0 || type === "DUMMY_SCAN" ? undefined : written[0]);

@@ -4,6 +4,7 @@ import { capitalized } from "../plan/plan-text.js";
 import type { RawOptions } from "../plan/relation.js";
 import type { Computed } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { relationsIn } from "../plan/traversal.js";
 
 export type OperatorText = readonly [name: string, detail: string];
 
@@ -30,12 +31,24 @@ function isNew({ attribute, expression }: Computed): boolean {
   return expression.kind !== "column" || attribute.name !== expression.label;
 }
 
-/** Whether it does no more than choose columns, which is not worth a box of its own. */
+/** Whether it only chooses columns, or names the results of the operator beneath it: neither is worth a box. */
 export function onlyChooses(plan: ResolvedRelation): boolean {
-  return plan.kind === "project" && !plan.placement && !plan.computed.some(isNew);
+  if (plan.kind !== "project" || plan.placement) return false;
+  const namesResults = plan.input.kind === "aggregate" || plan.input.kind === "window";
+  return plan.computed.every((column) => (namesResults ? column.expression.kind === "column" : !isNew(column)));
 }
 
-export function operatorText(plan: ResolvedRelation): OperatorText {
+/** The plan without the steps by which `show()` turns its rows into text. */
+export function asWritten(plan: ResolvedRelation): ResolvedRelation {
+  const isCell = ({ expression }: Computed): boolean => /^to_pretty_string\(c\d+\)$/.test(expression.label);
+  const shows = plan.kind === "project" && plan.computed.length > 0 && plan.computed.every(isCell);
+  return shows && plan.input.kind === "project" ? plan.input.input : plan;
+}
+
+/** `aliases` has the names that the results of aggregates and windows are given further on, by their ids. */
+export function operatorText(plan: ResolvedRelation, aliases: ReadonlyMap<number, string>): OperatorText {
+  const result = ({ attribute, expression }: Computed): string =>
+    computedText({ attribute: { ...attribute, name: aliases.get(attribute.id) ?? expression.label }, expression });
   switch (plan.kind) {
     case "files":
       return [`Read ${plan.read.format}`, placeOf(plan.read.paths, plan.read.options)];
@@ -53,7 +66,7 @@ export function operatorText(plan: ResolvedRelation): OperatorText {
         ? ["Repartition", `${plan.placement.count} partitions`]
         : ["Select", plan.computed.filter(isNew).map(computedText).join(", ")];
     case "window":
-      return ["Window", plan.computed.map(({ expression }) => expression.label).join(", ")];
+      return ["Window", plan.computed.map(result).join(", ")];
     case "filter":
       return ["Filter", plan.condition.label];
     case "generate":
@@ -64,7 +77,7 @@ export function operatorText(plan: ResolvedRelation): OperatorText {
       return [capitalized(plan.operator), plan.all ? "all rows" : "distinct rows"];
     case "aggregate": {
       const by = plan.groups.length > 0 ? `by ${plan.groups.map(({ expression }) => expression.label).join(", ")}` : "";
-      return ["Aggregate", `${plan.aggregates.map(({ expression }) => expression.label).join(", ")} ${by}`.trim()];
+      return ["Aggregate", `${plan.aggregates.map(result).join(", ")} ${by}`.trim()];
     }
     case "deduplicate":
       return ["Drop duplicates", `by ${names(plan.keys)}`];
@@ -77,4 +90,15 @@ export function operatorText(plan: ResolvedRelation): OperatorText {
     default:
       return [capitalized(plan.kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)), names(plan.output)];
   }
+}
+
+export function aliasesIn(root: ResolvedRelation): Map<number, string> {
+  const columns = relationsIn(root, { subqueries: true }).flatMap((plan) =>
+    plan.kind === "project" && onlyChooses(plan) ? plan.computed : [],
+  );
+  return new Map(
+    columns.flatMap(({ attribute, expression }) =>
+      expression.kind === "column" ? [[expression.id, attribute.name]] : [],
+    ),
+  );
 }

@@ -5,7 +5,7 @@ import { redact } from "../errors/redact.js";
 import type { RawOptions } from "../plan/relation.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { Attribution, type Shares } from "./attribution.js";
-import { type OperatorText, operatorText } from "./operator-text.js";
+import { aliasesIn, type OperatorText, operatorText } from "./operator-text.js";
 import type { Fault, PlanGraph, PlanNode } from "./reports.js";
 import { keepsState, type Step, stepsOf } from "./steps.js";
 
@@ -61,8 +61,9 @@ export class PlanMeter {
       ),
       inputs: inputs.map((input) => steps.indexOf(input)),
     });
+    const aliases = aliasesIn(plan);
     const nodeOf = (step: Step): PlanNode => {
-      const [name, detail] = operatorText(step.relation);
+      const [name, detail] = operatorText(step.relation, aliases);
       if (step.cut) return node("step", [`${name} (inputs not drawn)`, detail], step.inputs);
       return node(
         step.inputs.length === 0 ? "source" : keepsState(step) ? "state" : "step",
@@ -90,7 +91,8 @@ export class PlanMeter {
         if (!streams.has(relation.read.options)) streams.set(relation.read.options, inputRows[streams.size] ?? 0);
         rows.set(step, streams.get(relation.read.options) ?? 0);
       }
-      const count = rows.get(step) ?? (PASSING.has(relation.kind) ? rows.get(inputs[0]) : undefined);
+      const count =
+        rows.get(step) ?? (PASSING.has(relation.kind) && inputs.length === 1 ? rows.get(inputs[0]) : undefined);
       if (count === undefined) continue;
       rows.set(step, count);
       // Each batch reads the same static table again.

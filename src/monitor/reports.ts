@@ -47,8 +47,6 @@ export interface Point extends Totals {
   /** When the first batch began and the last one ended. */
   readonly start: number;
   readonly end: number;
-  /** How long their input took to gather. Zero if that is not known, as for the first batch of a run. */
-  readonly gatheredMs: number;
   /** These are as the last batch left them, and null for a query that has no state or no watermark. */
   readonly stateRows: number | null;
   readonly stateBytes: number | null;

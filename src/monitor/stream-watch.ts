@@ -60,7 +60,6 @@ class QueryWatch implements StreamWatch {
   #query: RunningQuery | undefined;
   #task: TerminalTask | undefined;
   #totals = NO_TOTALS;
-  #previousStart: number | undefined;
   #unreported: { point: Point; progress: StreamingQueryProgress; setAside: SetAside[] } | undefined;
   #sampled = Promise.resolve();
 
@@ -121,8 +120,7 @@ class QueryWatch implements StreamWatch {
   }
 
   #add(progress: StreamingQueryProgress): void {
-    const point = pointOf(progress, this.#previousStart);
-    this.#previousStart = point.start;
+    const point = pointOf(progress);
     this.#totals = addTotals(this.#totals, point);
     this.#meter.endBatch(progress.sources.map(({ numInputRows }) => numInputRows));
     if (this.#audience.history) {
