@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { build } from "esbuild";
+import { buildPage } from "./src/daemon/web/build.mjs";
 
 process.chdir(import.meta.dirname);
 fs.rmSync("dist", { recursive: true, force: true });
@@ -23,6 +24,7 @@ await build({
   sourcemap: "linked",
   logLevel: "warning",
 });
+await buildPage("dist/web");
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
   stdio: "inherit",
 });
