@@ -24,6 +24,7 @@ interface Block {
 const HEADER_BYTES = 10;
 /** About what a waiting block costs in memory beyond its text, so that a flood of tiny ones is bounded too. */
 const BLOCK_OVERHEAD = 64;
+const MOST_MERGED_BYTES = 2 ** 14;
 const keyOf = (block: number): string => `block/${ordinal(block)}`;
 const sizeOf = ({ text }: Block): number => text.length + BLOCK_OVERHEAD;
 
@@ -38,6 +39,24 @@ function encode({ time, skipped, text }: Block): Buffer {
 function decode(stored: Uint8Array): Block {
   const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
   return { time: bytes.readUIntBE(0, 6), skipped: bytes.readUInt32BE(6), text: bytes.subarray(HEADER_BYTES) };
+}
+
+/** Joins small neighbours of the same millisecond, since a flood of short messages would otherwise cost a key each. */
+function merged(blocks: readonly Block[]): Block[] {
+  const groups: { readonly time: number; skipped: number; bytes: number; readonly texts: Buffer[] }[] = [];
+  for (const { time, skipped, text } of blocks) {
+    const last = groups.at(-1);
+    if (last?.time === time && last.bytes + text.length <= MOST_MERGED_BYTES) {
+      last.skipped += skipped;
+      last.bytes += text.length;
+      last.texts.push(text);
+    } else groups.push({ time, skipped, bytes: text.length, texts: [text] });
+  }
+  return groups.map(({ time, skipped, texts }) => ({
+    time,
+    skipped,
+    text: texts.length > 1 ? Buffer.concat(texts) : texts[0],
+  }));
 }
 
 function countLines(bytes: Buffer): number {
@@ -146,7 +165,9 @@ export class LineLog {
   /** What arrives during one write shares the next. */
   async #sync(): Promise<void> {
     while (this.#unsynced.length > 0) {
-      const blocks = this.#unsynced.splice(0);
+      const waiting = this.#unsynced.splice(0);
+      const blocks = merged(waiting);
+      this.#waitingBytes -= (waiting.length - blocks.length) * BLOCK_OVERHEAD;
       const first = this.#position.block + this.#logged.length;
       await this.#context.store.write(
         blocks.map((block, index): Change => ({ key: keyOf(first + index), value: encode(block) })),

@@ -1,8 +1,15 @@
 import { type OptionValues, option } from "../../src/contracts/options.js";
+import { PAYLOAD_OPTIONS } from "./payload.js";
 
-export const SOCKET_OPTIONS = {
+export const ADDRESS_OPTIONS = {
   host: option.text("The host to connect to, or the address to listen on.", "127.0.0.1"),
   port: option.integer("The port.", undefined, 1, 65535),
+  maxConnections: option.integer("When listening, the most clients at once.", 1024),
+};
+
+/** The socket source's, which the WebSocket source has too. */
+export const SOCKET_OPTIONS = {
+  ...ADDRESS_OPTIONS,
   listen: option.flag("Accepts clients instead of connecting.", false),
   includeTimestamp: option.flag("Adds the column `timestamp`, with the time at which each line was received.", false),
   maxBytesPerTrigger: option.bytes(
@@ -10,7 +17,7 @@ export const SOCKET_OPTIONS = {
     8 * 2 ** 20,
   ),
   maxLineBytes: option.bytes("The longest line. A longer one is skipped, logged and counted as malformed.", 2 ** 20),
-  maxConnections: option.integer("With `listen`, the most clients at once.", 1024),
+  ...PAYLOAD_OPTIONS,
 };
 
 export type SocketOptions = OptionValues<typeof SOCKET_OPTIONS>;

@@ -1,98 +1,98 @@
 // The two ways to get connections: dialling one peer again and again, or listening for many.
-import { once } from "node:events";
-import net from "node:net";
+import type net from "node:net";
+import { type Address, addressText, listenOn } from "../../src/contracts/listening.js";
 import type { Logger } from "../../src/contracts/logger.js";
-import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
-
-export interface Address {
-  readonly host: string;
-  readonly port: number;
-}
+import { MillraceError } from "../../src/errors/millrace-error.js";
 
 /** Stops getting connections. Those already handed over are the caller's to end. */
 export type Hangup = () => void;
 
 const FIRST_RETRY_MS = 50;
-const LONGEST_RETRY_MS = 1000;
 const FIRST_ATTEMPT_WAIT_MS = 1000;
-/** Finds a peer that vanished without closing. */
-const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelay: 30_000 };
+const BETWEEN_DROP_WARNINGS_MS = 10_000;
 
-/** Resolves after the first attempt, whether or not the peer is there. */
-export async function dial(
-  { host, port }: Address,
-  log: Logger,
-  accept: (socket: net.Socket) => void,
-): Promise<Hangup> {
+export interface Remote {
+  readonly name: string;
+  /** Follows the warning that it cannot be reached. */
+  readonly advice: string;
+  readonly longestRetryMs: number;
+  readonly log: Logger;
+}
+
+/** What becomes of one attempt. `closed` comes last, whatever came before. */
+export interface AttemptEvents {
+  connected(): void;
+  /** The peer has sent something, so it does more than accept and hang up. */
+  heard(): void;
+  failed(error: NodeJS.ErrnoException): void;
+  closed(): void;
+}
+
+/** `owner` starts the sentence that asks for a port. */
+export function addressIn({ host, port }: { readonly host: string; readonly port?: number }, owner: string): Address {
+  if (port !== undefined) return { host, port };
+  throw new MillraceError("MISSING_OPTION", `${owner} needs a port, as in option("port", 9999).`);
+}
+
+/** Resolves after the first attempt, whether or not the peer is there. `attempt` gives a way to abandon itself. */
+export async function redial(remote: Remote, attempt: (events: AttemptEvents) => () => void): Promise<Hangup> {
+  const { name, log } = remote;
   let delay = FIRST_RETRY_MS;
   let timer: NodeJS.Timeout | undefined;
-  let dialling: net.Socket | undefined;
+  let abandon: (() => void) | undefined;
   let stopped = false;
-  let waiting = false;
+  /** Why the peer could not be reached, as last logged. */
+  let obstacle: string | undefined;
 
-  const attempt = (settled: () => void): void => {
-    const socket = net.connect({ host, port, autoSelectFamily: true, ...KEEP_ALIVE });
-    dialling = socket;
-    socket.once("connect", () => {
-      // Dialling a closed local port can, now and then, connect a socket to itself.
-      if (socket.localPort === port && socket.localAddress === socket.remoteAddress) return void socket.destroy();
-      if (waiting) log.warn(`Connected to ${host}:${port}.`);
-      [dialling, waiting] = [undefined, false];
-      socket.once("data", () => (delay = FIRST_RETRY_MS));
-      accept(socket);
-      settled();
-    });
-    socket.on("error", (error: NodeJS.ErrnoException) => {
-      if (dialling !== socket || waiting) return;
-      log.warn(
-        `Cannot reach ${host}:${port} (${error.code ?? error.message}). Waiting for it; \`nc -lk ${port}\` there would do.`,
-      );
-      waiting = true;
-    });
-    socket.once("close", () => {
-      settled();
-      if (!stopped) timer = setTimeout(attempt, delay, () => {});
-      delay = Math.min(2 * delay, LONGEST_RETRY_MS);
+  const next = (settled: () => void): void => {
+    abandon = attempt({
+      connected() {
+        if (obstacle) log.warn(`Connected to ${name}.`);
+        [abandon, obstacle] = [undefined, undefined];
+        settled();
+      },
+      heard: () => (delay = FIRST_RETRY_MS),
+      failed({ code, message }) {
+        if (stopped || !abandon || obstacle === (code ?? message)) return;
+        obstacle = code ?? message;
+        log.warn(`Cannot reach ${name} (${obstacle}). ${remote.advice}`);
+      },
+      closed() {
+        settled();
+        if (!stopped) timer = setTimeout(next, delay, () => {});
+        delay = Math.min(2 * delay, remote.longestRetryMs);
+      },
     });
   };
 
   await new Promise<void>((resolve) => {
     setTimeout(resolve, FIRST_ATTEMPT_WAIT_MS).unref();
-    attempt(resolve);
+    next(resolve);
   });
   return () => {
     stopped = true;
     clearTimeout(timer);
-    dialling?.destroy();
+    abandon?.();
   };
 }
 
+/** A client past the first `most` is turned away at once. */
 export async function listen(
-  { host, port }: Address,
+  server: net.Server,
+  address: Address,
   most: number,
   log: Logger,
-  accept: (socket: net.Socket) => void,
+  ifInUse?: string,
 ): Promise<Hangup> {
-  const server = net.createServer(KEEP_ALIVE, accept);
+  const name = addressText(address);
+  let warnedAt = Number.NEGATIVE_INFINITY;
   server.maxConnections = most;
-  try {
-    // "localhost" may resolve to ::1 first, where a client that dials 127.0.0.1 would find nothing.
-    await once(server.listen(port, host === "localhost" ? "127.0.0.1" : host), "listening");
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") {
-      throw new MillraceError(
-        "CANNOT_LISTEN",
-        `Cannot listen on ${host}:${port}: ${messageOf(error)}. Check the host and the port.`,
-        { cause: error },
-      );
-    }
-    const advice =
-      "Stop the program that has it or choose another port. If that program is `nc -lk`, leave out listen=true to connect to it.";
-    throw new MillraceError("PORT_IN_USE", `Port ${port} on ${host} is in use. ${advice}`, { cause: error });
-  }
-  server.on("error", (error) => log.warn(`A client could not connect to ${host}:${port}: ${error.message}.`));
-  server.on("drop", () =>
-    log.warn(`A client was turned away from ${host}:${port}, which has maxConnections (${most}) already.`),
-  );
+  await listenOn(server, address, ifInUse);
+  server.on("error", (error) => log.warn(`A client could not connect to ${name}: ${error.message}.`));
+  server.on("drop", () => {
+    if (performance.now() - warnedAt < BETWEEN_DROP_WARNINGS_MS) return;
+    warnedAt = performance.now();
+    log.warn(`A client was turned away from ${name}, which has maxConnections (${most}) already.`);
+  });
   return () => server.close();
 }

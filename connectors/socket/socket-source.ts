@@ -1,109 +1,67 @@
-import type net from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
+import net from "node:net";
+import { type Address, addressText } from "../../src/contracts/listening.js";
+import type { Logger } from "../../src/contracts/logger.js";
 import { readOptions } from "../../src/contracts/options.js";
-import type { Source, SourceContext, SourceProvider } from "../../src/contracts/source.js";
-import { MillraceError, unsupported } from "../../src/errors/millrace-error.js";
-import { field, T } from "../../src/plan/data-type.js";
-import { LineFramer } from "./line-framer.js";
-import { type BlockRange, LineLog } from "./line-log.js";
+import type { SourceProvider } from "../../src/contracts/source.js";
+import { type Admit, loggedColumns, openLoggedSource } from "./logged-source.js";
 import { SOCKET_OPTIONS } from "./options.js";
-import { dial, type Hangup, listen } from "./peers.js";
+import { addressIn, type Hangup, listen, redial } from "./peers.js";
 
-/** Nothing says that a sender is done, so catching up means waiting for a pause this long, a few times at most. */
-const QUIET_MS = 15;
-const MOST_WAITS = 20;
+/** Finds a peer that vanished without closing. */
+const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelay: 30_000 };
+const LONGEST_RETRY_MS = 1000;
 
-async function open(context: SourceContext): Promise<Source<BlockRange>> {
-  const options = readOptions(SOCKET_OPTIONS, context.read.options);
-  const address = { host: options.host, port: options.port as number };
-  const { log } = context;
-  const lines = await LineLog.open(context, options);
-  const sockets = new Set<net.Socket>();
-  let events = 0;
-  lines.onRoom = () => {
-    for (const socket of sockets) socket.resume();
-  };
-
-  const accept = (socket: net.Socket): void => {
-    const peer = `${socket.remoteAddress}:${socket.remotePort}`;
-    const framer = new LineFramer(options.maxLineBytes, {
-      lines: (text) => lines.append(text),
-      tooLong: (start) => {
-        log.warn(
-          `A line from ${peer} is longer than maxLineBytes (${options.maxLineBytes}) and is skipped. It starts ${JSON.stringify(start)}.`,
-        );
-        lines.append(Buffer.alloc(0), 1);
-      },
-    });
-    events++;
-    sockets.add(socket);
-    socket.on("data", (bytes: Buffer) => {
-      events++;
-      framer.push(bytes);
-      if (lines.full) socket.pause();
-    });
-    socket.on("end", () => framer.end());
-    socket.on("error", (error) => log.warn(`The connection with ${peer} broke: ${error.message}.`));
-    socket.on("close", () => {
-      sockets.delete(socket);
-      const { unfinished } = framer;
-      if (unfinished)
-        log.warn(
-          `The connection with ${peer} ended inside a line, which is left out: ${JSON.stringify(unfinished.slice(0, 200))}.`,
-        );
-    });
-  };
-
-  let hangUp: Hangup | undefined;
-  if (context.live)
-    hangUp = await (options.listen ? listen(address, options.maxConnections, log, accept) : dial(address, log, accept));
-
-  const catchUp = async (): Promise<void> => {
-    for (let waits = 0, before = -1; hangUp && before !== events && waits < MOST_WAITS; waits++) {
-      before = events;
-      await sleep(QUIET_MS);
-    }
-    await lines.synced();
-  };
-
-  return {
-    description: `TextSocketV2[host: ${address.host}, port: ${address.port}]`,
-    logsInput: true,
-    hasPending: () => lines.hasPending(),
-    plan: async () => lines.plan(),
-    read: async (range) => lines.read(range),
-    catchUp,
-    async seal() {
-      await catchUp();
-      hangUp?.();
-      hangUp = undefined;
-      for (const socket of sockets) {
-        if (socket.isPaused())
-          log.warn(
-            `The query stops while ${socket.remoteAddress}:${socket.remotePort} is held back. What it has sent beyond the logged lines is not read.`,
-          );
-        // A paused socket holds bytes that it has taken from the kernel. Reading them emits them.
-        while (socket.readableLength > 0) socket.read(socket.readableLength);
-        socket.destroy();
-      }
-      await lines.synced();
+function receive(socket: net.Socket, admit: Admit, log: Logger): void {
+  const name = `${socket.remoteAddress}:${socket.remotePort}`;
+  const inlet = admit({
+    name,
+    pause: () => socket.pause(),
+    resume: () => socket.resume(),
+    finish() {
+      // A paused socket holds bytes that it has taken from the kernel. Reading them emits them.
+      while (socket.readableLength > 0) socket.read(socket.readableLength);
+      socket.destroy();
     },
-  };
+  });
+  socket.on("data", inlet.push);
+  // Node reports a reset that comes along with the last bytes as a clean end. Only after a reset does a write fail.
+  socket.on("end", () => socket.write("", (error) => error ?? inlet.end()));
+  socket.on("error", (error) => log.warn(`The connection with ${name} broke: ${error.message}.`));
+  socket.on("close", inlet.close);
+}
+
+function dial(address: Address, admit: Admit, log: Logger): Promise<Hangup> {
+  const advice = `Waiting for it; \`nc -lk ${address.port}\` there would do.`;
+  return redial({ name: addressText(address), advice, longestRetryMs: LONGEST_RETRY_MS, log }, (events) => {
+    const socket = net.connect({ ...address, autoSelectFamily: true, ...KEEP_ALIVE });
+    socket.once("connect", () => {
+      // Dialling a closed local port can, now and then, connect a socket to itself.
+      if (socket.localPort === address.port && socket.localAddress === socket.remoteAddress)
+        return void socket.destroy();
+      socket.once("data", events.heard);
+      receive(socket, admit, log);
+      events.connected();
+    });
+    socket.on("error", events.failed).once("close", events.closed);
+    return () => socket.destroy();
+  });
 }
 
 export const socketSource: SourceProvider = {
   options: SOCKET_OPTIONS,
   async schema(read) {
-    const { port, includeTimestamp } = readOptions(SOCKET_OPTIONS, read.options);
-    if (port === undefined)
-      throw new MillraceError("MISSING_OPTION", 'The socket source needs a port, as in option("port", 9999).');
-    if (read.schema)
-      throw unsupported(
-        "a schema on the socket source",
-        "Its column is `value`: parse that with split, from_csv or from_json.",
-      );
-    if (read.paths.length > 0) throw unsupported("a path on the socket source", "Give the options `host` and `port`.");
-    return [field("value", T.string), ...(includeTimestamp ? [field("timestamp", T.timestamp)] : [])];
+    addressIn(readOptions(SOCKET_OPTIONS, read.options), "The socket source");
+    return loggedColumns(read);
   },
-  open,
+  open(context) {
+    const options = readOptions(SOCKET_OPTIONS, context.read.options);
+    const address = addressIn(options, "The socket source");
+    const { log } = context;
+    return openLoggedSource(context, `TextSocketV2[host: ${address.host}, port: ${address.port}]`, (admit) => {
+      if (!options.listen) return dial(address, admit, log);
+      const server = net.createServer(KEEP_ALIVE, (socket) => receive(socket, admit, log));
+      const ifInUse = "If that program is `nc -lk`, leave out listen=true to connect to it.";
+      return listen(server, address, options.maxConnections, log, ifInUse);
+    });
+  },
 };

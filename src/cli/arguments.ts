@@ -1,3 +1,5 @@
+import fs from "node:fs";
+import path from "node:path";
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { MillraceError, messageOf } from "../errors/millrace-error.js";
 
@@ -12,4 +14,11 @@ export function parseArguments<const C extends ParseArgsConfig>(config: C): Retu
   } catch (error) {
     throw usageError(messageOf(error).replace(/\.?$/, "."));
   }
+}
+
+/** The absolute path. `content` finishes "There is no folder of …". */
+export function existingFolder(given: string, content: string): string {
+  const folder = path.resolve(given);
+  if (fs.existsSync(folder) && fs.statSync(folder).isDirectory()) return folder;
+  throw new MillraceError("PATH_NOT_FOUND", `There is no folder of ${content} at ${folder}.`);
 }

@@ -2,36 +2,39 @@
 import { existsSync, readFileSync } from "node:fs";
 import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
 import { fileURLToPath } from "node:url";
-import type { Message } from "esbuild";
+import type { Sources } from "../daemon/job-messages.js";
+import { compile, meaningsOf, TYPESCRIPT } from "./typescript.js";
 
-interface Urls {
+export interface HookData {
+  /** These two are URLs. */
   readonly job: string;
   readonly millrace: string;
+  /** Modules that are not to be read from disk. */
+  readonly sources: Sources;
 }
 
-const TYPESCRIPT = /^file:.*\.m?ts$/;
-let urls: Urls;
+let data: HookData;
 
-export const initialize: InitializeHook<Urls> = (given) => {
-  urls = given;
+export const initialize: InitializeHook<HookData> = (given) => {
+  data = given;
 };
 
 export const resolve: ResolveHook = (specifier, context, next) => {
   // A job's `millrace` is the one that runs it, so the job needs no install of its own and its queries can be stopped.
-  if (specifier === "millrace") return { url: urls.millrace, format: "module", shortCircuit: true };
+  if (specifier === "millrace") return { url: data.millrace, format: "module", shortCircuit: true };
   const { parentURL = "" } = context;
-  if (!TYPESCRIPT.test(parentURL) || !specifier.startsWith(".")) return next(specifier, context);
-  // TypeScript imports `./a.ts` as "./a.js" or "./a".
-  const spellings = [specifier.replace(/js$/, "ts"), `${specifier}.ts`, `${specifier}/index.ts`].filter((name) =>
-    name.endsWith("ts"),
-  );
-  return next(spellings.find((name) => existsSync(new URL(name, parentURL))) ?? specifier, context);
+  const isRelative = specifier.startsWith(".") && parentURL.startsWith("file:");
+  const meanings = isRelative ? meaningsOf(specifier, parentURL) : [specifier];
+  const url = meanings.find((meaning) => Object.hasOwn(data.sources, meaning));
+  if (url) return { url, format: "module", shortCircuit: true };
+  return next(meanings.slice(0, -1).find((meaning) => existsSync(new URL(meaning))) ?? specifier, context);
 };
 
 /** A job needs top-level await, so it and its TypeScript are modules whatever the nearest package.json says. */
 export const load: LoadHook = async (url, context, next) => {
+  if (Object.hasOwn(data.sources, url)) return { format: "module", source: data.sources[url], shortCircuit: true };
   const isTypeScript = TYPESCRIPT.test(url);
-  if (!isTypeScript && url !== urls.job) return next(url, context);
+  if (!isTypeScript && url !== data.job) return next(url, context);
   const text = readFileSync(new URL(url), "utf8");
   return {
     format: "module",
@@ -39,24 +42,3 @@ export const load: LoadHook = async (url, context, next) => {
     shortCircuit: true,
   };
 };
-
-async function compile(text: string, file: string): Promise<string> {
-  const { transform, formatMessages } = await import("esbuild");
-  try {
-    return (
-      await transform(text, {
-        loader: "ts",
-        target: `node${process.versions.node}`,
-        sourcefile: file,
-        sourcemap: "inline",
-      })
-    ).code;
-  } catch (error) {
-    const { errors } = error as { readonly errors?: Message[] };
-    if (!errors) throw error;
-    // Only plain fields cross from this thread, so `run` makes the MillraceError.
-    throw Object.assign(new SyntaxError((await formatMessages(errors, { kind: "error" })).join("").trimEnd()), {
-      code: "JOB_SYNTAX_ERROR",
-    });
-  }
-}

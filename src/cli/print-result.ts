@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import type { SessionHandle } from "../api/session-handle.js";
+import { printable } from "../errors/controls.js";
 import { T } from "../plan/data-type.js";
-import { call, column, type Expression, literal } from "../plan/expression.js";
+import { column, type Expression } from "../plan/expression.js";
+import { jsonPlan } from "../plan/json-plan.js";
 import type { Relation } from "../plan/relation.js";
 import { showPlan } from "../plan/show-plan.js";
 import { renderTable } from "../plan/table-text.js";
@@ -17,7 +19,9 @@ export interface Output {
 type TextRow = readonly (string | null)[];
 
 export async function printLines(lines: readonly string[]): Promise<void> {
-  if (lines.length > 0 && !process.stdout.write(`${lines.join("\n")}\n`)) await once(process.stdout, "drain");
+  const text = `${lines.join("\n")}\n`;
+  if (lines.length > 0 && !process.stdout.write(process.stdout.isTTY ? printable(text) : text))
+    await once(process.stdout, "drain");
 }
 
 export async function printResult({ engine }: SessionHandle, plan: Relation, output: Output): Promise<void> {
@@ -40,11 +44,6 @@ export async function printResult({ engine }: SessionHandle, plan: Relation, out
   const { mostRows: numRows = Number.POSITIVE_INFINITY } = output;
   const rows = (await engine.collect(showPlan(plan, names.length, numRows))).rows as readonly string[][];
   return printLines([renderTable(names, rows, { numRows, truncate: 0 }).trimEnd()]);
-}
-
-function jsonPlan(input: Relation): Relation {
-  const keepNulls = call("map", literal("ignoreNullFields", T.string), literal("false", T.string));
-  return { kind: "project", input, columns: [call("to_json", call("struct", { kind: "star" }), keepNulls)] };
 }
 
 function textPlan(input: Relation, width: number): Relation {

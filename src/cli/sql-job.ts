@@ -1,13 +1,10 @@
-import fs from "node:fs/promises";
+import fs from "node:fs";
 import path from "node:path";
-import { MillraceError, messageOf } from "../errors/millrace-error.js";
+import { readingJob } from "../daemon/job-files.js";
 import { Session } from "../index.js";
 import { runScript } from "./sql-script.js";
 
-export async function runSqlJob(file: string): Promise<void> {
-  const script = await fs.readFile(file, "utf8").catch((error: unknown) => {
-    throw new MillraceError("IO_ERROR", `Cannot read the job: ${messageOf(error)}.`);
-  });
+export async function runSqlJob(file: string, script = readingJob(() => fs.readFileSync(file, "utf8"))): Promise<void> {
   process.chdir(path.dirname(file));
   const spark = Session.create();
   try {

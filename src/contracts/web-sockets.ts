@@ -68,9 +68,9 @@ export function keepAlive(socket: WebSocket, intervalMs: number, onSilent?: () =
 }
 
 /** Sends, unless more than `mostWaiting` bytes are unsent already: then it cuts the peer off and gives false. */
-export function sendOrDrop(socket: WebSocket, text: string | Buffer, mostWaiting: number): boolean {
+export function sendOrDrop(socket: WebSocket, texts: readonly (string | Buffer)[], mostWaiting: number): boolean {
   const keepsUp = socket.bufferedAmount <= mostWaiting;
-  if (keepsUp) socket.send(text, { binary: false });
+  if (keepsUp) for (const text of texts) socket.send(text, { binary: false });
   else socket.terminate();
   return keepsUp;
 }

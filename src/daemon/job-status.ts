@@ -9,6 +9,7 @@ export const JOB_STATES = [
   "running",
   "unresponsive",
   "stopping",
+  "stopped",
   "restarting",
   "finished",
   "failed",

@@ -28,6 +28,9 @@ const IN_SOURCE = new RegExp(
   "gi",
 );
 
+/** Feeds put their keys anywhere after the host. */
+const WEB_SOCKET_PATH = /^(wss?:\/\/[^/?]*[/?]).+/is;
+
 /** Shorter values would be found all over a message, and hiding them there would tell what they are. */
 const SHORTEST_SOUGHT = 4;
 
@@ -38,7 +41,10 @@ export function isSecretKey(key: string): boolean {
 /** The options or settings as they may be shown or stored. */
 export function redactOptions(options: Options): Record<string, string> {
   return Object.fromEntries(
-    Object.entries(options).map(([key, value]) => [key, isSecretKey(key) ? REDACTED : redact(value)]),
+    Object.entries(options).map(([key, value]) => [
+      key,
+      isSecretKey(key) ? REDACTED : redact(value.replace(WEB_SOCKET_PATH, `$1${REDACTED}`)),
+    ]),
   );
 }
 

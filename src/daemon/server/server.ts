@@ -16,7 +16,7 @@ const PING_MS = 30_000;
 const HEADERS = {
   "Cache-Control": "no-store",
   "Content-Security-Policy":
-    "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
   "Cross-Origin-Resource-Policy": "same-origin",
   "Referrer-Policy": "same-origin",
   "X-Content-Type-Options": "nosniff",
@@ -29,6 +29,8 @@ export interface ServerOptions extends Address, AccessRules {
   readonly routes: readonly Route[];
   /** By path. */
   readonly sockets?: Readonly<Record<string, Feed>>;
+  /** Set if the server and its clients must not keep the process alive. */
+  readonly inBackground?: boolean;
 }
 
 export interface Server {
@@ -58,7 +60,7 @@ export async function serve(options: ServerOptions): Promise<Server> {
       (Object.hasOwn(sockets, targetOf(request).pathname) ? undefined : { status: 404, message: "No such feed." }),
     accept(socket, request) {
       keepAlive(socket, PING_MS);
-      const send = (message: unknown): void => void sendOrDrop(socket, JSON.stringify(message), MOST_UNSENT_BYTES);
+      const send = (message: unknown): void => void sendOrDrop(socket, [JSON.stringify(message)], MOST_UNSENT_BYTES);
       socket.once("close", sockets[targetOf(request).pathname](send));
     },
   });
@@ -66,6 +68,7 @@ export async function serve(options: ServerOptions): Promise<Server> {
   const port = await listenOn(server, options, "The flag is --port.");
   // Failing to accept one client, as when file handles run out, must not end the process.
   server.on("error", () => {});
+  if (options.inBackground) server.unref().on("connection", (socket) => socket.unref());
   return {
     url: `http://${addressText({ host: options.host, port })}`,
     async close() {

@@ -1,0 +1,77 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { isAlive, millrace, startDaemon } from "../support/daemon.js";
+import { drop, eventually, freePort } from "../support/streams.js";
+import { copyJob, rowsIn, send, socketJob } from "./jobs.js";
+
+test("files start, change, are refused and stop, and no row is lost or repeated", async () => {
+  const daemon = await startDaemon({ "input/.keep": "", "_helper.ts": "not a job", "notes.txt": "" });
+  const { folder } = daemon;
+  const add = (line) => drop(path.join(folder, "input"), line, `${line}\n`);
+  const expectRows = (rows) => eventually(() => expect(rowsIn(folder, "output")).toEqual(rows));
+
+  daemon.write("copy.sql", copyJob("value"));
+  add("a");
+  await expectRows(["a"]);
+  const { pid } = await daemon.until("copy.sql", { state: "running", queries: [{ name: "copied", state: "running" }] });
+  expect(fs.existsSync(path.join(folder, ".millrace/checkpoints/copy.sql/copied/metadata.json"))).toBe(true);
+  if (process.platform === "linux")
+    expect(fs.readFileSync(`/proc/${daemon.child.pid}/maps`, "utf8")).not.toMatch(/duckdb/);
+
+  daemon.write("copy.sql", copyJob("value,, (password 'hunter2')"));
+  await daemon.until("copy.sql", { pid, state: "running", editError: { code: "PARSE_SYNTAX_ERROR" } });
+  // The version that passed is also the one that a crash brings back.
+  process.kill(pid, "SIGKILL");
+  await daemon.until("copy.sql", { state: "running", restarts: 1, error: { code: "JOB_CRASHED" } });
+  add("b");
+  await expectRows(["a", "b"]);
+
+  daemon.write("copy.sql", copyJob("upper(value)"));
+  await eventually(() => expect(daemon.logs().filter(({ event }) => event === "job.started")).toHaveLength(3));
+  add("c");
+  await expectRows(["C", "a", "b"]);
+  const last = await daemon.until("copy.sql", { state: "running" });
+  expect([last.editError, last.error]).toEqual([undefined, undefined]);
+
+  fs.rmSync(path.join(folder, "copy.sql"));
+  await eventually(async () => expect(await daemon.api("/api/jobs")).toEqual([]));
+  expect(isAlive(last.pid)).toBe(false);
+  expect(daemon.logged).not.toContain("hunter2");
+});
+
+test("SIGTERM commits what was received and exits with 0, and a second daemon is refused", async () => {
+  const port = await freePort();
+  const daemon = await startDaemon({ "lines.ts": socketJob(port, '.trigger({ processingTime: "10 weeks" })') });
+  await daemon.until("lines.ts", { queries: [{ name: "default", state: "running" }] });
+  const second = millrace(["daemon", daemon.folder, "--port", "0"]);
+  expect([await second.exit, second.logged]).toEqual([1, expect.stringContaining("DAEMON_ALREADY_RUNNING")]);
+
+  await send(port, "last words\n");
+  daemon.child.kill("SIGTERM");
+  expect([await daemon.exit, rowsIn(daemon.folder, "output"), daemon.printed]).toEqual([0, ["last words"], ""]);
+  expect(daemon.logs().map(({ event }) => event)).toEqual([
+    "daemon.started",
+    "job.started",
+    "query.running",
+    "daemon.stopping",
+    "query.interrupted",
+    "job.stopped",
+    "daemon.stopped",
+  ]);
+});
+
+test("a killed daemon takes with it a job in an endless loop, and that job's children", async () => {
+  const daemon = await startDaemon({
+    "spin.js": `import { spawn } from "node:child_process";
+      console.log(spawn(process.execPath, ["-e", "setTimeout(() => {}, 120000)"], { stdio: "ignore" }).pid);
+      for (;;);`,
+  });
+  const { pid } = await daemon.until("spin.js", { state: "running" });
+  const printed = () => daemon.logs().find(({ event }) => event === "job.output");
+  await eventually(() => expect(printed()).toMatchObject({ job: "spin.js", stream: "stdout" }));
+  const pids = [pid, Number(printed().message)];
+  expect(pids.map(isAlive)).toEqual([true, true]);
+  daemon.child.kill("SIGKILL");
+  await eventually(() => expect(pids.map(isAlive)).toEqual([false, false]));
+});
