@@ -13,11 +13,13 @@ const connectors: Connectors = {
   },
   sources: {
     socket: async () => (await import("../connectors/socket/socket-source.js")).socketSource,
+    websocket: async () => (await import("../connectors/websocket/websocket-source.js")).webSocketSource,
   },
   sinks: {
     console: async () => (await import("../connectors/console/console-sink.js")).consoleSink,
     foreachbatch: async () => (await import("../connectors/foreach-batch/foreach-batch-sink.js")).foreachBatchSink,
     memory: async () => (await import("../connectors/memory/memory-sink.js")).memorySink,
+    websocket: async () => (await import("../connectors/websocket/websocket-sink.js")).webSocketSink,
   },
   fileSource: async () => (await import("../connectors/directory/directory-source.js")).directorySource,
   fileSink: async () => (await import("../connectors/file-sink/file-sink.js")).fileSink,

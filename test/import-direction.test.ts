@@ -19,8 +19,8 @@ const mayImport = {
   monitor: ["errors", "plan", "contracts", "engine"],
   api: ["errors", "plan", "contracts", "sql", "engine"],
   daemon: ["errors", "plan", "contracts", "sql", "engine", "monitor", "api", "index"],
-  cli: ["errors", "plan", "sql", "api", "index"],
   testing: ["errors", "plan", "contracts", "streaming", "api", "index"],
+  cli: ["errors", "plan", "contracts", "sql", "monitor", "api", "daemon", "index"],
   connectors: forConnectors,
   checkpoints: forConnectors,
 };

@@ -10,9 +10,20 @@ interface Command {
 
 const COMMANDS: Readonly<Record<string, Command>> = {
   run: {
-    usage: "run JOB [--available-now] [-- ARGS]",
+    usage: "run JOB [--available-now] [--ui [SERVER FLAGS]] [--history FOLDER] [-- ARGS]",
     summary: "Runs a .sql, .ts or .js job. Ctrl-C or SIGTERM stops its queries cleanly.",
     load: async () => (await import("./run.js")).run,
+  },
+  daemon: {
+    usage:
+      "daemon FOLDER [SERVER FLAGS] [--state FOLDER] [--log-format json|text] [--job-memory SIZE] [--hang-timeout SECONDS] [--stop-timeout SECONDS]",
+    summary: "Runs and supervises every job in the folder, with a web page on port 4040.",
+    load: async () => (await import("./daemon.js")).daemon,
+  },
+  history: {
+    usage: "history [FOLDER] [SERVER FLAGS]",
+    summary: "Serves finished runs on port 18080, from a folder of history or of a daemon's jobs.",
+    load: async () => (await import("./history-server.js")).history,
   },
   sql: {
     usage: "sql [QUERY] [--format table|csv|json]",
@@ -28,7 +39,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
 
 function help(): string {
   const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  millrace ${usage}\n      ${summary}\n`);
-  return `Usage:\n${lines.join("")}`;
+  return `Usage:\n${lines.join("")}Server flags: [--port PORT] [--host ADDRESS] [--token-file FILE]\n`;
 }
 
 async function main([name = "--help", ...args]: string[]): Promise<void> {

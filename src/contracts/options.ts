@@ -1,4 +1,5 @@
 import { MillraceError } from "../errors/millrace-error.js";
+import { redactOptions } from "../errors/redact.js";
 import { suggest } from "../errors/suggest.js";
 import type { RawOptions } from "../plan/relation.js";
 
@@ -77,7 +78,7 @@ export function parseOption<V>(name: string, declared: Option<V>, text: string):
   if (value !== undefined) return value;
   throw new MillraceError(
     "INVALID_OPTION_VALUE",
-    `\`${name}\` is ${JSON.stringify(text)}, but it must be ${declared.expects}.`,
+    `\`${name}\` is ${JSON.stringify(redactOptions({ [name]: text })[name])}, but it must be ${declared.expects}.`,
   );
 }
 

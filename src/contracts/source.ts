@@ -3,7 +3,7 @@ import type { ReadRequest } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
 import type { Change, Json, Store } from "./checkpoint.js";
 import type { Clock } from "./clock.js";
-import type { FileFormat, FileRange } from "./file-format.js";
+import type { FileFormat, FileRange, FileScan, SqlTools } from "./file-format.js";
 import type { Logger } from "./logger.js";
 import type { Declarations } from "./options.js";
 
@@ -13,11 +13,23 @@ export interface LineBlock {
   readonly others: ValueRow;
 }
 
+/** For lines that hold records: the columns of the lines themselves, and the scan of the records in a scan of those. */
+export interface LineRecords {
+  readonly columns: readonly Field[];
+  scan(lines: Pick<FileScan, "sql"> & Partial<FileScan>, tools: SqlTools): FileScan;
+}
+
 /** A batch's input, in a form that the engine reads in bulk. */
 export type SliceData =
   /** Files in the format, and with the options, of the read. */
   | { readonly kind: "files"; readonly files: readonly FileRange[] }
-  | { readonly kind: "lines"; readonly blocks: readonly LineBlock[]; readonly lines: number; readonly bytes: number }
+  | {
+      readonly kind: "lines";
+      readonly blocks: readonly LineBlock[];
+      readonly lines: number;
+      readonly bytes: number;
+      readonly records?: LineRecords;
+    }
   /** Rows with the source's columns, for a source that has them as values anyway. */
   | { readonly kind: "rows"; readonly rows: readonly ValueRow[] };
 

@@ -1,6 +1,7 @@
 import { type Clock, systemClock } from "../contracts/clock.js";
 import type { Logger } from "../contracts/logger.js";
 import { printable } from "../errors/controls.js";
+import { redact } from "../errors/redact.js";
 import type { UserFunction } from "../plan/expression.js";
 import { SessionCatalog } from "./catalog/session-catalog.js";
 import { Extensions } from "./extensions.js";
@@ -26,6 +27,6 @@ export class SessionState {
   #log(level: (typeof LOG_LEVELS)[number], message: string): void {
     const least = this.configuration.snapshot().get("millrace.logLevel") as (typeof LOG_LEVELS)[number];
     if (LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least))
-      process.stderr.write(`millrace ${level}: ${printable(message)}\n`);
+      process.stderr.write(`millrace ${level}: ${printable(redact(message))}\n`);
   }
 }

@@ -1,5 +1,6 @@
 import { makeStacksPrintable, printable } from "./controls.js";
 import { describeOrigin, type Origin } from "./origin.js";
+import { redact } from "./redact.js";
 
 export interface ErrorDetails {
   readonly origin?: Origin;
@@ -14,7 +15,10 @@ export class MillraceError extends Error {
   #located = false;
 
   constructor(code: string, message: string, details: ErrorDetails = {}) {
-    super(`[${code}] ${printable(message)}`, details.cause === undefined ? undefined : { cause: details.cause });
+    super(
+      `[${code}] ${printable(redact(message))}`,
+      details.cause === undefined ? undefined : { cause: details.cause },
+    );
     this.code = code;
     makeStacksPrintable(details.cause);
     this.locate(details.origin);

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
+import { redactSource } from "./redact.js";
 
 /** Where the user wrote something: a stretch of SQL text, or a call in their program. */
 export type Origin =
@@ -14,7 +15,9 @@ export function callOrigin(): Origin {
 }
 
 export function describeOrigin(origin: Origin): string | undefined {
-  return origin.kind === "sql" ? pointAt(origin.text, origin.offset, origin.length) : userFrame(origin.trace.stack);
+  return origin.kind === "sql"
+    ? pointAt(redactSource(origin.text), origin.offset, origin.length)
+    : userFrame(origin.trace.stack);
 }
 
 const EXCERPT_RADIUS = 80;

@@ -152,7 +152,9 @@ export class BatchInput {
     if (slice.data.kind === "files") return execution.scan({ ...read, schema: output }, slice.data.files, true);
     if (slice.data.kind === "rows")
       return { ...(await execution.localRows(output, slice.data.rows)), inputRows: slice.data.rows.length };
-    return lineRows(slice.data.blocks, output, execution);
+    const { blocks, records } = slice.data;
+    const lines = await lineRows(blocks, records?.columns ?? output, execution);
+    return records ? records.scan(lines, execution.tools) : lines;
   }
 
   /** Several statements may read one source, and each reads it whole or not at all. */

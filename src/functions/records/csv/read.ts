@@ -21,6 +21,7 @@ import { datetimeReader, readDatetimeSql } from "../field-values.js";
 import { MALFORMED_ADVICE, MALFORMED_RECORD, type MalformedPolicy } from "../malformed.js";
 import type { CsvOptions } from "./options.js";
 import { splitRecord } from "./split-record.js";
+import { regularRecordBranch } from "./split-sql.js";
 
 const INTEGER = String.raw`[+-]?\d+`;
 const DECIMAL = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
@@ -55,7 +56,7 @@ function fieldsSql(text: string, options: CsvOptions, context: SqlContext): stri
   );
   if (options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace) return careful;
   const plain = mapList(`string_split(${text}, ${quoteString(options.sep)})`, context, (each) => `nullif(${each}, '')`);
-  return `CASE WHEN contains(${text}, ${quoteString(options.quote)}) THEN ${careful} ELSE ${plain} END`;
+  return `CASE WHEN NOT contains(${text}, ${quoteString(options.quote)}) THEN ${plain} ${regularRecordBranch(text, options, context)} WHEN ${text} IS NOT NULL THEN ${careful} END`;
 }
 
 export function fromCsvSql(
