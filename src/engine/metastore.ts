@@ -1,5 +1,5 @@
 import type { Inspection, Statement, TableColumn, TableDefinition, WriteFiles } from "../plan/command.js";
-import type { Relation, RelationOf } from "../plan/relation.js";
+import type { RawOptions, Relation, RelationOf } from "../plan/relation.js";
 import type { ValueRow } from "../plan/value.js";
 
 type Name = readonly string[];
@@ -19,11 +19,18 @@ export type SavedInspection = Exclude<
 /** With no `format`, a new table is Parquet and an append takes the table's own. The option `path` makes it external. */
 export type SaveRequest = Omit<WriteFiles, "path" | "format"> & { readonly format?: string };
 
-/** Starts a streaming query. `defaults` are options that the user's own replace. */
-export type StartInto<Query> = (defaults: {
-  readonly path: string;
-  readonly checkpointLocation: string;
-}) => Promise<Query>;
+/** How a table's rows are written. */
+export interface TableLayout {
+  readonly format: string;
+  readonly partitionBy: readonly string[];
+  readonly options: RawOptions;
+}
+
+/** Starts a streaming query that writes as the table does. `defaults` are options that the user's own replace. */
+export type StartInto<Query> = (
+  defaults: { readonly path: string; readonly checkpointLocation: string },
+  layout: TableLayout,
+) => Promise<Query>;
 
 export interface SavedDatabase {
   readonly name: string;
@@ -59,7 +66,7 @@ export interface Metastore {
   saveAsTable(name: Name, request: SaveRequest): Promise<void>;
   /** Matches a DataFrame's columns by position. */
   insertInto(name: Name, query: Relation, overwrite: boolean): Promise<void>;
-  /** Starts a query that fills a table, which is made unless an earlier run of the same query made it. */
+  /** Starts a query that fills a table, which is made if there is none. What the definition leaves unsaid is the table's own. */
   streamInto<Query>(name: Name, table: TableDefinition, query: Relation, start: StartInto<Query>): Promise<Query>;
   /** The read of what a query will write to the folder that the definition names. */
   readOfOutput(table: TableDefinition, query: Relation): Promise<RelationOf<"read">>;

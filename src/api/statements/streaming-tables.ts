@@ -32,7 +32,7 @@ export async function createStreamingTable(
       .options(options)
       .start();
 
-  const table = { ...definition, options: splitOption(options, "checkpointLocation")[1] };
+  const table = { ...definition, format, options: splitOption(options, "checkpointLocation")[1] };
   const writesFiles = session.engine.fileFormats().includes(format);
   const isView = name.length === 1 && splitOption(options, "path")[0] !== undefined;
   const started = await (!writesFiles

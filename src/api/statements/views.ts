@@ -10,7 +10,7 @@ type CreateView = StatementOf<"createView">;
 
 export async function createTemporaryView(session: SessionHandle, statement: CreateView): Promise<void> {
   const { catalog } = session.state;
-  const query = withoutMissingPath(statement.query);
+  const query = withoutMissingPath(statement.query, session.engine.fileFormats());
   const schema = await session.engine.schema(catalog.bind(query));
   const names = viewColumnNames(statement, schema);
   const replace = statement.whenExists === "replace";
@@ -25,8 +25,9 @@ export async function createTemporaryView(session: SessionHandle, statement: Cre
 }
 
 /** As in Spark, a view of files with columns but no path is empty. */
-function withoutMissingPath(query: Relation): Relation {
-  if (query.kind !== "read" || query.paths.length > 0 || !query.schema) return query;
+function withoutMissingPath(query: Relation, fileFormats: readonly string[]): Relation {
+  if (query.kind !== "read" || !fileFormats.includes(query.format) || query.paths.length > 0 || !query.schema)
+    return query;
   return { kind: "local", schema: query.schema.map(({ name, type }) => field(name, type)), rows: [] };
 }
 

@@ -1,9 +1,10 @@
 import { MillraceError } from "../../errors/millrace-error.js";
 import { suggest } from "../../errors/suggest.js";
-import type { StatementOf } from "../../plan/command.js";
-import type { Field } from "../../plan/data-type.js";
-import type { Relation } from "../../plan/relation.js";
+import type { StatementOf, TableDefinition } from "../../plan/command.js";
+import { type Field, simpleString, T } from "../../plan/data-type.js";
+import { type Relation, splitOption } from "../../plan/relation.js";
 import { tableReferences } from "../../plan/table-references.js";
+import type { TableLayout } from "../metastore.js";
 import { type SessionCatalog, shown } from "./session-catalog.js";
 import type { TableName } from "./warehouse.js";
 
@@ -67,4 +68,29 @@ export function checkNoTemporaryViews(catalog: SessionCatalog, query: Relation):
     const message = `A permanent view cannot read the temporary view ${shown(temporary.name)}. Make this view TEMPORARY too.`;
     throw new MillraceError("INVALID_TEMP_OBJ_REFERENCE", message, { origin: temporary.origin });
   }
+}
+
+/** Fails unless a stream with these columns, and what its definition says, can go on filling a table that exists. */
+export function checkFillable(
+  name: readonly string[],
+  stored: TableLayout & { readonly columns: readonly Field[] },
+  { format = stored.format, partitionBy, options }: TableDefinition,
+  columns: readonly Field[],
+): void {
+  const compare = (what: string, has: string | undefined, asked: string): void => {
+    if (has === asked) return;
+    const difference = `its ${what} is ${has || "none"}, where this stream's is ${asked}`;
+    const message = `${shown(name)} exists already, and ${difference}. Make them the same, or choose another name.`;
+    throw new MillraceError("TABLE_OR_VIEW_ALREADY_EXISTS", message);
+  };
+  const keys = (names: readonly string[]): string[] => names.map((key) => key.toLowerCase());
+  const place = (column: Field): number => keys(stored.partitionBy).indexOf(column.name.toLowerCase());
+  const schema = (fields: readonly Field[]): string =>
+    simpleString(T.struct(fields.toSorted((a, b) => place(a) - place(b))));
+  compare("format", stored.format, format);
+  if (partitionBy.length > 0)
+    compare("partitioning", keys(stored.partitionBy).join(", "), keys(partitionBy).join(", "));
+  compare("schema", schema(stored.columns), schema(columns));
+  for (const [key, value] of Object.entries(options))
+    compare(`option ${key}`, splitOption(stored.options, key)[0], value);
 }
