@@ -119,6 +119,7 @@ export class Translation {
         return this.#table(plan, new Map());
       case "withViews":
         if (plan.input.kind === "table") return this.#table(plan.input, plan.views);
+        if (plan.input.kind === "read") return { ...(await this.relation(plan.input)) };
         return { sql: { query: await this.sql(plan.input, plan.views) } };
       case "deferred":
         return { ...(await this.relation(await plan.load())) };

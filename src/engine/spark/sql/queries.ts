@@ -184,6 +184,8 @@ export class QueryPrinter {
         return { text: `VALUES ${plan.rows.map((row) => expressions.row(row)).join(", ")}` };
       case "tableFunction":
         return { text: `${quotedPath(plan.name.split("."))}(${expressions.list(plan.args)})` };
+      case "toDF":
+        return { text: `(SELECT * FROM (${this.query(plan.input)}) AS named${quotedList(plan.names)})` };
       case "sample": {
         const percent = (100 * plan.upper).toFixed(15);
         return this.#sampled(
