@@ -13,6 +13,7 @@ await build({
     testing: "src/testing/index.ts",
     cli: "src/cli/main.ts",
     "job-hooks": "src/cli/job-hooks.ts",
+    "release-sessions": "src/engine/spark/wire/release-sessions.ts",
   },
   "daemon-job": "src/cli/daemon-job.ts",
   "check-job": "src/cli/check-job.ts",

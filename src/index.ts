@@ -2,6 +2,7 @@ import { refuseLeftOutMembers } from "./api/left-out.js";
 import { Session } from "./api/session.js";
 import type { Connectors } from "./contracts/connectors.js";
 import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
+import { SparkEngine } from "./engine/spark/spark-engine.js";
 import { watcherOf } from "./monitor/monitoring.js";
 
 const connectors: Connectors = {
@@ -26,13 +27,15 @@ const connectors: Connectors = {
   openCheckpoint: async (folder) => (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.open(folder),
 };
 
-Session.createEngine = (state) =>
-  new EmbeddedEngine(
-    state,
-    state.extensions.over(connectors),
-    async (...args) => (await import("./streaming/start-query.js")).startQuery(...args),
-    watcherOf(state, async (...args) => (await import("./daemon/history/writer.js")).historyWriter(...args)),
-  );
+Session.createEngine = (state, remote) =>
+  remote
+    ? new SparkEngine(remote, state, state.extensions.over(connectors))
+    : new EmbeddedEngine(
+        state,
+        state.extensions.over(connectors),
+        async (...args) => (await import("./streaming/start-query.js")).startQuery(...args),
+        watcherOf(state, async (...args) => (await import("./daemon/history/writer.js")).historyWriter(...args)),
+      );
 
 refuseLeftOutMembers();
 

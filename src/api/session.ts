@@ -1,6 +1,5 @@
 import type { Engine } from "../engine/engine.js";
 import { SessionState } from "../engine/session-state.js";
-import { unsupported } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import { SPARK_VERSION } from "../plan/spark-version.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
@@ -39,7 +38,7 @@ export class Session {
    * Set by `src/index.ts`, the one place that knows the connectors.
    * @internal
    */
-  static createEngine: (state: SessionState) => Engine;
+  static createEngine: (state: SessionState, remote?: string) => Engine;
   /** @internal */
   readonly handle: SessionHandle;
 
@@ -49,8 +48,8 @@ export class Session {
   readonly conf: RuntimeConfig;
   readonly udf: UDFRegistration;
 
-  private constructor(state: SessionState) {
-    this.handle = { owner: this, state, engine: Session.createEngine(state) };
+  private constructor(state: SessionState, remote?: string) {
+    this.handle = { owner: this, state, engine: Session.createEngine(state, remote) };
     this.udf = new UDFRegistration(state);
     this.conf = new RuntimeConfig(state.configuration);
     this.catalog = new Catalog(this.handle);
@@ -59,16 +58,13 @@ export class Session {
   static create(options: SessionOptions = {}): Session {
     checkOptions("Session.create", options, ["appName", "bigint", "timestamps", "remote", "config"]);
     const { appName, bigint, timestamps, remote = process.env.MILLRACE_REMOTE, config = {} } = options;
-    if (remote) {
-      throw unsupported(`running on a Spark cluster (${remote})`, "Leave out `remote` and unset MILLRACE_REMOTE.");
-    }
     const state = new SessionState();
     const named = { "spark.app.name": appName, "millrace.bigint": bigint, "millrace.timestamps": timestamps };
     for (const [key, value] of [...Object.entries(config), ...Object.entries(named)]) {
       if (value !== undefined) state.configuration.set(key, String(value));
     }
     state.configuration.keepAsInitial();
-    return new Session(state);
+    return new Session(state, remote ? checkText("remote", remote) : undefined);
   }
 
   /** The release of Spark whose behaviour Millrace follows. */

@@ -39,7 +39,19 @@ const COMMANDS: Readonly<Record<string, Command>> = {
 
 function help(): string {
   const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  millrace ${usage}\n      ${summary}\n`);
-  return `Usage:\n${lines.join("")}Server flags: [--port PORT] [--host ADDRESS] [--token-file FILE]\n`;
+  const flags = "Server flags: [--port PORT] [--host ADDRESS] [--token-file FILE]";
+  return `Usage:\n${lines.join("")}${flags}\nWith --remote sc://HOST:PORT, queries run on a Spark cluster.\n`;
+}
+
+/** Takes out `--remote URL`, which any command takes, and sets MILLRACE_REMOTE in its place. */
+function withoutRemote(args: readonly string[]): readonly string[] {
+  const at = args.findIndex((arg) => /^--remote(=|$)/.test(arg));
+  if (at < 0) return args;
+  const joined = args[at] !== "--remote";
+  const address = joined ? args[at].slice("--remote=".length) : args[at + 1];
+  if (!address) throw new MillraceError("INVALID_USAGE", "--remote takes an address such as sc://host:15002.");
+  process.env.MILLRACE_REMOTE = address;
+  return args.toSpliced(at, joined ? 1 : 2);
 }
 
 async function main([name = "--help", ...args]: string[]): Promise<void> {
@@ -47,7 +59,7 @@ async function main([name = "--help", ...args]: string[]): Promise<void> {
   if (["--help", "-h", "help"].includes(name) || own.includes("--help")) {
     process.stdout.write(help());
   } else if (Object.hasOwn(COMMANDS, name)) {
-    await (await COMMANDS[name].load())(args);
+    await (await COMMANDS[name].load())([...withoutRemote(own), ...args.slice(own.length)]);
   } else {
     throw new MillraceError(
       "INVALID_USAGE",

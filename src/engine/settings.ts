@@ -65,6 +65,7 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
   "millrace.bigint": option.flag("Whether a BIGINT reaches JavaScript as a bigint, not a number.", false),
   "millrace.timestamps": option.choice("How a TIMESTAMP reaches JavaScript.", ["date", "string"], "date"),
   "millrace.logLevel": option.choice("The least serious messages that are logged.", LOG_LEVELS, "warn"),
+  "millrace.reconnectSeconds": option.integer("How long to keep trying a cluster that has stopped answering.", 300, 0),
   "millrace.threads": option.integer(
     "Threads for one query. Read when the first query runs.",
     os.availableParallelism(),
