@@ -1,8 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
+import { lastValueFrom, toArray } from "rxjs";
 import { expect, test } from "vitest";
 import { families } from "../../src/functions/registry.js";
 import { functions as F } from "../../src/index.js";
+import fromSpark from "../oracle/recorded/rates_and_metrics.json" with { type: "json" };
 import { tempFolder } from "../support/folders.js";
 import { testSession } from "../support/sessions.js";
 import { drop } from "../support/streams.js";
@@ -90,6 +92,21 @@ test("a state that is stored and merged batch by batch gives the batch query's a
     await query.awaitTermination();
     expect(rounded(streamed)).toEqual(rounded(await summarize(spark.read.schema(SCHEMA).csv(whole)).collect()));
   }
+});
+
+test("the aggregates that go by arrival give Spark's batches", async () => {
+  const input = tempFolder();
+  for (const [index, lines] of fromSpark.batches.entries()) drop(input, `${index}.csv`, `${lines.join("\n")}\n`);
+  const { aggregates, batches } = fromSpark.byArrival;
+  const results = testSession()
+    .readStream.csv(input, { schema: "k string, v int, rank int", maxFilesPerTrigger: 1 })
+    .groupBy("k")
+    .agg(aggregates.map((text) => F.expr(text).cast("string")))
+    .orderBy("k")
+    .writeStream.outputMode("complete")
+    .trigger({ availableNow: true })
+    .toObservable((batch) => batch.collectArrays());
+  expect(await lastValueFrom(results.pipe(toArray()))).toEqual(batches);
 });
 
 test("the order of arrival decides among many rows, whatever the threads do", async () => {

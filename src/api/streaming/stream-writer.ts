@@ -1,14 +1,19 @@
+import type { Observable } from "rxjs";
 import type { RunningQuery } from "../../engine/running-query.js";
 import { locating } from "../../errors/millrace-error.js";
 import { callOrigin } from "../../errors/origin.js";
 import { suggest } from "../../errors/suggest.js";
 import type { OutputMode, Trigger, WriteStream } from "../../plan/command.js";
 import type { Relation } from "../../plan/relation.js";
-import { callError, wrongArgument } from "../arguments.js";
+import { callError } from "../arguments.js";
 import { type OptionValue, requireText } from "../option-builder.js";
 import type { SessionHandle } from "../session-handle.js";
+import { checkFunction } from "../udf.js";
 import { WriteBuilder } from "../write-builder.js";
+import { batchObservable, type StreamBatch } from "./batch-observable.js";
+import { batchWriter, type ForeachWriter } from "./foreach-writer.js";
 import { asBatchCall } from "./inside-batch.js";
+import { startIntoTable } from "./into-table.js";
 import { StreamingQuery } from "./streaming-query.js";
 import { type TriggerOptions, triggerOf } from "./trigger.js";
 
@@ -22,6 +27,14 @@ export interface StartOptions {
   readonly queryName?: string;
   readonly [option: string]: OptionValue | readonly string[];
 }
+
+/** What the writer uses of a DataFrame. */
+interface Rows<Row> {
+  collect(): Promise<Row[]>;
+  toLocalIterator(): AsyncIterable<Row>;
+}
+
+type RowIn<Frame> = Frame extends { readonly "~row"?: infer Row } ? Row : never;
 
 /** `df.writeStream`. `Frame` is the DataFrame that a foreachBatch function is given. */
 export class DataStreamWriter<Frame> extends WriteBuilder {
@@ -75,37 +88,92 @@ export class DataStreamWriter<Frame> extends WriteBuilder {
    * and rows. The DataFrame can be used until the function is done.
    */
   foreachBatch(func: (batch: Frame, batchId: number) => unknown): this {
-    if (typeof func !== "function") throw wrongArgument("The argument of foreachBatch", "a function", func);
+    checkFunction("The argument of foreachBatch", func);
     this.#foreachBatch = (batch, id) => func(this.#frameOf(batch), id);
     return this.format("foreachBatch");
   }
 
+  /** Hands each row to a function, or to an object's `open`, `process` and `close`. After a crash, rows may come again. */
+  foreach(writer: ForeachWriter<RowIn<Frame>> | ((row: RowIn<Frame>) => unknown)): this {
+    const write = batchWriter(writer);
+    return this.foreachBatch((batch, id) => write((batch as Rows<RowIn<Frame>>).toLocalIterator(), id)).format(
+      "foreach",
+    );
+  }
+
   /** Checks the query, resumes it from its checkpoint if it has one, and resolves once it is running. */
-  async start(
-    path?: string,
-    { format, outputMode, partitionBy, queryName, ...options }: StartOptions = {},
-  ): Promise<StreamingQuery> {
+  async start(path?: string, options: StartOptions = {}): Promise<StreamingQuery> {
     const origin = callOrigin();
+    this.#configure(options);
+    return locating(origin, () => this.#launch(this.#request(path)));
+  }
+
+  /** Starts a query that fills a saved table, which it creates if need be. By default the checkpoint is in the table's folder. */
+  async toTable(tableName: string, options: StartOptions = {}): Promise<StreamingQuery> {
+    const origin = callOrigin();
+    this.#configure(options);
+    const request = this.#request();
+    return locating(origin, () =>
+      startIntoTable(this.#session, tableName, request, this.givenFormat(), (filled) => this.#launch(filled)),
+    );
+  }
+
+  /**
+   * The query's batches. Each subscription starts the query, and its end stops it. With `select`, what is emitted is
+   * that function's result, and the query waits for its promise.
+   */
+  toObservable(): Observable<StreamBatch<RowIn<Frame>>>;
+  toObservable<Item>(select: (batch: Frame, batchId: number) => Item | Promise<Item>): Observable<Item>;
+  toObservable(select: (batch: Frame, batchId: number) => unknown = collected): Observable<unknown> {
+    checkFunction("The argument of toObservable()", select);
+    const origin = callOrigin();
+    const request = { ...this.#request(), format: "foreachBatch" };
+    return batchObservable(
+      (onBatch) =>
+        locating(origin, () =>
+          this.#launch({ ...request, foreachBatch: (batch, id) => onBatch(this.#frameOf(batch), id) }),
+        ),
+      select,
+    );
+  }
+
+  #configure({ format, outputMode, partitionBy, queryName, ...options }: StartOptions): void {
     if (format !== undefined) this.format(format);
     if (outputMode !== undefined) this.outputMode(outputMode);
     if (partitionBy !== undefined) this.partitionBy(partitionBy);
     if (queryName !== undefined) this.queryName(queryName);
     for (const [key, value] of Object.entries(options)) this.option(key, value as OptionValue);
-    const { engine } = this.#session;
-    const located = this.locate(path);
-    const func = this.#foreachBatch;
-    let running: RunningQuery | undefined;
-    const request: WriteStream = {
+  }
+
+  #request(path?: string): WriteStream {
+    const { paths, options } = this.locate(path);
+    return {
       query: this.#plan,
       format: this.chosenFormat(),
-      options: located.paths.length > 0 ? { ...located.options, path: located.paths[0] } : located.options,
+      options: paths.length > 0 ? { ...options, path: paths[0] } : options,
       outputMode: this.#outputMode,
       trigger: DataStreamWriter.forcedTrigger ?? this.#trigger,
       name: this.#name,
       partitionBy: this.chosenPartitions(),
-      foreachBatch: func && ((batch, id) => asBatchCall({ engine, query: () => running }, () => func(batch, id))),
+      foreachBatch: this.#foreachBatch,
     };
-    running = await locating(origin, () => engine.startStream(request));
-    return new StreamingQuery(running);
   }
+
+  async #launch(request: WriteStream): Promise<StreamingQuery> {
+    const { engine, owner } = this.#session;
+    const func = request.foreachBatch;
+    let running: RunningQuery | undefined;
+    const foreachBatch: typeof func =
+      func && ((batch, id) => asBatchCall({ engine, query: () => running }, () => func(batch, id)));
+    running = await engine.startStream({ ...request, foreachBatch });
+    const query = new StreamingQuery(running, (extended) =>
+      engine.explain(request.query, extended ? "extended" : "simple"),
+    );
+    owner.streams.add(query);
+    return query;
+  }
+}
+
+async function collected(batch: unknown, batchId: number): Promise<StreamBatch<unknown>> {
+  return { batchId, rows: await (batch as Rows<unknown>).collect() };
 }

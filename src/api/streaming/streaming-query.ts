@@ -1,10 +1,9 @@
 import type { Observable } from "rxjs";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../engine/running-query.js";
 import type { MillraceError } from "../../errors/millrace-error.js";
-import { callError, wrongArgument } from "../arguments.js";
+import { callError, type Keywords, keywords, wrongArgument } from "../arguments.js";
 import { currentBatchCall } from "./inside-batch.js";
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { waitFor } from "./waiting.js";
 
 /** A query that `writeStream.start()` has started. */
 export class StreamingQuery {
@@ -21,8 +20,11 @@ export class StreamingQuery {
    */
   failureSeen = false;
 
+  readonly #explainPlan: (extended: boolean) => Promise<string>;
+
   /** @internal */
-  constructor(running: RunningQuery) {
+  constructor(running: RunningQuery, explainPlan: (extended: boolean) => Promise<string>) {
+    this.#explainPlan = explainPlan;
     this.running = running;
     StreamingQuery.onStart?.(this);
   }
@@ -72,15 +74,8 @@ export class StreamingQuery {
 
   /** Waits for the query to end, or for `timeout` seconds, and gives whether it has ended. It throws if it failed. */
   async awaitTermination(timeout?: number): Promise<boolean> {
-    if (timeout !== undefined && !(typeof timeout === "number" && timeout > 0))
-      throw wrongArgument("The timeout", "a number of seconds above 0", timeout);
     this.#refuseInsideBatch("awaitTermination");
-    let timer: NodeJS.Timeout | undefined;
-    const timedOut = new Promise((resolve) => {
-      if (timeout !== undefined && 1000 * timeout <= LONGEST_TIMER_MS) timer = setTimeout(resolve, 1000 * timeout);
-    });
-    await Promise.race([this.running.ended, timedOut]);
-    clearTimeout(timer);
+    await waitFor(this.running.ended, timeout);
     this.#throwFailure();
     return !this.isActive;
   }
@@ -96,6 +91,13 @@ export class StreamingQuery {
   async stop(): Promise<void> {
     this.running.requestStop();
     if (currentBatchCall()?.query() !== this.running) await this.running.ended;
+  }
+
+  /** Prints the query's plan. With `true`, the plan as it was written comes first. */
+  async explain(...args: Keywords<{ readonly extended?: boolean }, ["extended"]>): Promise<void> {
+    const { extended = false } = keywords<{ extended?: boolean }>("explain", args, ["extended"]);
+    if (typeof extended !== "boolean") throw wrongArgument("extended", "true or false", extended);
+    console.log(await (this.running.explain?.(extended) ?? this.#explainPlan(extended)));
   }
 
   #throwFailure(): void {

@@ -36,9 +36,9 @@ export function weightedTally(value: string, frequency: string, call: AggregateS
   return tallyPart(call.script(SUM_FREQUENCIES, `list_sort(${rows})`), T.double, call);
 }
 
-/** For each fraction, the entries that hold the rows on either side of its place, and the weight of each. */
+/** For each fraction, the entries that hold the rows on either side of its place, and how far it lies toward the second. */
 function placesScript(placeOf: (fraction: number, total: number) => number): Script {
-  const members = [field("below", T.int), field("above", T.int), field("low", T.double), field("high", T.double)];
+  const members = [field("below", T.int), field("above", T.int), field("share", T.double)];
   return {
     parameters: [T.array(T.bigint), T.array(T.double)],
     returns: T.array(T.struct(members)),
@@ -50,7 +50,7 @@ function placesScript(placeOf: (fraction: number, total: number) => number): Scr
       return (fractions as number[]).map((fraction) => {
         const place = placeOf(fraction, total);
         const [below, above] = [Math.floor(place), Math.ceil(place)];
-        return [entryOf(below), entryOf(above), above - place, place - below];
+        return [entryOf(below), entryOf(above), place - below];
       });
     },
   };
@@ -73,8 +73,11 @@ function inTally(
 
 export const interpolatedInTally = inTally(
   (fraction, total) => (total - 1) * fraction,
-  ([below, above], place) =>
-    `CASE WHEN ${below} = ${above} THEN ${below} ELSE ${fieldSql(place, 2)} * ${below} + ${fieldSql(place, 3)} * ${above} END`,
+  ([below, above], place) => {
+    const [gap, share] = [`(${above} - ${below})`, fieldSql(place, 2)];
+    const weighed = `(1 - ${share}) * ${below} + ${share} * ${above}`;
+    return `CASE WHEN ${below} = ${above} THEN ${below} WHEN isfinite(${gap}) THEN ${below} + ${share} * ${gap} ELSE ${weighed} END`;
+  },
 );
 
 /** The value of rank `ceil(count * fraction)`. */
