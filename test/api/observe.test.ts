@@ -1,5 +1,7 @@
-import { expect, test } from "vitest";
+import { filter, firstValueFrom } from "rxjs";
+import { expect, onTestFinished, test } from "vitest";
 import { functions as F, Observation } from "../../src/index.js";
+import { StreamTester } from "../../src/testing/index.js";
 import fromSpark from "../oracle/recorded/rates_and_metrics.json" with { type: "json" };
 import { tempFolder } from "../support/folders.js";
 import { testSession } from "../support/sessions.js";
@@ -49,6 +51,39 @@ test("order holds through it, and a failed action fails the observation", async 
   const observation = new Observation();
   await expect(spark.range(2).selectExpr("1 div id AS n").observe(observation, F.max("n")).count()).rejects.toThrow();
   await expect(observation.get()).rejects.toThrow("DIVIDE_BY_ZERO");
+});
+
+test("each batch of a stream reports its metrics as Spark does", async () => {
+  const rows = testSession().readStream.format("rate-micro-batch").option("rowsPerBatch", 3).load();
+  const query = await rows
+    .observe("seen", F.count("*").alias("n"), F.max("value"))
+    .select("timestamp")
+    .writeStream.foreachBatch(() => {})
+    .start();
+  await firstValueFrom(query.progress$.pipe(filter(({ batchId }) => batchId >= 2)));
+  await query.stop();
+  expect(query.recentProgress.slice(0, 3).map(({ observedMetrics }) => observedMetrics)).toEqual(
+    fromSpark.observedMetrics,
+  );
+});
+
+test.each([
+  ["update", 1],
+  ["complete", 2],
+])("in %s mode, metrics before and after an aggregation see its input and its output", async (outputMode, groups) => {
+  const tester = new StreamTester();
+  onTestFinished(() => tester.close());
+  const input = tester.input("k string, n int");
+  const counts = input.stream
+    .observe("in", F.sum("n"))
+    .groupBy("k")
+    .count()
+    .observe("out", F.count("*").alias("groups"));
+  await tester.start(counts.filter("count > 100"), { outputMode });
+  input.add(["a", 1], ["b", 2]);
+  input.add(["a", 5]);
+  const [, { progress }] = await tester.process();
+  expect(progress.observedMetrics).toEqual({ in: { "sum(n)": 5 }, out: { groups } });
 });
 
 test("an Observation serves one batch DataFrame", async () => {
