@@ -61,7 +61,13 @@ test("a live rate source wakes its query", async () => {
   const { spark } = streamSetUp();
   let now = START;
   const alarms = [];
-  spark.handle.state.clock = { now: () => now, at: (time, due) => (alarms.push({ time, due }), () => {}) };
+  spark.handle.state.clock = {
+    now: () => now,
+    at(time, due) {
+      alarms.push({ time, due });
+      return () => {};
+    },
+  };
   const query = await spark.readStream.format("rate").load().writeStream.format("memory").queryName("ticks").start();
   await query.processAllAvailable();
   expect(alarms.map(({ time }) => time)).toEqual([START + 1000]);

@@ -6,7 +6,14 @@ import { scriptedProcessor } from "../support/scripted-processor.js";
 import { CRASH_POINTS, crashAt, drop, streamSetUp } from "../support/streams.js";
 import { scenarios, schema } from "./processor-scenarios.json";
 
+/** Spark lists a key's timers in the order of their stored bytes, and Millrace in the order of time. */
+function withTimersSorted(line) {
+  return line.replace(/(?<=\[)[\d,]+(?=\],-?\d+\] \|)/, (timers) => timers.split(",").sort((a, b) => a - b));
+}
+
 const fromSpark = recorded("stateful_processor");
+for (const result of Object.values(fromSpark))
+  result.batches = result.batches.map((batch) => batch.map(withTimersSorted));
 /** Millrace runs `init` when the query starts, and so refuses there what Spark fails on in its first batch. */
 const REFUSED_EARLIER = ["a time to live outside processing time"];
 

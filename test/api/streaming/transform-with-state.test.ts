@@ -64,18 +64,18 @@ describe("in processing time", () => {
         map.updateValue(n, n);
       },
     };
-    const after = async (milliseconds, ...rows) => {
+    const later = async (milliseconds, ...rows) => {
       await tester.advanceClock(milliseconds);
       input.add(...rows);
       return (await tester.process())[0].rows[0]?.out;
     };
     await start(processor, "ProcessingTime");
-    await after(0, ["a", 1], ["b", 1], ["c", 1]);
-    await after(500, ["a", 2], ["b", 2]);
-    expect(await after(999, ["a", null])).toBe("[2,[1,2],[1,2]]");
-    expect(await after(501, ["a", null])).toBe("[null,[2],[1,2]]");
-    expect([await after(1000, ["b", null]), stateRows()]).toEqual(["[null,[],[2]]", 2]);
-    await after(500, ["z", null]);
+    await later(0, ["a", 1], ["b", 1], ["c", 1]);
+    await later(500, ["a", 2], ["b", 2]);
+    expect(await later(999, ["a", null])).toBe("[2,[1,2],[1,2]]");
+    expect(await later(501, ["a", null])).toBe("[null,[2],[1,2]]");
+    expect([await later(1000, ["b", null]), stateRows()]).toEqual(["[null,[],[2]]", 2]);
+    await later(500, ["z", null]);
     expect([stateRows(), handled.join("")]).toEqual([0, "abcabaabz"]);
   });
 });
@@ -90,11 +90,13 @@ test("a restart may add a variable or delete one by name, and nothing else", asy
         states = Object.entries(types).map(([name, type]) => handle.getValueState(name, type));
         for (const name of deleted) handle.deleteIfExists(name);
       },
-      handleInputRows: (key, [{ n }]) =>
-        said(
+      handleInputRows(key, [{ n }]) {
+        for (const state of states) state.update(state.get() + n);
+        return said(
           key,
-          states.map((state) => (state.update(state.get() + n), state.get())),
-        ),
+          states.map((state) => state.get()),
+        );
+      },
     };
   };
   const run = async (processor, k, out) => {
@@ -119,7 +121,10 @@ test("of a large state, only the keys of the batch reach the processor", async (
   const processor = {
     init: (handle) => (total = handle.getValueState("total", "bigint")),
     handleInitialState: (_, { id }) => total.update((total.get() ?? 0) + id),
-    handleInputRows: (key) => (calls++, [[key.n, total.get()]]),
+    handleInputRows(key) {
+      calls++;
+      return [[key.n, total.get()]];
+    },
   };
   const initialState = tester.spark.range(40_000).groupBy(F.expr("int(id % 20000)"));
   await tester.start(

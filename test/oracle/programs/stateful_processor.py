@@ -57,7 +57,7 @@ def processor(scenario):
                 (self.value.get() or [None])[0],
                 [item[0] for item in self.list.get()],
                 sorted([name[0], value[0]] for name, value in self.map.iterator()),
-                sorted(self.handle.listTimers()) if scenario["timeMode"] != "None" else [],
+                list(self.handle.listTimers()) if scenario["timeMode"] != "None" else [],
                 timerValues.getCurrentWatermarkInMs(),
             ]
             return Row(k=key[0], note=json.dumps(parts, separators=(",", ":")), time=time)
