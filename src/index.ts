@@ -15,9 +15,14 @@ const connectors: Connectors = {
   sources: {
     socket: async () => (await import("../connectors/socket/socket-source.js")).socketSource,
     websocket: async () => (await import("../connectors/websocket/websocket-source.js")).webSocketSource,
+    feed: async () => (await import("../connectors/feed/feed-source.js")).feedSource,
+    rate: async () => (await import("../connectors/rate/rate-source.js")).rateSource,
+    "rate-micro-batch": async () =>
+      (await import("../connectors/rate/rate-micro-batch-source.js")).rateMicroBatchSource,
   },
   sinks: {
     console: async () => (await import("../connectors/console/console-sink.js")).consoleSink,
+    foreach: async () => (await import("../connectors/foreach-batch/foreach-batch-sink.js")).foreachSink,
     foreachbatch: async () => (await import("../connectors/foreach-batch/foreach-batch-sink.js")).foreachBatchSink,
     memory: async () => (await import("../connectors/memory/memory-sink.js")).memorySink,
     websocket: async () => (await import("../connectors/websocket/websocket-sink.js")).webSocketSink,
@@ -51,9 +56,29 @@ export { Column } from "./api/column.js";
 export { DataFrame } from "./api/data-frame.js";
 export { functions } from "./api/functions/index.js";
 export type { GroupedData } from "./api/grouped-data.js";
+export { Observation } from "./api/observation.js";
 export type { DataFrameReader } from "./api/reader.js";
 export type { Schema } from "./api/schema.js";
 export { Session, type SessionOptions } from "./api/session.js";
+export type { StreamBatch } from "./api/streaming/batch-observable.js";
+export type { ForeachWriter } from "./api/streaming/foreach-writer.js";
+export type {
+  ExpiredTimerInfo,
+  ListState,
+  MapState,
+  StatefulProcessor,
+  StatefulProcessorHandle,
+  TimerValues,
+  ValueState,
+} from "./api/streaming/processor/stateful-processor.js";
+export type {
+  QueryIdleEvent,
+  QueryProgressEvent,
+  QueryStartedEvent,
+  QueryTerminatedEvent,
+  StreamingQueryListener,
+} from "./api/streaming/query-listener.js";
+export type { StreamingQueryManager } from "./api/streaming/query-manager.js";
 export type { DataStreamReader } from "./api/streaming/stream-reader.js";
 export type { DataStreamWriter } from "./api/streaming/stream-writer.js";
 export type { StreamingQuery } from "./api/streaming/streaming-query.js";

@@ -12,6 +12,7 @@ import { analyzeLateralView, analyzeTableFunction } from "./generators.js";
 import { analyzeHint } from "./hints.js";
 import { analyzeJoin } from "./joins.js";
 import { analyzeLeaf, analyzeTable } from "./leaves.js";
+import { analyzeObserve } from "./observe.js";
 import { analyzeRepartition } from "./partitioning.js";
 import { analyzePivot } from "./pivot.js";
 import {
@@ -25,6 +26,7 @@ import {
 import { analyzeDeduplicate, analyzeFilter, analyzeLimit, analyzeSort } from "./row-selection.js";
 import { analyzeSample } from "./sample.js";
 import { analyzeSetOperation } from "./set-operations.js";
+import { analyzeStateTransform } from "./state-transform.js";
 import { analyzeUnpivot } from "./unpivot.js";
 import { analyzeWatermark } from "./watermarks.js";
 
@@ -124,6 +126,10 @@ function analyzeRelation(relation: Relation, context: Context): Promise<Scope> {
       return analyzeDeduplicate(relation, context);
     case "watermark":
       return analyzeWatermark(relation, context);
+    case "observe":
+      return analyzeObserve(relation, context);
+    case "transformWithState":
+      return analyzeStateTransform(relation, context);
     case "with":
       return analyzeWith(relation, context);
     case "tableFunction":

@@ -3,7 +3,7 @@ import { suggest } from "../errors/suggest.js";
 import { widerType, widerTypeWithoutText } from "../functions/coercion/wider-type.js";
 import { type Field, field, T } from "../plan/data-type.js";
 import type { Expression } from "../plan/expression.js";
-import type { Relation, RelationOf } from "../plan/relation.js";
+import type { RawOptions, Relation, RelationOf } from "../plan/relation.js";
 import type { Attribute, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { contains } from "../plan/traversal.js";
@@ -34,11 +34,13 @@ async function resolveLeaf(leaf: Leaf, context: Context): Promise<ResolvedRelati
   const attributes = (schema: readonly Field[]): Attribute[] => schema.map((member) => context.newAttribute(member));
   switch (leaf.kind) {
     case "read": {
-      const { format, paths, options, streaming } = leaf;
+      const { format, paths, options, streaming, feed } = leaf;
       const schema = await context.environment.schemaOf(leaf);
       const read = { format, paths, options, schema };
       const output = attributes(schema);
-      return streaming ? { kind: "stream", read: { ...read, streaming }, output } : { kind: "files", read, output };
+      return streaming
+        ? { kind: "stream", read: { ...read, streaming, feed }, output }
+        : { kind: "files", read, output };
     }
     case "local":
       return { kind: "local", rows: leaf.rows, output: attributes(leaf.schema) };
@@ -102,7 +104,10 @@ async function resolveCell(written: Expression, context: Context): Promise<Resol
   throw new MillraceError("INVALID_INLINE_TABLE.CANNOT_EVALUATE_EXPRESSION_IN_INLINE_TABLE", message);
 }
 
-export async function analyzeTable({ name, streaming = false }: RelationOf<"table">, context: Context): Promise<Scope> {
+export async function analyzeTable(
+  { name, streaming = false, options }: RelationOf<"table">,
+  context: Context,
+): Promise<Scope> {
   const key = name.join(".").toLowerCase();
   const common = name.length === 1 ? findCommonTable(name[0], context) : undefined;
   if (common) return qualified(await common.use(), name);
@@ -114,7 +119,8 @@ export async function analyzeTable({ name, streaming = false }: RelationOf<"tabl
       `The view \`${key}\` is defined in terms of itself: ${viewPath.join(" -> ")}. Give one of them another name.`,
     );
   }
-  const plan = pinned ?? (await lookUpTable(name, streaming, context));
+  const found = pinned ?? (await lookUpTable(name, streaming, context));
+  const plan = options && found.kind === "read" ? withOptions(found, options) : found;
   // The session pins a saved table as its full name, which is then its qualifier too.
   const isSaved =
     pinned?.kind === "table" &&
@@ -123,6 +129,15 @@ export async function analyzeTable({ name, streaming = false }: RelationOf<"tabl
   const commonTables = isSaved ? context.commonTables : undefined;
   const inside: Context = { ...context, views: new Map(), commonTables, outer: undefined, viewPath };
   return qualified(await inside.relation(plan), isSaved ? pinned.name : name);
+}
+
+/** A stream is known by its object of options, so a DataFrame that is used twice must get the same one twice. */
+const mergedOptions = new WeakMap<RawOptions, RawOptions>();
+
+function withOptions(read: RelationOf<"read">, given: RawOptions): Relation {
+  const options = mergedOptions.get(given) ?? { ...read.options, ...given };
+  mergedOptions.set(given, options);
+  return { ...read, options };
 }
 
 /** The catalog does not know the query's common tables, of which one may be what the user meant. */

@@ -29,6 +29,7 @@ import {
 import { overColumns } from "./each-column.js";
 import { FrameActions } from "./frame-actions.js";
 import { DataFrameNaFunctions, type DropArguments, type FillArguments, type ReplaceArguments } from "./na.js";
+import { type Observation, observePlan } from "./observation.js";
 import { type SortList, sortOrders } from "./ordering.js";
 import type { CheckedList, Typed } from "./typing/columns.js";
 import { checkFunction } from "./udf.js";
@@ -50,6 +51,14 @@ export abstract class FrameRows<R extends Row> extends FrameActions<R> {
 
   alias(name: string): this {
     return this.#next({ kind: "alias", input: this.plan, name: checkText("An alias", name) });
+  }
+
+  /**
+   * Computes aggregates over the rows that pass this point. An Observation gets those of the first action, and under a
+   * name, those of each batch of a stream appear in its progress.
+   */
+  observe(observation: Observation | string, ...exprs: Listed<Column>): this {
+    return this.#next(observePlan(this, observation, listed(exprs)));
   }
 
   /** Keeps the rows that pass a Column, a SQL expression or a JavaScript function. */

@@ -7,8 +7,11 @@ import { type Column, type ColumnOrName, columnOnly, columnOrName, type Literal,
 import type { DataFrame } from "./data-frame.js";
 import { overColumns } from "./each-column.js";
 import type { Grouping } from "./grouping-sets.js";
+import type { Schema } from "./schema.js";
+import type { StatefulProcessor } from "./streaming/processor/stateful-processor.js";
+import { type GroupedRows, type TransformOptions, transformPlan } from "./streaming/processor/transform-plan.js";
 import type { CheckedList, Merged, Selected, ValueIn } from "./typing/columns.js";
-import type { Flat, Long } from "./typing/schemas.js";
+import type { Flat, Long, RowOf } from "./typing/schemas.js";
 import type { Row } from "./values/to-javascript.js";
 
 /** Aggregates as Columns, or as one object from column names to function names. */
@@ -109,6 +112,23 @@ export class GroupedData<out R extends Row = Row, out Keys = Row> {
       groups,
       pivot: { column: columnOrName(pivotCol), values: values?.map(operand) },
     });
+  }
+
+  /** Runs a processor over each key's rows, with state and timers that last from batch to batch. */
+  transformWithState<Self extends Row, By, const Output extends Schema, Initial extends Row = Row>(
+    this: GroupedData<Self, By>,
+    statefulProcessor: StatefulProcessor<By, Self, Partial<RowOf<Output>>, Initial>,
+    options: TransformOptions<Output, GroupedData<Initial, unknown>>,
+  ): DataFrame<RowOf<Output>> {
+    const rowsOf = (grouped: GroupedData<Row, unknown>): GroupedRows => {
+      if (grouped instanceof GroupedData && !grouped.#grouping.pivot && !grouped.#grouping.groupingSets)
+        return { input: grouped.#frame.plan, groups: grouped.#grouping.groups };
+      throw callError(
+        "INVALID_ARGUMENT",
+        "transformWithState() needs its input and initial state from a plain groupBy().",
+      );
+    };
+    return this.#frame.derive(transformPlan(rowsOf(this), statefulProcessor, options, rowsOf));
   }
 
   #plan(aggregates: readonly Expression[]): Relation {

@@ -15,6 +15,7 @@ import type { SessionHandle } from "./session-handle.js";
 import { type SqlArguments, sqlParameters } from "./statements/parameters.js";
 import { queryPlan, runStatement } from "./statements/run.js";
 import { currentBatchCall } from "./streaming/inside-batch.js";
+import { StreamingQueryManager } from "./streaming/query-manager.js";
 import { DataStreamReader } from "./streaming/stream-reader.js";
 import type { StreamingQuery } from "./streaming/streaming-query.js";
 import type { InferredRow } from "./typing/columns.js";
@@ -47,10 +48,13 @@ export class Session {
 
   readonly conf: RuntimeConfig;
   readonly udf: UDFRegistration;
+  /** The session's streaming queries. */
+  readonly streams: StreamingQueryManager;
 
   private constructor(state: SessionState, remote?: string) {
     this.handle = { owner: this, state, engine: Session.createEngine(state, remote) };
     this.udf = new UDFRegistration(state);
+    this.streams = new StreamingQueryManager(state);
     this.conf = new RuntimeConfig(state.configuration);
     this.catalog = new Catalog(this.handle);
   }

@@ -25,6 +25,9 @@ export interface SinkBatch {
   writeFiles(target: string, single: boolean): Promise<WrittenFiles>;
 }
 
+/** Thrown by a sink that nobody listens to any more. The query ends with no error, and the batch is not committed. */
+export class BatchDeclined extends Error {}
+
 /** A stream's output. The engine calls one method at a time. */
 export interface Sink<Prepared = Json> {
   readonly description: string;

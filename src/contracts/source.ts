@@ -31,7 +31,9 @@ export type SliceData =
       readonly records?: LineRecords;
     }
   /** Rows with the source's columns, for a source that has them as values anyway. */
-  | { readonly kind: "rows"; readonly rows: readonly ValueRow[] };
+  | { readonly kind: "rows"; readonly rows: readonly ValueRow[] }
+  /** A query for `count` rows with the source's columns, for a source that has a formula for them. */
+  | { readonly kind: "generated"; readonly sql: string; readonly count: number };
 
 export interface Slice {
   readonly data: SliceData;
@@ -59,6 +61,11 @@ export interface Source<Range = Json> {
   readonly description: string;
   /** Set if input cannot be read again from where it came, so that a clean stop first processes what was received. */
   readonly logsInput: boolean;
+  /**
+   * Set if the input can come to an end. It resolves once all of it is pending or the source is sealed, with the fault if
+   * there was one. A query ends when all its sources have, and availableNow waits for that.
+   */
+  readonly ended?: Promise<Error | undefined>;
   /** Whether `plan` may have something. */
   hasPending(): boolean;
   /** The next bounded piece of input, or undefined if there is none. */

@@ -87,6 +87,8 @@ export interface RunningQuery {
   readonly stateTables?: readonly Relation[];
   /** Resolves when all input that exists now is committed, or when the query ends. */
   drain(): Promise<void>;
+  /** The plans of the last batch, if the engine has them. */
+  explain?(extended: boolean): Promise<string>;
   /** Asks the query to end after the batch that is running. */
   requestStop(): void;
 }

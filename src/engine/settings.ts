@@ -57,6 +57,12 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
     "Whether a batch with no data runs to close windows.",
     true,
   ),
+  "spark.sql.streaming.noDataProgressEventInterval": option.integer(
+    "Milliseconds between a query's idle events.",
+    10_000,
+    1,
+    2 ** 31 - 1,
+  ),
   "spark.sql.streaming.numRecentProgressUpdates": option.integer("How many reports `recentProgress` keeps.", 100),
   "spark.sql.streaming.schemaInference": option.flag("Whether a stream of files may infer its schema.", false),
   "spark.eventLog.enabled": option.flag("Whether runs are recorded for `millrace history`.", false),

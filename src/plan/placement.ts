@@ -17,7 +17,7 @@ export interface Placement {
 export function placementOf(plan: ResolvedRelation): Placement | undefined {
   for (let node = plan; ; node = node.input) {
     if (node.kind === "project" && node.placement) return node.placement;
-    const keeps = node.kind === "project" || node.kind === "filter" || node.kind === "generate";
+    const keeps = ["project", "filter", "generate", "observe"].includes(node.kind);
     if (!("input" in node) || !(keeps || (node.kind === "sort" && node.withinPartitions))) return undefined;
   }
 }

@@ -173,6 +173,8 @@ function analyzedLine(plan: ResolvedRelation): string {
       return `Aggregate ${list(plan.groups, computedText)}, ${list(plan.aggregates, computedText)}`;
     case "watermark":
       return `EventTimeWatermark ${attributeText(plan.eventTime)}, ${plan.delayMs} milliseconds`;
+    case "observe":
+      return `CollectMetrics ${plan.name}, ${list(plan.metrics.output, attributeText)}`;
     case "deduplicate":
       return `Deduplicate ${list(plan.keys, attributeText)}`;
     case "sort":

@@ -1,7 +1,10 @@
 import type { Origin } from "../errors/origin.js";
 import type { Field } from "./data-type.js";
 import type { Expression, SortOrder } from "./expression.js";
+import type { Feed } from "./feed.js";
+import type { Observer } from "./observer.js";
 import type { Settings } from "./settings.js";
+import type { StateTransform } from "./state-transform.js";
 import type { ValueRow } from "./value.js";
 
 export type JoinType = "inner" | "cross" | "left" | "right" | "full" | "semi" | "anti";
@@ -26,6 +29,8 @@ export interface ReadRequest {
   readonly options: RawOptions;
   readonly schema?: readonly Field[];
   readonly streaming: boolean;
+  /** The input of `readStream.from`. */
+  readonly feed?: Feed;
 }
 
 export interface CommonTable {
@@ -43,7 +48,12 @@ export type TemporaryViews = ReadonlyMap<string, Relation>;
 export type Relation = { readonly origin?: Origin } & (
   | ({ readonly kind: "read" } & ReadRequest)
   /** A common table, a view, a saved table, or a file as in ``csv.`path` ``. */
-  | { readonly kind: "table"; readonly name: readonly string[]; readonly streaming?: boolean }
+  | {
+      readonly kind: "table";
+      readonly name: readonly string[];
+      readonly streaming?: boolean;
+      readonly options?: RawOptions;
+    }
   | { readonly kind: "local"; readonly schema: readonly Field[]; readonly rows: readonly ValueRow[] }
   /** Rows that the engine holds already, such as the batch that `foreachBatch` is given. */
   | { readonly kind: "held"; readonly schema: readonly Field[]; readonly table: HeldTable }
@@ -177,6 +187,22 @@ export type Relation = { readonly origin?: Origin } & (
     }
   /** Pins the views that existed when `spark.sql` was called, as Spark's eager analysis does. */
   | { readonly kind: "withViews"; readonly input: Relation; readonly views: TemporaryViews }
+  | {
+      readonly kind: "observe";
+      readonly input: Relation;
+      readonly name: string;
+      readonly metrics: readonly Expression[];
+      readonly observer: Observer;
+    }
+  | {
+      readonly kind: "transformWithState";
+      readonly input: Relation;
+      readonly groups: readonly Expression[];
+      readonly initial?: { readonly input: Relation; readonly groups: readonly Expression[] };
+      readonly transform: StateTransform;
+      readonly schema: readonly Field[];
+      readonly eventTime?: string;
+    }
   | {
       readonly kind: "hint";
       readonly input: Relation;

@@ -1,8 +1,10 @@
 import { type Field, field, T } from "./data-type.js";
 import type { JoinStrategy } from "./hints.js";
+import type { Observer } from "./observer.js";
 import type { Placement } from "./placement.js";
 import type { DeduplicateForm, HeldTable, JoinType, RawOptions, ReadRequest } from "./relation.js";
 import type { Attribute, Computed, Resolved, ResolvedOf, ResolvedOrder } from "./resolved-expression.js";
+import type { StateTransform } from "./state-transform.js";
 import type { ValueRow } from "./value.js";
 
 /** In the schema of a read, it stands for the URI of each row's file. */
@@ -92,6 +94,22 @@ export type ResolvedRelation = { readonly output: readonly Attribute[] } & (
       readonly withinPartitions?: boolean;
     }
   | { readonly kind: "limit"; readonly input: ResolvedRelation; readonly count?: number; readonly offset: number }
+  /** It changes no row. `metrics` is a query whose one leaf, of kind "local", stands for the input. */
+  | {
+      readonly kind: "observe";
+      readonly input: ResolvedRelation;
+      readonly name: string;
+      readonly metrics: ResolvedRelation;
+      readonly function: Observer;
+    }
+  /** The inputs are the rows and perhaps the initial state. Each shows the keys, then its own columns. */
+  | {
+      readonly kind: "transformWithState";
+      readonly inputs: readonly ResolvedRelation[];
+      readonly keyCount: number;
+      readonly function: StateTransform;
+      readonly eventTime?: Attribute;
+    }
   /** One use of a common table. All its uses have the same object as `input`, whose output lines up with this one's. */
   | { readonly kind: "shared"; readonly input: ResolvedRelation; readonly name: string; readonly serial: number }
   /** The rows of the first input, then those of the second, which reads the `previousLevel` until it finds nothing. */

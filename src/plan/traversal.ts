@@ -208,6 +208,8 @@ export function mapExpressions(
     case "setOperation":
     case "deduplicate":
     case "watermark":
+    case "observe":
+    case "transformWithState":
     case "limit":
     case "shared":
     case "recursive":

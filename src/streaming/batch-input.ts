@@ -25,6 +25,7 @@ export interface InputParts {
 function bytesOf(slice: Slice | undefined): number {
   if (!slice) return 0;
   if (slice.data.kind === "rows") return slice.data.rows.length * BYTES_PER_ROW;
+  if (slice.data.kind === "generated") return slice.data.count * BYTES_PER_ROW;
   return slice.data.kind === "lines"
     ? slice.data.bytes
     : slice.data.files.reduce((total, { start, end }) => total + end - start, 0);
@@ -152,6 +153,7 @@ export class BatchInput {
     if (slice.data.kind === "files") return execution.scan({ ...read, schema: output }, slice.data.files, true);
     if (slice.data.kind === "rows")
       return { ...(await execution.localRows(output, slice.data.rows)), inputRows: slice.data.rows.length };
+    if (slice.data.kind === "generated") return { sql: slice.data.sql, inputRows: slice.data.count };
     const { blocks, records } = slice.data;
     const lines = await lineRows(blocks, records?.columns ?? output, execution);
     return records ? records.scan(lines, execution.tools) : lines;

@@ -58,6 +58,12 @@ export class BatchStages implements BatchStatements {
     });
   }
 
+  async metrics(): Promise<Record<string, unknown>> {
+    const entries: [string, unknown][] = [];
+    for (const metrics of this.#parts.plan.metrics) entries.push([metrics.name, await metrics.read(this)]);
+    return Object.fromEntries(entries);
+  }
+
   /** A few of the rows that the operator dropped, as JSON text. */
   async lateSample(stage: OperatorStage): Promise<string[]> {
     const queries = this.#lateQueries(stage);

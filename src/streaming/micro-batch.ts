@@ -83,6 +83,7 @@ export class MicroBatches {
     const output = new BatchOutput(batchId, this.#parts, input);
     const outcome = await this.#run(input, stages, output).finally(() => output.expire());
     const operators = await this.#operatorReports(stages);
+    const observedMetrics = await stages.metrics();
     this.#warnOfLostInput(input, batchId);
     watch.lap("addBatch");
 
@@ -99,6 +100,7 @@ export class MicroBatches {
       findings: input.findings,
       outputRows: output.rows,
       operators,
+      observedMetrics,
       watermark: intent.watermark,
       eventTimes: plan.meters.find(({ times }) => times)?.times,
     };

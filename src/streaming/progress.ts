@@ -43,6 +43,7 @@ export interface BatchReport {
   readonly watermark?: number;
   /** Those of the first input with a watermark that had rows. */
   readonly eventTimes?: EventTimes;
+  readonly observedMetrics: Readonly<Record<string, unknown>>;
 }
 
 export interface OperatorReport {
@@ -101,7 +102,7 @@ export function progressOf(
       metrics: {},
     })),
     sink: { description: query.sink, numOutputRows: report.outputRows, metrics: {} },
-    observedMetrics: {},
+    observedMetrics: report.observedMetrics,
   };
 }
 

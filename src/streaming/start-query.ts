@@ -19,6 +19,7 @@ import { checkpointLocationOf, chooseSink, createSinkView, lineWriter } from "./
 import { inNormalForm } from "./planning/normal-form.js";
 import { planStream, type StreamPlan } from "./planning/stream-plan.js";
 import { checkStreamable } from "./planning/stream-rules.js";
+import { declaredState } from "./planning/transforms.js";
 import { checkEventTimeOptions, QUERY_OPTIONS } from "./query-options.js";
 import { type Recovery, recover } from "./recovery.js";
 import { SideOutputs } from "./side-output.js";
@@ -73,7 +74,13 @@ async function assemble(
   const { provider, query, writer } = await chooseSink(request, given, execution);
   const schema = query.output;
   const options = readOptions(QUERY_OPTIONS, request.options);
-  const plan = planStream(query, request.outputMode, options.lateRowsPath !== undefined, execution);
+  const plan = planStream(
+    query,
+    request.outputMode,
+    options.lateRowsPath !== undefined,
+    await declaredState(query, settings),
+    execution,
+  );
   checkEventTimeOptions(options, plan.meters.length > 0);
   const sideFolders = [options.lateRowsPath, ...plan.sources.map(([{ read }]) => badRecordsFolder(read))].filter(
     (folder) => folder !== undefined,
@@ -191,7 +198,13 @@ async function openCheckpoint(
 
 async function recoverFrom(checkpoint: Checkpoint, plan: StreamPlan): Promise<Recovery> {
   const signature = signatureOf(plan);
-  const recovery = recover(await readJournal(checkpoint), signature, checkpoint.location);
+  const journal = await readJournal(checkpoint);
+  const recovery = recover(journal, signature, checkpoint.location);
+  const stored = [...((recovery.commit && journal.signature?.tables) ?? [])];
+  for (const { operator } of stored.length > 0 ? plan.operators : []) {
+    const own = stored.splice(0, operator.tables.length);
+    operator.checkStored?.(own, checkpoint.location);
+  }
   await checkpoint.write([jsonChange(SIGNATURE_KEY, signature)]);
   return recovery;
 }

@@ -12,11 +12,13 @@ import {
 } from "rxjs";
 import type { Clock } from "../contracts/clock.js";
 import type { Logger } from "../contracts/logger.js";
+import { BatchDeclined } from "../contracts/sink.js";
 import type { Source } from "../contracts/source.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../engine/running-query.js";
 import { internalError, MillraceError, messageOf } from "../errors/millrace-error.js";
 import type { Trigger } from "../plan/command.js";
 import type { Relation } from "../plan/relation.js";
+import { endOfInput, throwInputFault } from "./input-end.js";
 import type { MicroBatches } from "./micro-batch.js";
 import { progressOf, type QueryIdentity } from "./progress.js";
 import type { StateTable } from "./state/state-table.js";
@@ -122,19 +124,23 @@ export class StreamExecution implements RunningQuery {
     const { trigger, sources, signals, log, close } = this.#parts;
     const seal = (): Promise<unknown> => Promise.all(sources.map((source) => source.seal()));
     try {
-      if (trigger.kind === "availableNow") {
-        await firstValueFrom(merge(signals.stop$, from(Promise.all(sources.map((source) => source.catchUp())))));
-        await seal();
+      const availableNow = trigger.kind === "availableNow";
+      if (availableNow) {
+        const endless = sources.filter(({ ended }) => !ended);
+        await firstValueFrom(merge(signals.stop$, from(Promise.all(endless.map((source) => source.catchUp())))));
+        await Promise.all(endless.map((source) => source.seal()));
       }
-      await lastValueFrom(
-        triggerLoop(trigger, () => this.#step(false), signals, this.#parts.clock),
-        { defaultValue: false },
+      await this.#loop(
+        availableNow ? { kind: "onArrival" } : trigger,
+        merge(signals.stop$, endOfInput(sources, availableNow)),
       );
       await seal();
+      await this.#loop({ kind: "availableNow" }, signals.stop$);
       // Lines that a socket has received cannot be asked for again, and the checkpoint may be a temporary one.
       while (!this.failure && sources.some((source) => source.logsInput && source.hasPending())) await this.#step(true);
+      await throwInputFault(sources);
     } catch (error) {
-      signals.fail(error);
+      if (!(error instanceof BatchDeclined)) signals.fail(error);
     }
     this.#cancelAlarm?.();
     await close().catch(signals.fail);
@@ -142,6 +148,12 @@ export class StreamExecution implements RunningQuery {
     this.isActive = false;
     this.#progress$.complete();
     this.#stepped$.complete();
+  }
+
+  #loop(trigger: Trigger, stop$: Observable<unknown>): Promise<boolean> {
+    const { signals, clock } = this.#parts;
+    const steps$ = triggerLoop(trigger, () => this.#step(false), { woken$: signals.woken$, stop$ }, clock);
+    return lastValueFrom(steps$, { defaultValue: false });
   }
 
   async #step(onlyLogged: boolean): Promise<boolean> {

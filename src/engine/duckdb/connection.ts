@@ -31,6 +31,10 @@ process.on("exit", () => {
 
 const CHUNK_ROWS = 2048;
 
+function orDummy(types: readonly DataType[]): readonly DataType[] {
+  return types.length > 0 ? types : [{ kind: "void" }];
+}
+
 /** One DuckDB connection. Its owner runs one statement at a time. Only MillraceErrors come out. */
 export class Connection {
   /** Told of each statement. */
@@ -67,10 +71,15 @@ export class Connection {
 
   /** Creates a table that holds the rows. With no types, it has one dummy column. */
   async createTable(name: string, types: readonly DataType[], rows: readonly ValueRow[]): Promise<void> {
-    const stored: readonly DataType[] = types.length > 0 ? types : [{ kind: "void" }];
+    const stored = orDummy(types);
     await this.run(
       `CREATE TABLE ${name} (${stored.map((type, index) => `o${index} ${storageType(type)}`).join(", ")})`,
     );
+    await this.append(name, types, rows);
+  }
+
+  async append(name: string, types: readonly DataType[], rows: readonly ValueRow[]): Promise<void> {
+    const stored = orDummy(types);
     const appender = await this.#native.createAppender(name);
     const converters = stored.map(toDuck);
     try {

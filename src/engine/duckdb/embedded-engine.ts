@@ -21,6 +21,7 @@ import { readSchema } from "./files/read-schema.js";
 import { holdRows, pageOf, releaseRows } from "./held-rows.js";
 import { PlanCache } from "./plan-cache.js";
 import { takeSnapshot } from "./snapshot.js";
+import { runStages } from "./stages/run-stages.js";
 import { ActiveQueries, type StreamStarter } from "./stream-host.js";
 import { streamSchema } from "./stream-schema.js";
 import type { Action, Watcher } from "./watcher.js";
@@ -100,8 +101,11 @@ export class EmbeddedEngine implements Engine {
     const settings = this.#state.configuration.snapshot();
     const analyzed = await this.#analyze(parsed, settings);
     const { explain } = await import("./explain.js");
-    return this.cache.run(analyzed, settings, (running, execution) =>
-      explain({ parsed, analyzed, running }, mode, execution),
+    return this.cache.run(
+      analyzed,
+      settings,
+      (running, execution) => explain({ parsed, analyzed, running }, mode, execution),
+      { onlyPlans: true },
     );
   }
 
@@ -196,7 +200,8 @@ export class EmbeddedEngine implements Engine {
       table: (name, streaming) => this.metastore.planOf(name, streaming),
       schemaOf: (read) => this.#schemaOf(read, settings),
       userFunction: (name) => this.#state.functions.get(name),
-      run: (resolved) => this.#execute(settings, (execution) => execution.rows(resolved)),
+      run: (resolved) =>
+        this.#execute(settings, async (execution) => execution.rows(await runStages(resolved, execution))),
     };
     return analyze(plan, environment);
   }

@@ -146,6 +146,10 @@ export class Execution {
     return { sql: `FROM ${name}` };
   }
 
+  atCleanUp(step: () => Promise<unknown>): void {
+    this.#cleanUps.push(step);
+  }
+
   /** Removes the working copies and tables made so far. */
   async cleanUp(): Promise<void> {
     for (const step of this.#cleanUps.splice(0)) await step();

@@ -56,7 +56,8 @@ export async function explain(stages: Stages, mode: ExplainMode, execution: Exec
     section("Analyzed Logical Plan", analyzedPlanText(stages.analyzed)),
   ];
   // A stream is planned batch by batch, so before it starts there is no more to show.
-  if (isStreaming(stages.analyzed)) return logical.slice(mode === "extended" ? 0 : 1).join("\n");
+  const transforms = allRelationsIn(stages.running).some(({ kind }) => kind === "transformWithState");
+  if (transforms || isStreaming(stages.analyzed)) return logical.slice(mode === "extended" ? 0 : 1).join("\n");
 
   const { sql, optimized, physical } = await duckPlans(stages.running, execution);
   const tree = (root: Operator): string =>

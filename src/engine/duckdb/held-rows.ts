@@ -1,4 +1,5 @@
 import type { Field } from "../../plan/data-type.js";
+import { placementOf, withPartitionNumber } from "../../plan/placement.js";
 import type { HeldTable } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { ValueRow } from "../../plan/value.js";
@@ -22,7 +23,7 @@ function heldRows(name: string, count: number): HeldRows {
   return { name: () => name, count };
 }
 
-const PAGE_ROWS = 16_384;
+export const PAGE_ROWS = 16_384;
 
 export function pageOf(
   rows: HeldRows,
@@ -39,4 +40,17 @@ export function pageOf(
 
 export async function releaseRows(rows: HeldRows, { connection }: Execution): Promise<void> {
   await connection.run(`DROP TABLE ${rows.name()}`);
+}
+
+/** A plan that reads a table which holds the rows of `withPartitionNumber(part) ?? part`. */
+export function storedRows(part: ResolvedRelation, table: HeldTable): ResolvedRelation {
+  const numbered = withPartitionNumber(part);
+  // A column that is shown twice is stored twice, but a leaf must not give one id twice.
+  const output = (numbered ?? part).output.map((attribute, index, all) =>
+    all.findIndex(({ id }) => id === attribute.id) === index
+      ? attribute
+      : { ...attribute, id: Number.MAX_SAFE_INTEGER - index },
+  );
+  const placement = numbered && placementOf(part);
+  return { kind: "project", input: { kind: "held", table, output }, computed: [], output: part.output, placement };
 }

@@ -1,14 +1,15 @@
 import path from "node:path";
 import { localPath } from "../../contracts/local-path.js";
 import { MillraceError } from "../../errors/millrace-error.js";
-import { placementOf, withPartitionNumber } from "../../plan/placement.js";
+import { withPartitionNumber } from "../../plan/placement.js";
 import { allRelationsIn, columnIdsIn, replaceRelations, samePlan } from "../../plan/plan-graph.js";
 import type { Relation } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Cache } from "../engine.js";
 import type { Execution } from "./execution.js";
-import { type HeldRows, holdRows, releaseRows } from "./held-rows.js";
+import { type HeldRows, holdRows, releaseRows, storedRows } from "./held-rows.js";
+import { runStages } from "./stages/run-stages.js";
 
 export interface QueryHost {
   settings(): Settings;
@@ -73,7 +74,7 @@ export class PlanCache implements Cache {
     plan: ResolvedRelation,
     settings: Settings,
     work: (plan: ResolvedRelation, execution: Execution) => Promise<R>,
-    filling?: Entry,
+    { filling, onlyPlans }: { readonly filling?: Entry; readonly onlyPlans?: boolean } = {},
   ): Promise<R> {
     await this.#changes;
     const copies: Copy[] = [];
@@ -86,7 +87,9 @@ export class PlanCache implements Cache {
         replacements.set(node, storedRows(node, await copy.rows));
       }
       const final = replacements.size > 0 ? replaceRelations(plan, replacements) : plan;
-      return await this.#host.execute(settings, (execution) => work(final, execution));
+      return await this.#host.execute(settings, async (execution) =>
+        work(onlyPlans ? final : await runStages(final, execution), execution),
+      );
     } finally {
       for (const copy of copies) copy.readers--;
       for (const copy of new Set(copies)) await this.#releaseIfUnused(copy);
@@ -114,7 +117,9 @@ export class PlanCache implements Cache {
   #copyOf(entry: Entry): Copy {
     if (entry.copy) return entry.copy;
     const stored = withPartitionNumber(entry.plan) ?? entry.plan;
-    const rows = this.run(stored, entry.settings, (plan, execution) => holdRows(plan, "cached", execution), entry);
+    const rows = this.run(stored, entry.settings, (plan, execution) => holdRows(plan, "cached", execution), {
+      filling: entry,
+    });
     const copy = { rows, readers: 0, retired: false };
     // The query that is waiting reports the failure, and the next one tries again.
     rows.catch(() => {
@@ -169,18 +174,6 @@ function usesHiddenColumns(plan: ResolvedRelation, part: ResolvedRelation): bool
   const stored = new Set((withPartitionNumber(part) ?? part).output.map(({ id }) => id));
   const outside = columnIdsIn(plan, part);
   return [...columnIdsIn(part)].some((id) => outside.has(id) && !stored.has(id));
-}
-
-function storedRows(part: ResolvedRelation, table: HeldRows): ResolvedRelation {
-  const numbered = withPartitionNumber(part);
-  // A column that is shown twice is stored twice, but a leaf must not give one id twice.
-  const output = (numbered ?? part).output.map((attribute, index, all) =>
-    all.findIndex(({ id }) => id === attribute.id) === index
-      ? attribute
-      : { ...attribute, id: Number.MAX_SAFE_INTEGER - index },
-  );
-  const placement = numbered && placementOf(part);
-  return { kind: "project", input: { kind: "held", table, output }, computed: [], output: part.output, placement };
 }
 
 /** Whether one path is inside the other. A glob stands for the folder above its first pattern. */

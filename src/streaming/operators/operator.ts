@@ -6,6 +6,7 @@ import type { OutputMode } from "../../plan/command.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { ValueRow } from "../../plan/value.js";
+import type { StoredTable } from "../journal.js";
 import type { StateTable } from "../state/state-table.js";
 
 /** What an operator is built with. */
@@ -48,6 +49,8 @@ export interface StatefulOperator {
   readonly followsWatermark: boolean;
   /** Stages each table's changes. It is called again if the batch's files change meanwhile, so it changes no state. */
   stage(batch: OperatorBatch): Promise<void>;
+  /** Throws if it cannot go on from tables with these columns, for one whose description leaves them open. */
+  checkStored?(stored: readonly StoredTable[], location: string): void;
   /** The watermark that would release all the output that it holds back. Undefined if it holds none. */
   closingWatermark?(connection: Connection): Promise<number | undefined>;
   /** The time at which it needs a batch, with data or not. Asked at the start, and after each batch is applied. */

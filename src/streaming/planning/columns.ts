@@ -2,6 +2,7 @@
 import type { Attribute, Computed } from "../../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import { collectColumnIds, expressionsOf, inputsOf } from "../../plan/traversal.js";
+import { observedIds } from "../operators/observed-rows.js";
 
 export function unique(columns: readonly Attribute[]): Attribute[] {
   return [...new Map(columns.map((column) => [column.id, column])).values()];
@@ -10,7 +11,7 @@ export function unique(columns: readonly Attribute[]): Attribute[] {
 /** The inputs whose columns the node lets through. */
 export function passedInputs(node: ResolvedRelation): readonly ResolvedRelation[] {
   if (node.kind === "join") return node.type === "semi" || node.type === "anti" ? [node.left] : inputsOf(node);
-  return ["project", "window", "filter", "generate", "sort", "limit", "watermark"].includes(node.kind)
+  return ["project", "window", "filter", "generate", "sort", "limit", "watermark", "observe"].includes(node.kind)
     ? inputsOf(node)
     : [];
 }
@@ -41,6 +42,8 @@ export function wantedOf(input: ResolvedRelation, node: ResolvedRelation, wanted
       if (ids.has(attribute.id)) collectColumnIds(expression, ids);
     return ids;
   }
+  if (node.kind === "transformWithState") return new Set(input.output.map(({ id }) => id));
+  if (node.kind === "observe") return observedIds(node, ids);
   if (node.kind === "watermark") return ids.add(node.eventTime.id);
   if (node.kind === "deduplicate") for (const { id } of node.keys) ids.add(id);
   return expressionsOf(node).reduce((all, expression) => collectColumnIds(expression, all), ids);

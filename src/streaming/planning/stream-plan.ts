@@ -8,6 +8,7 @@ import { inputsOf, mapInputs, relationsIn } from "../../plan/traversal.js";
 import { LateRows } from "../late-rows.js";
 import { EventTimeMeter } from "../operators/event-time-meter.js";
 import { StreamLimit } from "../operators/limit.js";
+import { BatchMetrics, ObservedRows } from "../operators/observed-rows.js";
 import type { StatefulOperator } from "../operators/operator.js";
 import type { StaticTable } from "../static-table.js";
 import { planAggregate } from "./aggregates.js";
@@ -27,6 +28,7 @@ import {
 } from "./planning.js";
 import { joinsStreams, withFiltersPushed } from "./push-filters.js";
 import { StaticParts } from "./static-parts.js";
+import { type DeclaredState, planTransform } from "./transforms.js";
 
 export type StreamLeaf = ResolvedRelationOf<"stream">;
 
@@ -45,9 +47,10 @@ export interface StreamPlan {
   readonly sources: readonly (readonly StreamLeaf[])[];
   readonly statics: ReadonlyMap<InputLeaf, StaticTable>;
   /** What each batch does before its output, in order. Each stage reads only those before it. */
-  readonly stages: readonly (OperatorStage | EventTimeMeter)[];
+  readonly stages: readonly (OperatorStage | EventTimeMeter | ObservedRows)[];
   readonly operators: readonly OperatorStage[];
   readonly meters: readonly EventTimeMeter[];
+  readonly metrics: readonly BatchMetrics[];
   /** The names of all the tables that the stages make. */
   readonly workingTables: readonly string[];
   /** The batch's output, as the columns `o0`, `o1`…, with slots for its inputs. */
@@ -64,15 +67,24 @@ const idsOf = (columns: readonly Attribute[]): Set<number> => new Set(columns.ma
 class Planner implements Planning {
   readonly execution: Execution;
   readonly mode: OutputMode;
-  readonly stages: (OperatorStage | EventTimeMeter)[] = [];
+  readonly stages: (OperatorStage | EventTimeMeter | ObservedRows)[] = [];
   readonly workingTables: string[] = [];
+  readonly metrics: BatchMetrics[] = [];
   readonly statics: StaticParts;
+  readonly #declared: DeclaredState;
   readonly #keepsLateRows: boolean;
   #visited = 0;
   #rank = 0;
   #beneathJoins = 0;
 
-  constructor(query: ResolvedRelation, mode: OutputMode, keepsLateRows: boolean, execution: Execution) {
+  constructor(
+    query: ResolvedRelation,
+    mode: OutputMode,
+    keepsLateRows: boolean,
+    declared: DeclaredState,
+    execution: Execution,
+  ) {
+    this.#declared = declared;
     this.execution = execution;
     this.mode = mode;
     this.statics = new StaticParts(query, execution);
@@ -118,11 +130,13 @@ class Planner implements Planning {
     const rewritten = mapInputs(own, () => waiting.shift() as ResolvedRelation);
     // A late row is kept whole, whatever the query uses of it, and a join stores all that its sides show.
     const keepsAll = this.#keepsLateRows || this.#beneathJoins > 0;
-    const needed = node.kind === "watermark" ? wantedOf(node.input, node, wanted) : wanted;
+    const needed = node.kind === "watermark" || node.kind === "observe" ? wantedOf(node.input, node, wanted) : wanted;
     this.#rank = rank;
     const replaced = whole
       ? undefined
       : this.#replace(own, inputs, keepsAll ? availableColumns(rewritten) : usedColumns(rewritten, needed));
+    if (node.kind === "observe")
+      this.metrics.push(new BatchMetrics(node, replaced?.relation ?? inputs[0].relation, this));
     return {
       times: eventTimesOver(
         node,
@@ -148,6 +162,13 @@ class Planner implements Planning {
         return planAggregate(node, input, this);
       case "deduplicate":
         return planDeduplicate(node, input, columns, this);
+      case "transformWithState":
+        return planTransform(node, inputs, this.#declared, this);
+      case "observe": {
+        const rows = new ObservedRows(input.relation, columns, this);
+        this.stages.push(rows);
+        return { relation: rows.relation };
+      }
       case "limit": {
         if (node.count === undefined) return undefined;
         return { relation: this.add(new StreamLimit(input.relation, columns, node.count, this), inputs, columns) };
@@ -168,10 +189,11 @@ export function planStream(
   given: ResolvedRelation,
   mode: OutputMode,
   keepsLateRows: boolean,
+  declared: DeclaredState,
   execution: Execution,
 ): StreamPlan {
   const query = withFiltersPushed(given, builderFor(execution.tools.settings));
-  const planner = new Planner(query, mode, keepsLateRows, execution);
+  const planner = new Planner(query, mode, keepsLateRows, declared, execution);
   const { relation } = planner.plan(query, idsOf(query.output));
   const outputSql = execution.compiler.query({ kind: "project", input: relation, computed: [], output: query.output });
 
@@ -188,6 +210,7 @@ export function planStream(
     stages,
     operators: stages.filter((stage) => "operator" in stage),
     meters: stages.filter((stage) => stage instanceof EventTimeMeter),
+    metrics: planner.metrics,
     workingTables,
     outputSql,
     showsWholeState: mode === "complete",

@@ -74,6 +74,8 @@ function checkNode(node: ResolvedRelation, mode: OutputMode, overUpdates: boolea
     case "filter":
     case "generate":
     case "deduplicate":
+    case "observe":
+    case "transformWithState":
       return;
     case "watermark":
       if (relationsIn(node.input).some(({ kind }) => kind === "watermark"))

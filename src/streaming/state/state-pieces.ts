@@ -7,6 +7,7 @@ import { quoteReadPath, quoteString } from "../../dialect/quote.js";
 import { partitionBy } from "../../engine/duckdb/compile/sessions.js";
 import type { Connection } from "../../engine/duckdb/connection.js";
 import type { Scratch } from "../../engine/duckdb/scratch.js";
+import { T } from "../../plan/data-type.js";
 import type { StateTable } from "./state-table.js";
 
 export interface Piece {
@@ -30,6 +31,11 @@ function readSql(files: readonly string[]): string {
   return `FROM read_parquet([${files.map(quoteReadPath).join(", ")}], hive_partitioning = false, union_by_name = true)`;
 }
 
+async function storedColumns(connection: Connection, file: string): Promise<string[]> {
+  const columns = await connection.rows(`DESCRIBE ${readSql([file])}`, [T.string]);
+  return columns.map(([name]) => name as string).filter((name) => name !== "batch" && name !== "deleted");
+}
+
 /** What a batch stores: its own changes, all changes since the snapshot as one piece, or a new snapshot. */
 export function nextPiece(
   pieces: readonly Piece[],
@@ -49,6 +55,8 @@ export class StatePieces {
   readonly #prefix: string;
   readonly #checkpoint: Checkpoint;
   readonly #scratch: Scratch;
+  /** Set if the pieces have other columns than the table, as when a processor's variables changed. A snapshot ends that. */
+  #outdated = false;
 
   constructor(table: StateTable, index: number, pieces: readonly Piece[], checkpoint: Checkpoint, scratch: Scratch) {
     this.pieces = pieces;
@@ -60,8 +68,10 @@ export class StatePieces {
 
   restore(connection: Connection): Promise<void> {
     const table = this.#table;
-    return this.#withFiles(this.pieces, ([snapshot, ...later]) => {
-      const columns = [...table.columnNames, "batch"].join(", ");
+    return this.#withFiles(this.pieces, async ([snapshot, ...later]) => {
+      const stored = snapshot ? await storedColumns(connection, snapshot) : table.columnNames;
+      this.#outdated = stored.toSorted().join() !== table.columnNames.toSorted().join();
+      const columns = [...table.columnNames.filter((name) => stored.includes(name)), "batch"].join(", ");
       const old = snapshot && `SELECT ${columns} ${readSql([snapshot])} AS old`;
       if (later.length === 0) return table.create(connection, old);
       const same = table.keys.map(({ name }) => `old.${name} IS NOT DISTINCT FROM latest.${name}`).join(" AND ");
@@ -81,8 +91,9 @@ export class StatePieces {
   /** Stores the staged batch, and gives the changes that its commit must make. */
   async store(connection: Connection, batch: number): Promise<Change[]> {
     const table = this.#table;
-    if (table.changedRows === 0) return [];
-    const kind = nextPiece(this.pieces, table.rows, table.changedRows);
+    if (table.changedRows === 0 && !this.#outdated) return [];
+    const kind = this.#outdated ? "snapshot" : nextPiece(this.pieces, table.rows, table.changedRows);
+    this.#outdated = false;
     const kept = { changes: this.pieces, merged: this.pieces.slice(0, 1), snapshot: [] }[kind];
     const replaced = this.pieces.slice(kept.length);
     const file = this.#scratch.newPath(".parquet");

@@ -1,4 +1,5 @@
 import { explainOverflow } from "../../../errors/depth.js";
+import { unsupported } from "../../../errors/millrace-error.js";
 import type { Attribute, Resolved } from "../../../plan/resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import type { Settings } from "../../../plan/settings.js";
@@ -96,6 +97,11 @@ export class PlanCompiler implements Compiler {
         return compileDeduplicate(plan, wanted, this);
       case "watermark":
         return this.select(plan.input, wanted);
+      // Where a stage has not taken their place, as in `explain`.
+      case "observe":
+        return this.select(plan.input, wanted);
+      case "transformWithState":
+        throw unsupported("transformWithState in this place", "Compute its rows first, with localCheckpoint().");
       case "shared":
         return this.#commonTables.use(plan, wanted);
       case "recursive":
