@@ -55,7 +55,10 @@ export async function openLoggedSource(
   connect: (admit: Admit) => Promise<Hangup>,
 ): Promise<Source<BlockRange>> {
   const options = readOptions(SOCKET_OPTIONS, context.read.options);
-  const parser = PayloadParser.of(context.read, description);
+  const others = options.includeTimestamp ? [TIMESTAMP] : [];
+  // By now the read's schema is all of its columns.
+  const { schema = [] } = context.read;
+  const parser = PayloadParser.of(context.read, schema.slice(0, schema.length - others.length), description);
   const lines = await LineLog.open(context, options);
   const intake = new Intake(lines, options.maxLineBytes, context.log);
   let hangUp = context.live ? await connect((peer) => intake.admit(peer)) : undefined;
@@ -69,7 +72,6 @@ export async function openLoggedSource(
   };
   const parsed = (slice: Slice): Slice => {
     if (!parser || slice.data.kind !== "lines") return slice;
-    const others = options.includeTimestamp ? [TIMESTAMP] : [];
     const columns = [field("value", T.string), ...others];
     return {
       ...slice,

@@ -7,9 +7,11 @@ import { MillraceError } from "../../src/errors/millrace-error.js";
 import { asNullable, type DataType, type Field, field, T } from "../../src/plan/data-type.js";
 import type { RawOptions, ReadRequest } from "../../src/plan/relation.js";
 import { jsonOf } from "../../src/plan/type-json.js";
+import { csvFormat } from "../csv/csv-format.js";
 import { READ_OPTIONS as CSV_FILE_OPTIONS } from "../csv/options.js";
+import { jsonFormat } from "../json/json-format.js";
 import { PARSING_OPTIONS } from "../json/options.js";
-import { checkCorruptColumn, DATETIME_OPTIONS, MALFORMED_OPTIONS } from "../lines/record-options.js";
+import { DATETIME_OPTIONS, MALFORMED_OPTIONS } from "../lines/record-options.js";
 
 const CSV_NAMES = [
   "sep",
@@ -47,7 +49,7 @@ type Lines = Parameters<LineRecords["scan"]>[0];
 
 /** The columns that the lines give, after checking that the read's schema and options suit its payload. */
 export function payloadColumns({ schema, options }: ReadRequest): readonly Field[] {
-  const { payload, columnNameOfCorruptRecord: corrupt } = readOptions(PAYLOAD_OPTIONS, options);
+  const { payload } = readOptions(PAYLOAD_OPTIONS, options);
   const applying = payload === "text" ? {} : { ...PARSING[payload], ...BAD_RECORD_OPTIONS };
   const idle = namesGiven(PAYLOAD_OPTIONS, options).find((name) => name !== "payload" && !(name in applying));
   if (idle) throw new MillraceError("UNKNOWN_OPTION", `The option \`${idle}\` does not apply with payload=${payload}.`);
@@ -61,7 +63,7 @@ export function payloadColumns({ schema, options }: ReadRequest): readonly Field
     const message = `A ${payload} payload needs a schema. Give one, as in schema("name string, age int").`;
     throw new MillraceError("STREAMING_SCHEMA_REQUIRED", message);
   }
-  checkCorruptColumn(schema, corrupt);
+  (payload === "csv" ? csvFormat : jsonFormat).checkSchema(schema, options);
   return schema.map(({ name, type }) => field(name, asNullable(type)));
 }
 
@@ -83,12 +85,11 @@ export class PayloadParser {
   readonly #parsed: readonly Field[];
   readonly #corrupt: string;
 
-  private constructor(kind: "csv" | "json", read: ReadRequest, origin: string) {
+  private constructor(kind: "csv" | "json", read: ReadRequest, schema: readonly Field[], origin: string) {
     this.#kind = kind;
     this.#origin = origin;
     this.#options = readOptions(PAYLOAD_OPTIONS, read.options);
     const name = this.#options.columnNameOfCorruptRecord;
-    const schema = payloadColumns(read);
     this.#width = schema.length;
     this.#parsed = schema.some((column) => column.name === name) ? schema : [...schema, field(name, T.string)];
     this.#corrupt = `struct_extract_at(parsed, ${this.#parsed.findIndex((column) => column.name === name) + 1})`;
@@ -100,9 +101,9 @@ export class PayloadParser {
   }
 
   /** Undefined for plain text. `origin` names the source in reports of bad records. */
-  static of(read: ReadRequest, origin: string): PayloadParser | undefined {
+  static of(read: ReadRequest, schema: readonly Field[], origin: string): PayloadParser | undefined {
     const { payload } = readOptions(PAYLOAD_OPTIONS, read.options);
-    return payload === "text" ? undefined : new PayloadParser(payload, read, origin);
+    return payload === "text" ? undefined : new PayloadParser(payload, read, schema, origin);
   }
 
   /** It hopes that no record is malformed, so that clean lines need no second pass to count them. */

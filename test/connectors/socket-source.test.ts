@@ -155,3 +155,31 @@ test.each(["plain", "\uFEFFmarked", "nul\0", "BZh91AY&SY"])(
     expect((await spark.table("lines").collect()).map(({ value }) => value).join("\n") === lines.join("\n")).toBe(true);
   },
 );
+
+test("a reset that arrives together with half a line does not make it a whole one", async () => {
+  const { spark, toFiles, written, warnings } = streamSetUp();
+  const port = await freePort();
+  const query = await toFiles(socketLines(spark, { port, listen: true })).start();
+  const socket = await client(port);
+  socket.write("first\n");
+  await eventually(() => expect(written()).toEqual(["first"]));
+  socket.write("whole\n12");
+  socket.resetAndDestroy();
+  await eventually(() => expect(warnings.at(-1)).toContain('left out: "12"'));
+  await query.stop();
+  expect(written()).toEqual(["first", "whole"]);
+  expect(query.recentProgress.reduce((sum, { sources }) => sum + sources[0].numMalformedRows, 0)).toBe(1);
+});
+
+test("clients past maxConnections are turned away, with one warning, until there is room", async () => {
+  const { spark, toFiles, written, warnings } = streamSetUp();
+  const port = await freePort();
+  await toFiles(socketLines(spark, { port, listen: true, maxConnections: 1 })).start();
+  const first = await client(port);
+  for (let tries = 0; tries < 3; tries++) await once(await client(port), "close");
+  await once(first.end("a\n"), "close");
+  await eventually(() => expect(written()).toEqual(["a"]));
+  (await client(port)).end("b\n");
+  await eventually(() => expect(written()).toEqual(["a", "b"]));
+  expect(warnings).toEqual([expect.stringContaining("maxConnections (1)")]);
+});
