@@ -1,6 +1,7 @@
 // Text to values by Spark's CSV rules. DuckDB's own conversions take `1.6`, `0x10` and `1_000` for integers.
 import type { SqlTools } from "../../src/contracts/file-format.js";
 import { type DataType, isFloating, isIntegral, T } from "../../src/plan/data-type.js";
+import { hasSpellings } from "../spellings/file-spelling.js";
 import type { ReadOptions } from "./options.js";
 
 /** A conversion in two steps, so that the first can be a column that is computed once. */
@@ -15,6 +16,9 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
   const cast = (sql: string): string => tools.cast(sql, T.string, type, "try");
   const withPattern = (name: string, pattern: string): string =>
     tools.apply(name, [text, T.string], { value: pattern, type: T.string });
+  const spelled = hasSpellings(type, options);
+  // A cast takes a spreadsheet's day number, such as 45720, for a year.
+  const notSerial = spelled ? (): string => `(strlen(${text}) <> 5 OR contains(${text}, ':'))` : undefined;
   if (isIntegral(type)) {
     return {
       attempt: `TRY_CAST(${text} AS ${tools.storageType(type)})`,
@@ -45,15 +49,21 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
     case "boolean":
       return { attempt: `CASE lower(${text}) WHEN 'true' THEN true WHEN 'false' THEN false END` };
     case "decimal":
-      return { attempt: cast(`replace(${text}, ',', '')`), confirm: () => `NOT contains(${text}, ' ')` };
+      // Spark drops every comma, and so reads 12,5 as 125. Where spellings are detected, commas are left to that.
+      return {
+        attempt: cast(spelled ? text : `replace(${text}, ',', '')`),
+        confirm: () => `NOT contains(${text}, ' ')`,
+      };
     case "date":
       return {
         attempt: options.dateFormat === undefined ? cast(text) : withPattern("try_to_date", options.dateFormat),
+        confirm: notSerial,
       };
     case "timestamp":
       return {
         attempt:
           options.timestampFormat === undefined ? cast(text) : withPattern("try_to_timestamp", options.timestampFormat),
+        confirm: notSerial,
       };
     case "timestamp_ntz":
       return {
@@ -69,7 +79,7 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
         // A cast drops a zone, but a CSV file may not have one here.
         confirm:
           options.timestampNTZFormat === undefined
-            ? () => `NOT regexp_matches(${text}, ':[0-9.]+ *[-+A-Za-z]')`
+            ? () => `NOT regexp_matches(${text}, ':[0-9.]+ *[-+A-Za-z]') AND ${notSerial?.() ?? true}`
             : undefined,
       };
     default:

@@ -1,23 +1,25 @@
-import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
+import type { FileRange, FileScan, SqlTools } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
 import { Findings } from "../../src/contracts/scan-findings.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type DataType, type Field, field, MAX_DECIMAL_PRECISION, T } from "../../src/plan/data-type.js";
 import type { RawOptions } from "../../src/plan/relation.js";
-import type { ValueRow } from "../../src/plan/value.js";
 import { queryScan } from "../lines/bulk-reader.js";
+import { hasDecimalComma, hasSpellings } from "../spellings/file-spelling.js";
 import { conversion, converts } from "./convert.js";
+import { dialectOf } from "./dialect.js";
+import { respelledKinds } from "./infer-spellings.js";
+import { bitOf, type Evidence, KINDS, type Kind, typeOf } from "./kinds.js";
 import { columnNames } from "./layout.js";
 import { READ_OPTIONS, type ReadOptions } from "./options.js";
-import { readHead } from "./read-records.js";
 import { scanCsv } from "./scan.js";
-
-/** What one value can be, in the order in which Spark tries them. */
-const KINDS = ["int", "bigint", "decimal", "double", "date", "timestamp", "boolean", "string"] as const;
-type Kind = (typeof KINDS)[number];
 
 /** Text fails every test, which is slow, so a first look at this many rows rules out the columns of text. */
 const FIRST_LOOK_ROWS = 1000;
+
+/** What may be a number or a date in another spelling. It only chooses the columns that are then surveyed. */
+const SPELLED_NUMBER = String.raw`\s*[-+(−]?\p{Nd}+([.,．'’ \x{A0}\x{202F}]\p{Nd}+)*([eE][-+]?\d+)?[-)]?\s*`;
+const SPELLED_DATE = String.raw`\s*(\pL+,? )?(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\w*\.?[-/ ]\pL{3,9}[-/ .,]+\d+|\pL{3,9}\.? \d\d?\w*,? \d{4})([ T,].*)?\s*`;
 
 export async function inferCsvSchema(
   files: readonly FileRange[],
@@ -25,89 +27,147 @@ export async function inferCsvSchema(
   tools: SqlTools,
 ): Promise<Field[]> {
   const options = readOptions(READ_OPTIONS, given);
-  const texts = (await namesOf(files, options, tools)).map((name) => field(name, T.string));
-  if (!options.inferSchema) return texts;
+  const { names, named } = await namesOf(files, options, tools);
+  const texts = names.map((name) => field(name, T.string));
+  const wanted = [...texts.keys()].filter((index) => options.inferSchema || index >= named);
+  if (wanted.length === 0) return texts;
 
-  let scan = await scanCsv(
-    {
-      files,
-      schema: texts,
-      options: { ...given, mode: "PERMISSIVE" },
-      countMalformed: false,
-      numbered: false,
-      findings: new Findings("unreadable"),
-    },
+  const findings = new Findings("unreadable");
+  const request = { files, schema: texts, options: { ...given, mode: "PERMISSIVE" }, findings };
+  const survey = new Survey(
+    await scanCsv({ ...request, countMalformed: false, numbered: true }, tools),
+    texts.length,
+    options,
     tools,
   );
-  const survey = async (columns: readonly number[], limit: string): Promise<Map<number, DataType>> => {
-    if (columns.length === 0) return new Map();
-    const list = columns.map(
-      (index) =>
-        `[bit_or(${kindSql(`x${index}`, options, tools)}), CAST(max(strlen(ltrim(x${index}, '+-'))) AS INTEGER)]`,
-    );
-    const names = texts.map((_, index) => `x${index}`).join(", ");
-    const select = (sql: string): string => `SELECT ${list.join(", ")} FROM (FROM (${sql}) AS t(${names}) ${limit})`;
-    const found = await queryScan(
-      scan,
-      select,
-      list.map(() => T.array(T.int)),
-      tools,
-    );
-    scan = found.scan;
-    return new Map(columns.map((index, position) => [index, merge(found.rows[0][position] as ValueRow)]));
-  };
-  const firstLook = await survey([...texts.keys()], `LIMIT ${FIRST_LOOK_ROWS}`);
-  const types = await survey(
-    [...texts.keys()].filter((index) => firstLook.get(index)?.kind !== "string"),
-    "",
-  );
-  return texts.map(({ name }, index) => {
-    const type = types.get(index) ?? T.string;
-    return field(name, type.kind === "void" ? T.string : type);
+  const firstLook = await survey.run(wanted, `LIMIT ${FIRST_LOOK_ROWS}`);
+  const open = wanted.filter((index) => !(total(firstLook, index).kinds & bitOf("string")));
+  const byFile = await survey.run(open, "");
+  const notes = new Findings("unreadable");
+  for (const [number, evidence] of options.inferSchema ? byFile : []) {
+    const mayDiffer = bitOf("spelled") | (hasDecimalComma(options) ? bitOf("double") : 0);
+    if ([...evidence.values()].some(({ kinds }) => kinds & mayDiffer))
+      byFile.set(number, await respelledKinds(files[number], texts, evidence, { options, findings: notes, tools }));
+  }
+  const types = texts.map(({ name }, index) => {
+    const evidence = total(open.includes(index) ? byFile : firstLook, index);
+    const { numbers, strays, stray } = evidence;
+    if (options.inferSchema && options.detect && strays > 0 && 2 * strays <= numbers)
+      notes.warn(
+        `\`${name}\` in ${files[0].path} is inferred as STRING: beside its numbers or dates it has ${JSON.stringify(stray)}. Give a schema, or the option \`nullValue\`, to read it otherwise.`,
+      );
+    return typeOf(evidence);
   });
+  notes.report(tools.log);
+  // Unnamed columns at the end that hold nothing are what a spreadsheet leaves of cells that were once used.
+  const width = Math.max(named, types.findLastIndex(({ kind }) => kind !== "void") + 1);
+  return names
+    .slice(0, width)
+    .map((name, index) => field(name, options.inferSchema && types[index].kind !== "void" ? types[index] : T.string));
 }
 
-async function namesOf(files: readonly FileRange[], options: ReadOptions, tools: SqlTools): Promise<string[]> {
+/** From the first file that has a record. `named` counts the columns up to the last that is sure to be one. */
+async function namesOf(
+  files: readonly FileRange[],
+  options: ReadOptions,
+  tools: SqlTools,
+): Promise<{ readonly names: string[]; readonly named: number }> {
+  const findings = new Findings("unreadable");
   for (const file of files) {
-    const head = await readHead(file, options);
-    if (head)
-      return options.header ? columnNames(head.fields, options, tools) : head.fields.map((_, index) => `_c${index}`);
+    const dialect = await dialectOf(file, options, undefined, tools.settings).catch((error: unknown) =>
+      findings.putAside(file.path, error),
+    );
+    const fields = dialect?.first?.fields;
+    if (!fields) continue;
+    if (!options.header) return { names: fields.map((_, index) => `_c${index}`), named: fields.length };
+    const named = options.detect ? fields.findLastIndex((name) => name?.trim()) + 1 : 0;
+    return { names: columnNames(fields, options, tools), named: named || fields.length };
   }
+  findings.checkSomeLeft(files.length);
   throw new MillraceError(
     "UNABLE_TO_INFER_SCHEMA",
     "There is no CSV record to infer a schema from. Give one with schema(…).",
   );
 }
 
-/** A number with the bit of the value's kind set. */
-function kindSql(text: string, options: ReadOptions, tools: SqlTools): string {
-  const is = (type: DataType): string => converts(conversion(text, type, options, tools));
-  const matches = (pattern: string): string => `regexp_full_match(${text}, '${pattern}')`;
-  const tests: Record<Kind, string> = {
-    int: is(T.int),
-    bigint: is(T.bigint),
-    decimal: matches(`[+-]?[0-9]{19,${MAX_DECIMAL_PRECISION}}`),
-    double: is(T.double),
-    date: `${options.preferDate} AND ${options.dateFormat === undefined ? matches("[0-9]{4}-[0-9]{2}-[0-9]{2}") : "true"} AND ${is(T.date)}`,
-    timestamp: is(T.timestamp),
-    boolean: is(T.boolean),
-    string: "true",
-  };
-  return `CASE WHEN ${text} IS NULL THEN 0 ${KINDS.map((kind, bit) => `WHEN ${tests[kind]} THEN ${1 << bit}`).join(" ")} END`;
+/** By the number of a file, and then by column. */
+type EvidenceByFile = Map<number, ReadonlyMap<number, Evidence>>;
+
+function total(byFile: EvidenceByFile, column: number): Evidence {
+  return [...byFile.values()]
+    .flatMap((evidence) => evidence.get(column) ?? [])
+    .reduce(
+      (a, b) => ({
+        kinds: a.kinds | b.kinds,
+        longest: Math.max(a.longest, b.longest),
+        numbers: a.numbers + b.numbers,
+        strays: a.strays + b.strays,
+        stray: a.stray ?? b.stray,
+      }),
+      { kinds: 0, longest: 0, numbers: 0, strays: 0, stray: null },
+    );
 }
 
-function merge([bits, longest]: ValueRow): DataType {
-  const kinds = KINDS.filter((_, bit) => Number(bits) & (1 << bit));
-  const widest = kinds.at(-1);
-  if (widest === undefined) return T.void;
-  const family =
-    KINDS.indexOf(widest) <= KINDS.indexOf("double")
-      ? KINDS.slice(0, 4)
-      : widest === "timestamp"
-        ? ["date", widest]
-        : [widest];
-  if (!kinds.every((kind) => family.includes(kind))) return T.string;
-  return widest === "decimal"
-    ? T.decimal(Math.min(Math.max(Number(longest), kinds.includes("bigint") ? 20 : 0), MAX_DECIMAL_PRECISION), 0)
-    : T[widest];
+/** Asks DuckDB which kinds of value the columns of a scan of text have. */
+class Survey {
+  readonly #options: ReadOptions;
+  readonly #tools: SqlTools;
+  readonly #width: number;
+  #scan: FileScan;
+
+  constructor(scan: FileScan, width: number, options: ReadOptions, tools: SqlTools) {
+    this.#scan = scan;
+    this.#width = width;
+    this.#options = options;
+    this.#tools = tools;
+  }
+
+  async run(columns: readonly number[], limit: string): Promise<EvidenceByFile> {
+    if (columns.length === 0) return new Map();
+    const names = [...Array.from({ length: this.#width }, (_, index) => `x${index}`), "file_number"];
+    const kinds = columns.map((index) => `${this.#kindSql(`x${index}`)} AS k${index}`);
+    const facts = columns.flatMap((index) => {
+      const [isStray, isNumber] = [`k${index} = ${bitOf("string")}`, `k${index} BETWEEN 1 AND ${bitOf("timestamp")}`];
+      const counts = [
+        `bit_or(k${index})`,
+        `max(strlen(ltrim(x${index}, '+-')))`,
+        `count_if(${isNumber})`,
+        `count_if(${isStray})`,
+      ];
+      return [`CAST([${counts.join(", ")}] AS DOUBLE[])`, `min(CASE WHEN ${isStray} THEN left(x${index}, 40) END)`];
+    });
+    const select = (sql: string): string =>
+      `SELECT CAST(file_number AS INTEGER), ${facts.join(", ")} FROM (SELECT *, ${kinds.join(", ")} FROM (FROM (${sql}) AS t(${names.join(", ")}) ${limit})) GROUP BY 1 ORDER BY 1`;
+    const types = [T.int, ...columns.flatMap(() => [T.array(T.double), T.string])];
+    const { scan, rows } = await queryScan(this.#scan, select, types, this.#tools);
+    this.#scan = scan;
+    return new Map(
+      rows.map(([number, ...cells]) => {
+        const entries = columns.map((index, position): [number, Evidence] => {
+          const [bits, longest, numbers, strays] = (cells[2 * position] as number[]).map(Number);
+          return [index, { kinds: bits, longest, numbers, strays, stray: cells[2 * position + 1] as string | null }];
+        });
+        return [number as number, new Map(entries)];
+      }),
+    );
+  }
+
+  /** A number with the bit of the value's kind set. */
+  #kindSql(text: string): string {
+    const [options, tools] = [this.#options, this.#tools];
+    const is = (type: DataType): string => converts(conversion(text, type, options, tools));
+    const matches = (pattern: string): string => `regexp_full_match(${text}, ${tools.text(pattern)})`;
+    const tests: Record<Kind, string> = {
+      int: is(T.int),
+      bigint: is(T.bigint),
+      decimal: matches(`[+-]?[0-9]{19,${MAX_DECIMAL_PRECISION}}`),
+      double: is(T.double),
+      date: `${options.preferDate} AND ${options.dateFormat === undefined ? matches("[0-9]{4}-[0-9]{2}-[0-9]{2}") : "true"} AND ${is(T.date)}`,
+      timestamp: is(T.timestamp),
+      boolean: is(T.boolean),
+      spelled: hasSpellings(T.double, options) ? matches(`${SPELLED_NUMBER}|${SPELLED_DATE}`) : "false",
+      string: "true",
+    };
+    return `CASE WHEN ${text} IS NULL THEN 0 ${KINDS.map((kind) => `WHEN ${tests[kind]} THEN ${bitOf(kind)}`).join(" ")} END`;
+  }
 }

@@ -1,7 +1,7 @@
 import { type Option, type OptionValues, option } from "../../src/contracts/options.js";
 import { COMPRESSION_OPTION } from "../lines/gzip.js";
-import { ENCODING_OPTION } from "../lines/read-lines.js";
-import { DATETIME_OPTIONS, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
+import { DECODING_OPTIONS } from "../lines/read-lines.js";
+import { DATETIME_OPTIONS, LOCALE_OPTION, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
 
 /** NUL, like the empty string, turns the character off. */
 function character<F extends string | undefined>(description: string, fallback: F): Option<string | F> {
@@ -28,6 +28,11 @@ const SHARED = {
 
 export const READ_OPTIONS = {
   ...SHARED,
+  sep: { ...SHARED.sep, fallback: undefined as string | undefined },
+  ignoreLeadingWhiteSpace: option.flag("Trims the start of each value. By default it is detected.", undefined),
+  skipRows: option.integer("How many lines stand above the table. By default it is detected.", undefined, 0),
+  skipBlankRows: option.flag("Skips rows of bare separators. By default, those below a header are.", undefined),
+  locale: LOCALE_OPTION,
   escape: character('What escapes a quote inside a field. By default both `""` and `\\"` are read.', undefined),
   inferSchema: option.flag("Infers the columns' types, with one more pass over the files.", false),
   preferDate: option.flag("Infers DATE for a column of plain dates.", true),
@@ -44,16 +49,19 @@ export const READ_OPTIONS = {
     undefined,
   ),
   lineSep: option.text("What ends a record. The default is any of LF, CRLF and CR.", undefined),
-  encoding: ENCODING_OPTION,
+  ...DECODING_OPTIONS,
 };
 
 export const WRITE_OPTIONS = {
   ...SHARED,
   escape: character("What escapes a quote inside a field. By default it is doubled.", undefined),
   compression: COMPRESSION_OPTION,
+  escapeFormulas: option.flag("Puts ' before text that a spreadsheet would run as a formula.", false),
   quoteAll: option.flag("Quotes every value.", false),
   lineSep: option.choice("What ends a record.", ["\n", "\r\n"], "\n"),
 };
 
 export type ReadOptions = OptionValues<typeof READ_OPTIONS>;
+/** The options, with what they left open settled for one file. */
+export type FileOptions = ReadOptions & { readonly sep: string; readonly skipRows: number };
 export type WriteOptions = OptionValues<typeof WRITE_OPTIONS>;

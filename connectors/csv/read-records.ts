@@ -1,7 +1,9 @@
 // The careful way to read CSV, record by record: for the heads of files, and for files that the bulk reader refuses.
 import type { FileRange } from "../../src/contracts/file-format.js";
-import { readLines } from "../lines/read-lines.js";
-import type { ReadOptions } from "./options.js";
+import type { Findings } from "../../src/contracts/scan-findings.js";
+import { type Line, readLines } from "../lines/read-lines.js";
+import { MOST_COLUMNS } from "../lines/record-options.js";
+import type { FileOptions } from "./options.js";
 import { type Frame, RecordFramer } from "./record-framer.js";
 import type { RecordSyntax } from "./record-syntax.js";
 
@@ -10,36 +12,26 @@ export interface CsvRecord extends Frame {
   readonly fields: readonly (string | null)[];
 }
 
-/** A range's records, a chunk of them at a time. `width` is the number of fields expected, if it is known. */
+/** A range's records, a chunk of them at a time. `width` is the number of fields expected. */
 export async function* readRecords(
   file: FileRange,
-  options: ReadOptions,
-  width?: number,
-  onInvalid?: () => void,
+  options: FileOptions,
+  width: number,
+  findings?: Findings,
 ): AsyncGenerator<CsvRecord[]> {
-  for await (const frames of readFrames(file, options, width, onInvalid)) yield parseFrames(frames, options);
+  const framer = new RecordFramer(file.start === 0 ? options : { ...options, skipRows: 0 }, width);
+  for await (const lines of readLines(file, options, { findings }))
+    yield parseFrames(framer.push(lines, false), options);
+  yield parseFrames(framer.push([], true), options);
 }
 
-/** The first record of the whole file, wherever the range starts. */
-export async function readHead(file: FileRange, options: ReadOptions): Promise<CsvRecord | undefined> {
-  for await (const [first] of readFrames({ ...file, start: 0 }, options)) {
-    if (first) return (await parseFrames([first], options))[0];
-  }
-  return undefined;
+/** The records of the first lines of a file. */
+export function recordsOf(lines: readonly Line[], options: FileOptions): CsvRecord[] {
+  const frames = new RecordFramer(options, undefined).push(lines, true);
+  return frames.map((frame) => recordOf(frame, undefined, options));
 }
 
-async function* readFrames(
-  file: FileRange,
-  options: ReadOptions,
-  width?: number,
-  onInvalid?: () => void,
-): AsyncGenerator<Frame[]> {
-  const framer = new RecordFramer(options, width);
-  for await (const lines of readLines(file, options, onInvalid)) yield framer.push(lines, false);
-  yield framer.push([], true);
-}
-
-async function parseFrames(frames: readonly Frame[], options: ReadOptions): Promise<CsvRecord[]> {
+async function parseFrames(frames: readonly Frame[], options: FileOptions): Promise<CsvRecord[]> {
   const parsed = new Map<Frame, readonly string[]>();
   const regular = frames.filter((frame) => suitsFastCsv(frame, options));
   for (const syntax of new Set(regular.map((frame) => frame.syntax as RecordSyntax))) {
@@ -47,23 +39,31 @@ async function parseFrames(frames: readonly Frame[], options: ReadOptions): Prom
     const rows = await parseWithFastCsv(group.map(({ text }) => `${text}\n`).join(""), syntax);
     if (rows.length === group.length) for (const [index, frame] of group.entries()) parsed.set(frame, rows[index]);
   }
+  return frames.map((frame) => recordOf(frame, parsed.get(frame), options));
+}
+
+/** Past the limit on columns one more field is enough to show it, which bounds the memory that a record takes. */
+function recordOf(
+  { line, text, syntax, quoting }: Frame,
+  parsed: readonly string[] | undefined,
+  options: FileOptions,
+): CsvRecord {
+  const unquoted = syntax ? parsed : text.split(options.sep, MOST_COLUMNS + 1);
+  const fields = unquoted?.map((cell) => cell || null) ?? (syntax as RecordSyntax).salvage(text);
   const trims = options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace;
-  return frames.map((frame) => {
-    const { line, text, syntax, quoting } = frame;
-    const unquoted = syntax ? parsed.get(frame) : text.split(options.sep);
-    const fields = unquoted?.map((cell) => cell || null) ?? (syntax as RecordSyntax).salvage(text);
-    return { line, text, quoting, fields: trims ? fields.map((cell) => trim(cell, options)) : fields };
-  });
+  return { line, text, quoting, fields: trims ? fields.map((cell) => trim(cell, options)) : fields };
 }
 
 /** fast-csv takes one-character separators, drops stray white space and a leading BOM, and reads `""` as an empty field. */
 function suitsFastCsv(
   { text, syntax, quoting }: Frame,
-  { sep, quote, nullValue, emptyValue, lineSep }: ReadOptions,
+  { sep, quote, nullValue, emptyValue, lineSep }: FileOptions,
 ): boolean {
   if (!syntax || quoting !== "sound" || sep.length > 1 || lineSep !== undefined || /^\s|[^\S ]"| {2}"/.test(text))
     return false;
-  return quote === '"' && ((nullValue === "" && emptyValue === "") || !text.includes('""'));
+  return (
+    text.length <= MOST_COLUMNS && quote === '"' && ((nullValue === "" && emptyValue === "") || !text.includes('""'))
+  );
 }
 
 async function parseWithFastCsv(
@@ -76,7 +76,7 @@ async function parseWithFastCsv(
     .catch(() => []);
 }
 
-function trim(cell: string | null, options: ReadOptions): string | null {
+function trim(cell: string | null, options: FileOptions): string | null {
   if (!cell) return cell;
   const started = options.ignoreLeadingWhiteSpace ? cell.trimStart() : cell;
   return (options.ignoreTrailingWhiteSpace ? started.trimEnd() : started) || null;

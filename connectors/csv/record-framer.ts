@@ -1,5 +1,5 @@
 import { type Line, LONGEST_RECORD } from "../lines/read-lines.js";
-import type { ReadOptions } from "./options.js";
+import type { FileOptions } from "./options.js";
 import { RecordSyntax } from "./record-syntax.js";
 
 export interface Frame {
@@ -16,7 +16,7 @@ const MOST_LINES_IN_FIELD = 100_000;
 
 /** Joins lines into records. A quote that is never properly closed costs its own line and no other. */
 export class RecordFramer {
-  readonly #options: ReadOptions;
+  readonly #options: FileOptions;
   readonly #width: number | undefined;
   /** The one that last fitted comes first. */
   #syntaxes: readonly RecordSyntax[];
@@ -24,7 +24,7 @@ export class RecordFramer {
   #lineNumber = 1;
 
   /** `width` is how many fields a record should have, which settles the readings that quotes leave open. */
-  constructor(options: ReadOptions, width: number | undefined) {
+  constructor(options: FileOptions, width: number | undefined) {
     this.#options = options;
     this.#width = width;
     const escapes = options.escape === undefined ? [options.quote, "\\"] : [options.escape];
@@ -32,16 +32,16 @@ export class RecordFramer {
       options.quote === "" ? [] : escapes.map((mark) => new RecordSyntax(options.sep, options.quote, mark));
   }
 
-  /** The records that these lines complete. Blank lines and comments are skipped. */
+  /** The records that these lines complete. Blank lines, comments and the lines above the table are skipped. */
   push(more: readonly Line[], last: boolean): Frame[] {
     const lines = this.#waiting.concat(more);
-    const { quote, comment } = this.#options;
+    const { quote, comment, skipRows } = this.#options;
     const frames: Frame[] = [];
     let index = 0;
     while (index < lines.length) {
       const [text] = lines[index];
       const line = this.#lineNumber + index;
-      if (/^[\0- ]*$/.test(text) || (comment && text.startsWith(comment))) {
+      if (line <= skipRows || /^[\0- ]*$/.test(text) || (comment && text.startsWith(comment))) {
         index++;
       } else if (quote === "" || !text.includes(quote)) {
         frames.push({ line, text, quoting: "sound" });

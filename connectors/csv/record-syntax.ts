@@ -1,4 +1,5 @@
 import { escapeRegExp } from "../lines/read-lines.js";
+import { MOST_COLUMNS } from "../lines/record-options.js";
 
 export interface Shape {
   /** "open" ends inside a quoted field. "irregular" has text after a closing quote. */
@@ -47,7 +48,7 @@ export class RecordSyntax {
    */
   salvage(text: string): (string | null)[] {
     const fields: (string | null)[] = [];
-    for (let start = 0; start <= text.length; ) {
+    for (let start = 0; start <= text.length && fields.length <= MOST_COLUMNS; ) {
       const opens = this.#opens(text, start);
       const quoted = opens ? this.#closes(text, start) : null;
       if (opens && !quoted) return [...fields, text.slice(this.#opening.lastIndex)];

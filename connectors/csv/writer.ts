@@ -4,6 +4,18 @@ import { type DataType, type Field, isIntegral, T } from "../../src/plan/data-ty
 import type { RawOptions } from "../../src/plan/relation.js";
 import { WRITE_OPTIONS, type WriteOptions } from "./options.js";
 
+/** A number is no formula, though it may start with a sign. */
+const FORMULA = String.raw`^(?:[\t\r]|\s*[-+=@＋－＝＠])`;
+const NUMBER = String.raw`^[-+](?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|Infinity)$`;
+
+function withoutFormulaSql(text: string): string {
+  return `CASE WHEN regexp_matches(${text}, '${FORMULA}') AND NOT regexp_matches(${text}, '${NUMBER}') THEN '''' || ${text} ELSE ${text} END`;
+}
+
+function withoutFormula(text: string): string {
+  return new RegExp(FORMULA).test(text) && !new RegExp(NUMBER).test(text) ? `'${text}` : text;
+}
+
 function textSql(value: string, type: DataType, options: WriteOptions, tools: SqlTools): string {
   const formatted = (pattern: string): string =>
     tools.apply("date_format", [value, type], { value: pattern, type: T.string });
@@ -19,9 +31,12 @@ function textSql(value: string, type: DataType, options: WriteOptions, tools: Sq
 export function csvWriter(schema: readonly Field[], given: RawOptions, tools: SqlTools): FileWriter {
   const options = readOptions(WRITE_OPTIONS, given);
   const { text } = tools;
-  const columns = schema.map(
-    ({ name, type }, index) => `${textSql(`t.o${index}`, type, options, tools)} AS ${tools.identifier(name)}`,
-  );
+  const columns = schema.map(({ name, type }, index) => {
+    const value = textSql(`t.o${index}`, type, options, tools);
+    if (!options.escapeFormulas) return `${value} AS ${tools.identifier(name)}`;
+    const isText = type.kind === "string" || type.kind === "binary";
+    return `${isText ? withoutFormulaSql(value) : value} AS ${tools.identifier(withoutFormula(name))}`;
+  });
   const copyOptions = [
     `FORMAT csv, HEADER ${options.header}, DELIMITER ${text(options.sep)}, NULLSTR ${text(options.nullValue)}`,
     `QUOTE ${text(options.quote)}, ESCAPE ${text(options.escape ?? options.quote)}, NEW_LINE ${text(options.lineSep)}`,

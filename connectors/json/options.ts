@@ -2,8 +2,8 @@ import type { Constant } from "../../src/contracts/file-format.js";
 import { type Declarations, type OptionValues, option } from "../../src/contracts/options.js";
 import { T } from "../../src/plan/data-type.js";
 import { COMPRESSION_OPTION } from "../lines/gzip.js";
-import { ENCODING_OPTION } from "../lines/read-lines.js";
-import { DATETIME_OPTIONS, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
+import { DECODING_OPTIONS } from "../lines/read-lines.js";
+import { DATETIME_OPTIONS, LOCALE_OPTION, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
 import { LINE_END_OPTION } from "../lines/whole-lines.js";
 
 const SHARED = {
@@ -27,9 +27,13 @@ export const READ_OPTIONS = {
   ...PARSING_OPTIONS,
   ...MALFORMED_OPTIONS,
   samplingRatio: SAMPLING_OPTION,
-  multiLine: option.flag("Whether a record may span lines, as in a file that is one array.", false),
+  multiLine: option.flag(
+    "Whether a record may span lines, as in a file that is one array. By default it is detected.",
+    undefined,
+  ),
   lineSep: option.text("What ends a record. The default is any of LF, CRLF and CR.", undefined),
-  encoding: ENCODING_OPTION,
+  ...DECODING_OPTIONS,
+  locale: LOCALE_OPTION,
   primitivesAsString: option.flag("Infers STRING for numbers and booleans.", false),
   prefersDecimal: option.flag("Infers DECIMAL for fractions.", false),
   inferTimestamp: option.flag("Infers TIMESTAMP for strings that hold one.", false),

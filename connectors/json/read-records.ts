@@ -1,7 +1,9 @@
 // The careful way to find the records of a JSON file, for those in which a line is not simply a record.
-import type { FileRange, FileScan, SqlTools } from "../../src/contracts/file-format.js";
-import { LONGEST_RECORD, readLines, readText, tooLong, UNDECODED, warnOfEncoding } from "../lines/read-lines.js";
-import { scanLines } from "../lines/whole-lines.js";
+import type { FileRange } from "../../src/contracts/file-format.js";
+import type { Findings } from "../../src/contracts/scan-findings.js";
+import { jsonOfKind, parseJson } from "../../src/plan/json-text.js";
+import { UNDECODED } from "../lines/decoders.js";
+import { LONGEST_RECORD, type Observer, readLines, readText, tooLong } from "../lines/read-lines.js";
 import type { ReadOptions } from "./options.js";
 import { type JsonRecord, RecordSplitter } from "./record-splitter.js";
 
@@ -9,46 +11,58 @@ import { type JsonRecord, RecordSplitter } from "./record-splitter.js";
 export async function* readRecords(
   file: FileRange,
   options: ReadOptions,
-  { log }: SqlTools,
+  findings?: Findings,
 ): AsyncGenerator<JsonRecord[]> {
   let damaged = false;
   const onInvalid = (): void => {
-    warnOfEncoding(file, options.encoding, log);
     damaged = true;
   };
   // As in Spark, a record that has lost bytes is malformed. A mark before it sees to that.
   const marked = (record: JsonRecord): JsonRecord =>
     record.text.includes(UNDECODED) ? { ...record, text: UNDECODED + record.text } : record;
-  const read = options.multiLine ? spanningRecords : lineRecords;
-  for await (const records of read(file, options, onInvalid)) {
-    if (!options.multiLine && records[0]?.line === 1 && /^[[{]\s*$/.test(records[0].text))
-      log.warn(
-        `${file.path} seems to have records that span lines, which are malformed without the option \`multiLine\`.`,
-      );
+  const spans =
+    options.multiLine ?? (options.detect && options.lineSep === undefined && (await hasSpanningRecords(file, options)));
+  if (spans && options.multiLine === undefined) findings?.detect(file.path, "records that span lines");
+  for await (const records of (spans ? spanningRecords : lineRecords)(file, options, { findings, onInvalid }))
     yield damaged ? records.map(marked) : records;
+}
+
+/** Whether a file that starts so may have records that span lines. */
+export function maySpanLines(head: string, complete: boolean): boolean {
+  const [, line, end] = /^(?:\xef\xbb\xbf)?\s*([[{][^\r\n]*)([\r\n]?)/.exec(head) ?? [];
+  return line !== undefined && (end !== "" || complete) && !line.trimEnd().endsWith(line.startsWith("{") ? "}" : "]");
+}
+
+/** It does if the first record is an object that ends on a later line, or if the first line leaves an array open. */
+async function hasSpanningRecords(file: FileRange, options: ReadOptions): Promise<boolean> {
+  for await (const chunk of readText({ ...file, start: 0 }, options)) {
+    const text = chunk.trimStart();
+    if (text === "") continue;
+    const [firstLine] = text.split(/[\r\n]/, 1);
+    if (!maySpanLines(text, true)) return false;
+    const [first] = new RecordSplitter(options).push(text);
+    if (!first) return /^[[{\s]+$/.test(firstLine);
+    return jsonOfKind(parseJson(first.text, options), "object") !== undefined;
   }
+  return false;
 }
 
 async function* spanningRecords(
   file: FileRange,
   options: ReadOptions,
-  onInvalid: () => void,
+  observer: Observer,
 ): AsyncGenerator<JsonRecord[]> {
   const splitter = new RecordSplitter(options);
-  for await (const chunk of readText(file, options.encoding, onInvalid)) {
+  for await (const chunk of readText(file, options, observer)) {
     yield splitter.push(chunk);
     if (splitter.pendingLength > LONGEST_RECORD) throw tooLong(file.path);
   }
   yield splitter.finish();
 }
 
-async function* lineRecords(
-  file: FileRange,
-  options: ReadOptions,
-  onInvalid: () => void,
-): AsyncGenerator<JsonRecord[]> {
+async function* lineRecords(file: FileRange, options: ReadOptions, observer: Observer): AsyncGenerator<JsonRecord[]> {
   let line = 0;
-  for await (const lines of readLines(file, options, onInvalid)) {
+  for await (const lines of readLines(file, options, observer)) {
     yield lines.flatMap(([text]) => {
       line++;
       return elementsOf(text, options)?.map((element) => ({ line, text: element.text })) ?? { line, text };
@@ -62,15 +76,4 @@ function elementsOf(line: string, options: ReadOptions): JsonRecord[] | undefine
   const splitter = new RecordSplitter(options);
   const elements = splitter.push(line);
   return splitter.finish().length === 0 && elements.every(({ text }) => text.startsWith("{")) ? elements : undefined;
-}
-
-/** A scan with the columns `line`, a record's text, and `file_number`. */
-export function scanRecords(files: readonly FileRange[], options: ReadOptions, tools: SqlTools): Promise<FileScan> {
-  async function* rowsOf(file: FileRange): AsyncGenerator<string[][]> {
-    for await (const records of readRecords(file, options, tools)) yield records.map(({ text }) => [text]);
-  }
-  const plain = !options.multiLine && options.lineSep === undefined && options.encoding === "utf-8";
-  const needsCare = (line: string): string =>
-    `${line} = '{' OR (NOT starts_with(${line}, '{') AND regexp_matches(${line}, '^\\s*\\['))`;
-  return scanLines(files, { plain, rowsOf, needsCare }, tools);
 }

@@ -5,7 +5,7 @@ import type { FileRange, FileScan, SqlTools } from "../../src/contracts/file-for
 import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
 import type { DataType } from "../../src/plan/data-type.js";
 import type { ValueRow } from "../../src/plan/value.js";
-import { checkGzip, hasGzipName } from "./gzip.js";
+import { hasGzipName } from "./gzip.js";
 
 /** A buffer is scanned by one thread, so small ones let every core work on a file of a few megabytes. */
 const SMALLEST_BUFFER = 2 ** 20;
@@ -15,6 +15,7 @@ export interface BulkDialect {
   readonly separator: string;
   readonly quote: string;
   readonly escape: string;
+  /** Whether the first line is skipped. */
   readonly header: boolean;
   /** Whether `""` is null, as an empty field is. */
   readonly quotedNulls: boolean;
@@ -43,12 +44,26 @@ function bulkSql(
 }
 
 /** The code with which a scan's own SQL gives up on a file. It never reaches a user, since the scan then recovers. */
-export const NEEDS_COPY = "INTERNAL_FILE_NEEDS_COPY";
+const NOT_CLEAN = "INTERNAL_FILE_NOT_CLEAN";
+
+/** SQL that gives up on the file of the row, which has a column `file_number`. `witness` is the value at fault. */
+export function giveUpSql(type: DataType, witness: string, tools: SqlTools): string {
+  // With the value in it, DuckDB cannot take the failure for a constant and raise it early.
+  return tools.raise(type, NOT_CLEAN, "file ", { sql: "file_number" }, " ", { sql: `${witness} IS NULL` });
+}
+
+/** The part that a failed scan blames, if it names one. */
+export function blamedPart<P extends ScanPart>(error: unknown, parts: readonly P[]): P | undefined {
+  const text = messageOf((error as Error).cause ?? error);
+  const number = new RegExp(`${NOT_CLEAN}] file (\\d+)`).exec(text)?.[1];
+  const path = /^\s*file = (.*)$/m.exec(text)?.[1];
+  return parts.find((part) => String(part.number) === number || part.file.path === path);
+}
 
 /** Whether DuckDB's scanner gave up on a file, as opposed to some other part of the query failing. */
 export function isScanFailure(error: unknown): boolean {
   if (!(error instanceof MillraceError)) return false;
-  if (error.cause === undefined) return error.code === NEEDS_COPY;
+  if (error.cause === undefined) return error.code === NOT_CLEAN;
   return /^(Invalid Input|Not implemented|IO) Error: .*(CSV|No files found|Cannot open file|unicode|GZIP)/is.test(
     messageOf(error.cause),
   );
@@ -70,22 +85,6 @@ export async function queryScan(
   }
 }
 
-/** The files that fail a probe, found by halving so that one odd file costs its neighbours little. */
-export async function failingFiles<F>(
-  files: readonly F[],
-  probe: (files: readonly F[]) => Promise<unknown>,
-): Promise<F[]> {
-  try {
-    await probe(files);
-    return [];
-  } catch (error) {
-    if (!isScanFailure(error)) throw error;
-    if (files.length === 1) return [files[0]];
-    const half = files.length >> 1;
-    return [...(await failingFiles(files.slice(0, half), probe)), ...(await failingFiles(files.slice(half), probe))];
-  }
-}
-
 const COPY_DIALECT: BulkDialect = {
   separator: ",",
   quote: '"',
@@ -95,12 +94,15 @@ const COPY_DIALECT: BulkDialect = {
   lineFeeds: true,
 };
 
-/** Writes rows of text as a file that the bulk reader is sure to take, and gives its scan. */
-export async function cleanCopy(
-  chunks: AsyncIterable<readonly (readonly (string | null)[])[]>,
-  width: number,
-  tools: SqlTools,
-): Promise<string> {
+export interface CleanCopy {
+  readonly path: string;
+  readonly longestLine: number;
+}
+
+export type TextRow = readonly (string | null)[];
+
+/** Writes rows of text as a file that the bulk reader is sure to take. */
+export async function cleanCopy(chunks: AsyncIterable<readonly TextRow[]>, tools: SqlTools): Promise<CleanCopy> {
   const path = tools.scratchPath();
   let longest = 0;
   async function* texts(): AsyncGenerator<string> {
@@ -124,43 +126,50 @@ export async function cleanCopy(
       { cause: error },
     );
   });
-  return bulkSql([path], width, COPY_DIALECT, tools, { longestLine: longest });
+  return { path, longestLine: longest };
 }
 
-/** A file in a scan. It is read where it lies until it has a `copy`, which is the scan of its clean copy. */
+/** A file in a scan. It is read where it lies until it has a `copy`. */
 export interface ScanPart {
   readonly file: FileRange;
   /** Its position among the scan's files. */
   readonly number: number;
-  readonly copy?: string;
+  readonly copy?: CleanCopy;
+  /** Set if the copy was made without a look at spellings, so that a more careful one may mend malformed records. */
+  readonly provisional?: boolean;
+  /** Set once all of it has been looked at, to the number of its malformed records. Until then it is hoped to be clean. */
+  readonly malformed?: number;
 }
 
-export async function partsOf(files: readonly FileRange[]): Promise<ScanPart[]> {
-  for (const file of files) if (file.whole && hasGzipName(file)) await checkGzip(file);
-  return files.map((file, number) => ({ file, number }));
-}
-
-/** The scan of one of the runs that `runsOf` gives. */
+/**
+ * A query of one of the runs that `runsOf` gives. It has `width` text columns, `t0` and so on, and `file_number`.
+ * `dialect` is that of the files where they lie.
+ */
 export function runSql(run: readonly ScanPart[], width: number, dialect: BulkDialect, tools: SqlTools): string {
-  const paths = run.map(({ file }) => file.path);
-  return run[0].copy ?? bulkSql(paths, width, dialect, tools, { gzip: hasGzipName(run[0].file) });
-}
-
-/** In a query of `runSql`, the number of the row's file. */
-export function fileNumberSql(run: readonly ScanPart[]): string {
-  return `file_index + ${run[0].number}`;
+  const paths = run.map(({ file, copy }) => (copy ?? file).path);
+  const longestLine = run.reduce((longest, { copy }) => Math.max(longest, copy?.longestLine ?? 0), 0);
+  const source = run[0].copy
+    ? bulkSql(paths, width, COPY_DIALECT, tools, { longestLine })
+    : bulkSql(paths, width, dialect, tools, { gzip: hasGzipName(run[0].file) });
+  return `SELECT *, file_index + ${run[0].number} AS file_number FROM ${source}`;
 }
 
 /** Cuts parts into runs of neighbours that one call of the scanner can read, which keeps the rows in order. */
-export function runsOf<P extends ScanPart>(parts: readonly P[], layoutOf: (part: P) => string = () => ""): P[][] {
-  const kindOf = (part: P): string => `${hasGzipName(part.file)} ${layoutOf(part)}`;
+export function runsOf<P extends ScanPart>(parts: readonly P[], layoutOf: (part: P) => string): P[][] {
   const runs: P[][] = [];
+  let [lastKind, lastNumber] = ["", 0];
   for (const part of parts) {
-    const last = runs.at(-1);
-    if (last && !last[0].copy && !part.copy && kindOf(last[0]) === kindOf(part)) last.push(part);
+    const kind = `${part.copy ? "copy" : hasGzipName(part.file)} ${part.malformed === undefined} ${layoutOf(part)}`;
+    if (kind === lastKind && part.number === lastNumber + 1) runs[runs.length - 1].push(part);
     else runs.push([part]);
+    [lastKind, lastNumber] = [kind, part.number];
   }
   return runs;
+}
+
+/** A query of no rows, in the storage types of these columns. */
+export function noRowsSql(types: readonly DataType[], tools: SqlTools): string {
+  return `SELECT ${types.map((type) => tools.literal(null, type)).join(", ")} WHERE false`;
 }
 
 /** A balanced union, since DuckDB limits how deep a statement may nest. */

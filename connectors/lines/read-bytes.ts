@@ -1,19 +1,16 @@
 import fs from "node:fs/promises";
 import type { FileRange } from "../../src/contracts/file-format.js";
-import { MillraceError, messageOf, unsupported } from "../../src/errors/millrace-error.js";
+import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
 
 const FIRST_READ = 4096;
 const LARGEST_READ = 2 ** 20;
 
-/** The first bytes of files that are not text, in hexadecimal. */
-const SIGNATURES: readonly (readonly [RegExp, string])[] = [
-  [/^28b52ffd/, "Zstandard"],
-  [/^425a683.314159265359/, "bzip2"],
-  [/^fd377a585a00/, "xz"],
-  [/^04224d18/, "LZ4"],
-  [/^504b0304/, "ZIP or Excel"],
-  [/^5041523115/, "Parquet"],
-];
+/** Other errors of the system, such as too many open files, may pass, so a file must not be set aside for them. */
+const FAULTS_OF_THE_FILE = /^(Z_.*|ENOENT|EACCES|EPERM|EISDIR|)$/;
+
+export function isGzip(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+}
 
 export function unreadable(path: string, error: unknown): MillraceError {
   if (error instanceof MillraceError) return error;
@@ -23,6 +20,7 @@ export function unreadable(path: string, error: unknown): MillraceError {
     ? `its gzip data is damaged or cut short (${messageOf(error)})`
     : messageOf(error);
   const message = `Cannot read ${path}: ${missing ? "it no longer exists" : reason}.`;
+  if (!FAULTS_OF_THE_FILE.test(code)) return new MillraceError("IO_ERROR", message, { cause: error });
   return new MillraceError(`FAILED_READ_FILE.${missing ? "FILE_NOT_EXIST" : "NO_HINT"}`, message, { cause: error });
 }
 
@@ -53,14 +51,7 @@ export async function* readBytes({ path, start, end }: FileRange): AsyncGenerato
         chunk = await read(position, Math.min(chunk.length * 8, LARGEST_READ));
       }
     }
-    const signature = head.toString("hex", 0, 10);
-    const kind = SIGNATURES.find(([pattern]) => pattern.test(signature))?.[1];
-    if (kind)
-      throw unsupported(
-        `reading ${kind} data as text, and ${path} holds some`,
-        "Give plain or gzip files, or name the right format.",
-      );
-    yield* signature.startsWith("1f8b") ? await inflated(stored()) : stored();
+    yield* isGzip(head) ? await inflated(stored()) : stored();
   } catch (error) {
     throw unreadable(path, error);
   } finally {

@@ -1,9 +1,10 @@
 import { readRange } from "../../src/contracts/disk.js";
 import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
+import type { Findings } from "../../src/contracts/scan-findings.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type Field, T } from "../../src/plan/data-type.js";
 import { typeFromJson } from "../../src/plan/type-json.js";
-import { versionOf } from "../lines/read-bytes.js";
+import { unreadable, versionOf } from "../lines/read-bytes.js";
 import { parseStoredType, type StoredField } from "./stored-types.js";
 
 /** Where Spark keeps a file's exact schema, which Parquet's own types cannot always express. */
@@ -22,18 +23,30 @@ export function pathList(files: readonly FileRange[], tools: SqlTools): string {
   return `[${files.map(({ path }) => tools.readPath(path)).join(", ")}]`;
 }
 
-export async function layoutsOf(files: readonly FileRange[], tools: SqlTools): Promise<Layout[]> {
+/** Undefined for a file that is set aside. */
+export async function layoutsOf(
+  files: readonly FileRange[],
+  findings: Findings,
+  tools: SqlTools,
+): Promise<(Layout | undefined)[]> {
   if (layoutsByVersion.size > MOST_REMEMBERED) for (const memory of [layoutsByVersion, layoutsByShape]) memory.clear();
   const versions = await Promise.all(files.map(versionOf));
   const layouts = versions.map((version) => layoutsByVersion.get(version));
   const shapes = await shapesOf(
-    files.filter((_, index) => !layouts[index]),
+    files.filter(({ start }, index) => start === 0 && !layouts[index]),
+    findings,
     tools,
   );
-  const all: Layout[] = [];
+  const all: (Layout | undefined)[] = [];
   for (const [index, file] of files.entries()) {
-    const layout = layouts[index] ?? (await layoutOf(file, shapes.get(file.path) as Shape, tools));
-    layoutsByVersion.set(versions[index], layout);
+    const shape = shapes.get(file.path);
+    const refuse = (error: unknown): undefined => findings.putAside(file.path, blamed(file.path, error));
+    // Bytes that were added to a Parquet file are not one.
+    const layout =
+      file.start > 0
+        ? refuse(notParquet(file.path))
+        : (layouts[index] ?? (shape && (await layoutOf(file, shape, tools).catch(refuse))));
+    if (layout) layoutsByVersion.set(versions[index], layout);
     all.push(layout);
   }
   return all;
@@ -46,7 +59,7 @@ interface Shape {
   readonly int96: readonly boolean[];
 }
 
-async function shapesOf(files: readonly FileRange[], tools: SqlTools): Promise<Map<string, Shape>> {
+async function shapesOf(files: readonly FileRange[], findings: Findings, tools: SqlTools): Promise<Map<string, Shape>> {
   if (files.length === 0) return new Map();
   const node = "[name, type, repetition_type, CAST(num_children AS VARCHAR), converted_type, duckdb_type]";
   const digest = `md5(CAST(to_json(list(${node} ORDER BY column_id)) AS VARCHAR))`;
@@ -62,10 +75,16 @@ async function shapesOf(files: readonly FileRange[], tools: SqlTools): Promise<M
     );
   } catch (error) {
     if (!isDamage(error)) throw error;
-    if (files.length === 1)
-      throw /permission denied/i.test(error.message) ? error : notParquet(files[0].path, error.cause);
+    if (files.length === 1) {
+      await versionOf(files[0]);
+      findings.putAside(files[0].path, blamed(files[0].path, error));
+      return new Map();
+    }
     const half = files.length >> 1;
-    return new Map([...(await shapesOf(files.slice(0, half), tools)), ...(await shapesOf(files.slice(half), tools))]);
+    return new Map([
+      ...(await shapesOf(files.slice(0, half), findings, tools)),
+      ...(await shapesOf(files.slice(half), findings, tools)),
+    ]);
   }
 }
 
@@ -114,6 +133,14 @@ export function isDamage(error: unknown): error is MillraceError {
     error.cause !== undefined &&
     (error.code === "INTERNAL_ERROR" || error.code === "IO_ERROR")
   );
+}
+
+/** What DuckDB's failure to read a footer says about the file. */
+function blamed(path: string, error: unknown): unknown {
+  if (!isDamage(error)) return error;
+  return /permission denied/i.test(error.message)
+    ? unreadable(path, new Error("permission denied"))
+    : notParquet(path, error.cause);
 }
 
 function notParquet(path: string, cause?: unknown): MillraceError {

@@ -1,13 +1,24 @@
 import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
+import { Findings } from "../../src/contracts/scan-findings.js";
 import { MillraceError, unsupported } from "../../src/errors/millrace-error.js";
 import { type DataType, type Field, field, sameType, T, typeSql } from "../../src/plan/data-type.js";
 import { type Settings, sameName } from "../../src/plan/settings.js";
 import { type Layout, layoutsOf, recordedSchemas } from "./footers.js";
 import { sparkType } from "./stored-types.js";
 
-/** The columns of all the files, in the order in which they first appear. */
-export async function mergedSchema(files: readonly FileRange[], tools: SqlTools): Promise<readonly Field[]> {
-  const layouts = await layoutsOf(files, tools);
+/** The columns of the first file that can be read or, with `merges`, of all, in the order in which they first appear. */
+export async function inferParquetSchema(
+  listed: readonly FileRange[],
+  merges: boolean,
+  tools: SqlTools,
+): Promise<readonly Field[]> {
+  const findings = new Findings("unreadable");
+  const found: (Layout | undefined)[] = [];
+  while (found.length < listed.length && !found.at(-1))
+    found.push(...(await layoutsOf(merges ? listed : [listed[found.length]], findings, tools)));
+  findings.checkSomeLeft(listed.length);
+  const files = listed.filter((_, index) => found[index]);
+  const layouts = found.filter((layout) => layout !== undefined);
   const recorded = await recordedSchemas(files, tools);
   let merged: readonly Field[] = [];
   for (const [index, { path }] of files.entries()) {

@@ -1,11 +1,13 @@
 import { checkStorable, type FileFormat } from "../../src/contracts/file-format.js";
 import { option, readOptions } from "../../src/contracts/options.js";
+import { BAD_RECORDS_OPTIONS } from "../../src/contracts/scan-findings.js";
 import { checkMarks } from "./footers.js";
-import { mergedSchema } from "./infer-schema.js";
+import { inferParquetSchema } from "./infer-schema.js";
 import { scanParquet } from "./scan.js";
 import { CODECS, parquetWriter } from "./writer.js";
 
 const READ_OPTIONS = {
+  ...BAD_RECORDS_OPTIONS,
   mergeSchema: option.flag("Infers the schema from all the files, not only from the first.", undefined),
 };
 const WRITE_OPTIONS = {
@@ -22,7 +24,7 @@ export const parquetFormat: FileFormat = {
       READ_OPTIONS,
       options,
     );
-    return mergedSchema(mergeSchema ? files : files.slice(0, 1), tools);
+    return inferParquetSchema(files, mergeSchema, tools);
   },
   scan: scanParquet,
   writer(schema, options, tools) {

@@ -2,7 +2,8 @@ import type { FileRange, FileScan, ScanRequest, SqlTools } from "../../src/contr
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { type DataType, type Field, sameType, T, typeSql } from "../../src/plan/data-type.js";
 import { sameName } from "../../src/plan/settings.js";
-import { unionAll } from "../lines/bulk-reader.js";
+import { noRowsSql, unionAll } from "../lines/bulk-reader.js";
+import { versionOf } from "../lines/read-bytes.js";
 import { isDamage, type Layout, layoutsOf, pathList } from "./footers.js";
 import { eachElement, eachEntry, fieldAt, rebuilt } from "./nested-sql.js";
 import { plainType, type StoredField, type StoredType } from "./stored-types.js";
@@ -27,14 +28,23 @@ const WIDENINGS: Readonly<Record<string, readonly DataType["kind"][]>> = {
 };
 const WHOLE_DIGITS: Readonly<Record<string, number>> = { tinyint: 10, smallint: 10, int: 10, bigint: 20 };
 
+const TYPE_MISMATCH = "FAILED_READ_FILE.PARQUET_COLUMN_DATA_TYPE_MISMATCH";
+
+export async function scanParquet(request: ScanRequest, tools: SqlTools): Promise<FileScan> {
+  return scanOf(request, await layoutsOf(request.files, request.findings, tools), tools);
+}
+
 /** A column that is stored as it is wanted is selected bare, so DuckDB pushes filters on it into the scan. */
-export async function scanParquet(
-  { files, schema, numbered, countMalformed }: ScanRequest,
+async function scanOf(
+  request: ScanRequest,
+  layouts: readonly (Layout | undefined)[],
   tools: SqlTools,
 ): Promise<FileScan> {
+  const { files, schema, numbered, countMalformed, findings } = request;
   const runs: Run[] = [];
-  for (const [index, layout] of (await layoutsOf(files, tools)).entries()) {
-    if (runs.at(-1)?.layout !== layout) runs.push({ layout, first: index, files: [] });
+  for (const [index, layout] of layouts.entries()) {
+    if (!layout) continue;
+    if (layouts[index - 1] !== layout) runs.push({ layout, first: index, files: [] });
     runs.at(-1)?.files.push(files[index]);
   }
   const select = ({ layout, first, files: members }: Run): string => {
@@ -42,15 +52,54 @@ export async function scanParquet(
     if (numbered) values.push(`file_index + ${first}`);
     return `SELECT ${values.join(", ")} FROM ${source(members, tools)} AS t(${layout.map((_, index) => `p${index}`).join(", ")})`;
   };
+  /** Sets aside the files of a run that fail when they are read, found by halving, and gives their positions. */
+  const failing = async (run: Run, isWrongType: boolean): Promise<number[]> => {
+    const rows = isWrongType ? `(${select(run)})` : source(run.files, tools);
+    try {
+      await tools.query(`SELECT max(hash(COLUMNS(*))) FROM ${rows}`, []);
+      return [];
+    } catch (error) {
+      if (!isDamage(error) && !isMismatch(error)) throw error;
+      if (run.files.length === 1) {
+        const [file] = run.files;
+        await versionOf(file);
+        findings.putAside(file.path, isMismatch(error) ? error : damaged(file.path, error));
+        return [run.first];
+      }
+      const half = run.files.length >> 1;
+      const left = await failing({ ...run, files: run.files.slice(0, half) }, isWrongType);
+      return [
+        ...left,
+        ...(await failing({ ...run, first: run.first + half, files: run.files.slice(half) }, isWrongType)),
+      ];
+    }
+  };
+  const read = runs.flatMap((run) => run.files);
+  const types = [...schema.map(({ type }) => type), ...(numbered ? [T.bigint] : [])];
   return {
-    sql: unionAll(runs.map(select)),
+    sql: runs.length > 0 ? unionAll(runs.map(select)) : noRowsSql(types, tools),
     malformedRows: 0,
-    inputRows: countMalformed ? await countRows(files, tools) : undefined,
-    recover: (error) => blameDamagedFile(error, files, tools),
+    inputRows: countMalformed ? await countRows(read, tools) : undefined,
+    async recover(error) {
+      if (!isDamage(error) && !isMismatch(error)) return undefined;
+      const left = [...layouts];
+      for (const run of runs) for (const position of await failing(run, isMismatch(error))) left[position] = undefined;
+      return left.some((layout, index) => layout !== layouts[index]) ? scanOf(request, left, tools) : undefined;
+    },
   };
 }
 
+function isMismatch(error: unknown): boolean {
+  return error instanceof MillraceError && error.code === TYPE_MISMATCH;
+}
+
+function damaged(path: string, error: unknown): MillraceError {
+  const message = `${path} is damaged, or changed while it was read. Restore the file, or move it away.`;
+  return new MillraceError("FAILED_READ_FILE.NO_HINT", message, { cause: (error as Error).cause });
+}
+
 async function countRows(files: readonly FileRange[], tools: SqlTools): Promise<number> {
+  if (files.length === 0) return 0;
   const [[rows]] = await tools.query(
     `SELECT CAST(sum(num_rows) AS BIGINT) FROM parquet_file_metadata(${pathList(files, tools)})`,
     [T.bigint],
@@ -61,20 +110,6 @@ async function countRows(files: readonly FileRange[], tools: SqlTools): Promise<
 /** Statistics leave NaN out, and Spark sorts it above all numbers, so they cannot rule out a row group of floats. */
 function source(files: readonly FileRange[], tools: SqlTools): string {
   return `read_parquet(${pathList(files, tools)}, hive_partitioning = false, can_have_nan = true)`;
-}
-
-/** There is no more careful way to read Parquet, but a file that fails when it is read alone can be named. */
-async function blameDamagedFile(error: unknown, files: readonly FileRange[], tools: SqlTools): Promise<undefined> {
-  if (!isDamage(error)) return undefined;
-  for (const file of files) {
-    await tools.query(`SELECT max(hash(COLUMNS(*))) FROM ${source([file], tools)}`, []).catch((failure: unknown) => {
-      const message = `${file.path} is damaged, or changed while it was read. Restore the file, or move it away.`;
-      throw isDamage(failure)
-        ? new MillraceError("FAILED_READ_FILE.NO_HINT", message, { cause: failure.cause })
-        : failure;
-    });
-  }
-  return undefined;
 }
 
 /** Turns one file's stored values into those of a schema. Columns and fields pair by name, and missing ones are null. */
@@ -126,7 +161,7 @@ class Conversion {
     const found = natural ? typeSql(natural) : stored.kind === "plain" ? stored.name : stored.kind.toUpperCase();
     const message = `\`${column}\` is ${found} in ${this.#path}, which cannot be read as ${typeSql(type)}. Read it as it is stored, and cast it.`;
     // As in Spark, only a query that uses the column fails.
-    return `CASE WHEN ${sql} IS NOT NULL THEN ${this.#tools.raise(type, "FAILED_READ_FILE.PARQUET_COLUMN_DATA_TYPE_MISMATCH", message)} END`;
+    return `CASE WHEN ${sql} IS NOT NULL THEN ${this.#tools.raise(type, TYPE_MISMATCH, message)} END`;
   }
 
   #plain(sql: string, storedName: string, type: DataType): string | undefined {

@@ -18,6 +18,12 @@ export interface FileRange {
   readonly whole: boolean;
   /** Set if it lies in `column=value` folders. The engine adds those columns, so a format can ignore it. */
   readonly partition?: Partition;
+  /** When the file was last changed, if whoever found it knows. */
+  readonly modifiedMs?: number;
+  /** Set for a local copy of a remote object: where it came from. */
+  readonly uri?: string;
+  /** Both halves of the record that ends at `start`, if its first half was read before the file grew. */
+  readonly torn?: string;
 }
 
 export interface Constant {

@@ -1,6 +1,18 @@
 // What a scan learns about its files beside their rows: their dialects, their bad records, and which cannot be read.
+import fs from "node:fs/promises";
 import { MillraceError } from "../errors/millrace-error.js";
+import { onDisk } from "./disk.js";
 import type { Logger } from "./logger.js";
+import { option } from "./options.js";
+
+/** The options of every file format. */
+export const BAD_RECORDS_OPTIONS = {
+  badRecordsPath: option.text("The folder that keeps malformed records, and the names of files set aside.", undefined),
+  ignoreCorruptFiles: option.flag(
+    "Whether a file that cannot be read is set aside. False makes it an error.",
+    undefined,
+  ),
+};
 
 export interface Detection {
   readonly path: string;
@@ -22,12 +34,6 @@ export interface SetAsideFile {
   readonly reason: string;
 }
 
-/** A working file of JSON lines, each with the path, line, record and reason of one bad record of `source`. */
-export interface BadRecordFile {
-  readonly source: string;
-  readonly path: string;
-}
-
 /** Which faults cost only their file: none, those that make it unreadable, or also those that an option would mend. */
 export type Tolerance = "none" | "unreadable" | "all";
 
@@ -39,6 +45,18 @@ const UNREADABLE = /^(FAILED_READ_FILE\.(?!FILE_NOT_EXIST)|RECORD_TOO_LONG|TOO_M
 const MENDABLE = [AMBIGUOUS_VALUE, "FAILED_READ_FILE.PARQUET_COLUMN_DATA_TYPE_MISMATCH"];
 const MOST_REMEMBERED = 50_000;
 const MOST_LINES_LOGGED = 20;
+
+/** Writes a working file for `Findings.badRecordFiles` with one entry. One for a whole file has no line and no record. */
+export async function badRecordFile(
+  { path, line, record, reason }: Omit<BadRecord, "record"> & { readonly record: string | null },
+  scratch: { scratchPath(): string },
+): Promise<string> {
+  const target = scratch.scratchPath();
+  await onDisk("write a working file", () =>
+    fs.writeFile(target, `${JSON.stringify({ path, line, record, reason })}\n`),
+  );
+  return target;
+}
 
 /** Tells which of some texts are new. To stay small it starts afresh now and then, so one may count as new twice. */
 export class Novelty {
@@ -59,8 +77,8 @@ export class Findings {
   readonly setAside: SetAsideFile[] = [];
   /** The first few bad records, cut short if they are long. */
   readonly sample: BadRecord[] = [];
-  /** All the bad records, if the read has a `badRecordsPath`. */
-  readonly badRecordFiles: BadRecordFile[] = [];
+  /** If the read has a `badRecordsPath`, working files that hold all the bad records, as JSON lines. */
+  readonly badRecordFiles: string[] = [];
   readonly #tolerance: Tolerance;
   readonly #detected = new Map<string, Set<string>>();
   readonly #warnings: string[] = [];
@@ -111,7 +129,7 @@ export class Findings {
     const lines = [...groups].map(
       ([news, { first, others }]) => `Detected in ${first}${others > 0 ? ` and ${others} more` : ""}: ${news}.`,
     );
-    for (const line of abridged(lines)) log.info(line);
+    for (const line of abridged(lines)) log.warn(line);
     for (const line of abridged(this.#warnings.splice(0).filter((text) => novelty.isNew(text)))) log.warn(line);
   }
 

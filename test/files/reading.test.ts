@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { RecordSplitter } from "../../connectors/json/record-splitter.js";
 import { JSON_DIALECT } from "../../src/plan/json-text.js";
 import { filesIn, tempFolder } from "../support/folders.js";
@@ -46,7 +46,7 @@ describe("paths", () => {
   ])("partitions that a filter rules out are never opened: %s", async (sql) => {
     const spark = testSession();
     const folder = tempFolder({ "p=1/a.csv": "5", "p=2/b.csv.gz": gzipSync("6").subarray(0, 12) });
-    spark.read.schema("n int").csv(folder).createOrReplaceTempView("t");
+    spark.read.schema("n int").csv(folder, { ignoreCorruptFiles: false }).createOrReplaceTempView("t");
     expect(await spark.sql(sql).collectArrays()).toEqual([[5]]);
     await expect(spark.table("t").count()).rejects.toThrow("b.csv.gz");
   });
@@ -73,12 +73,6 @@ describe.each(["csv", "json", "text"])("%s that cannot be read right", (format) 
     await expect(reading(format, gzipSync(text).subarray(0, 30_000), {}, "data.gz")).rejects.toThrow("cut short");
   });
 
-  test("UTF-16, until its encoding is given", async () => {
-    const wide = Buffer.from('\uFEFF{"a":1}\n', "utf16le");
-    await expect(reading(format, wide)).rejects.toThrow("UTF-16LE");
-    expect(await reading(format, wide, { encoding: "UTF-16LE" })).toHaveLength(1);
-  });
-
   test("a ZIP file", async () => {
     await expect(reading(format, Buffer.from("504b03041400ff80", "hex"))).rejects.toThrow("ZIP");
   });
@@ -90,12 +84,9 @@ describe("JSON", () => {
     await expect(failing).rejects.toThrow(/Line 3 of .*data\.json is malformed: it does not fit the schema/);
   });
 
-  test("a record that spans lines points to multiLine", async () => {
-    await expect(reading("json", '{\n"a": 1\n}')).rejects.toThrow("`multiLine`");
-    const spark = testSession();
-    const warn = vi.spyOn(spark.handle.state.log, "warn").mockReturnValue();
-    await spark.read.json(tempFolder({ a: '{\n"a": 1\n}' }), { schema: "a int" }).collect();
-    expect(warn).toHaveBeenCalledWith(expect.stringContaining("`multiLine`"));
+  test("a record that spans lines is detected, unless multiLine is false", async () => {
+    expect(await reading("json", '{\n"a": 1\n}')).toEqual([[1]]);
+    await expect(reading("json", '{\n"a": 1\n}', { multiLine: false })).rejects.toThrow("`multiLine`");
   });
 
   test("multiLine keeps the records before a cut, and reads values that follow one another", async () => {

@@ -4,7 +4,7 @@ import { testSession } from "../support/sessions.js";
 
 const linesOf = async (content) =>
   (
-    await testSession()
+    await testSession({ "millrace.logLevel": "off" })
       .read.text(tempFolder({ "a.txt": content }))
       .collectArrays()
   ).flat();
@@ -18,8 +18,8 @@ test.each([[["ab\0", "c"]], [["ab", "c\0\0"]], [["ab", "\0", ""]], [["ab\0c", "d
 
 test("UTF-16 with no byte-order mark is not taken for text with NULs", async () => {
   const wide = () => Buffer.from("some words\nand more", "utf16le");
-  await expect(linesOf(wide())).rejects.toThrow("UTF-16LE");
-  await expect(linesOf(wide().swap16())).rejects.toThrow("UTF-16BE");
+  expect(await linesOf(wide())).toEqual(["some words", "and more"]);
+  expect(await linesOf(wide().swap16())).toEqual(["some words", "and more"]);
 });
 
 test.each(["\n", "\r\n", "\r"])("lines that end with %j are whole across the scanner's buffers", async (end) => {

@@ -59,11 +59,30 @@ function title({ answer, files, sql, ...rest }, index) {
   return `${index}: ${JSON.stringify(input).slice(0, 70)} ${JSON.stringify([rest.paths, rest.schema, rest.options])}`;
 }
 
+/** The reads, by their positions, in which detection gives what Spark does not. With `detect` off they must match. */
+const DETECTED = {
+  csv_files: {
+    28: "a space before a whole number is ignored",
+    31: "1,00 beside 1.005 is ambiguous, where Spark reads 100",
+    32: "a space before a boolean is ignored",
+    33: "20200102 is a date",
+    68: "a byte that is not UTF-8 is read as Windows-1252",
+  },
+  json_files: {
+    24: "records that span lines are read",
+    69: "a byte that is not UTF-8 is read as Windows-1252",
+  },
+};
+
 describe.each(["file_listing", "csv_files", "json_files", "parquet_files"])("%s", (topic) => {
   const { reads, writes = [] } = recorded(topic);
   for (const [index, step] of reads.entries())
-    test(`read ${title(step, index)}`, async () =>
-      expect(comparable(await read(step))).toEqual(comparable(step.answer)));
+    test(`read ${title(step, index)}`, async () => {
+      const difference = DETECTED[topic]?.[index];
+      if (difference) expect(comparable(await read(step)), difference).not.toEqual(comparable(step.answer));
+      const options = difference ? { ...step.options, detect: false } : step.options;
+      expect(comparable(await read({ ...step, options }))).toEqual(comparable(step.answer));
+    });
   for (const [index, step] of writes.entries())
     test(`write ${title(step, index)}`, async () => expect(await write(step)).toEqual(step.answer));
 });

@@ -33,16 +33,24 @@ export function listFiles({ paths, options }: Pick<FileRead, "paths" | "options"
     const roots = new Set<string>();
     for (const given of paths) for (const root of await rootsOf(localPath(given))) roots.add(root);
     const found = (await Promise.all([...roots].map((root) => filesAt(root, walk, [])))).flat();
-    if (recursive) return found;
-    const folders = new Set(found.map((file) => path.dirname(file.path)));
-    const tops = new Set([...roots, ...found.flatMap((file) => (roots.has(file.path) ? path.dirname(file.path) : []))]);
-    const partitions = findPartitions(folders, basePath === undefined ? tops : checkedBase(basePath, roots));
-    return found.flatMap((file) => {
-      const folder = path.dirname(file.path);
-      const partition = partitions.get(folder);
-      if (partition) return { ...file, partition };
-      return partitions.size === 0 && tops.has(folder) ? file : [];
-    });
+    return recursive ? found : placeInPartitions(found, roots, basePath && localPath(basePath));
+  });
+}
+
+/** Gives files the partitions of their folders, and leaves out those beside partitions. `base` is `basePath`, resolved. */
+export function placeInPartitions<F extends ListedFile>(
+  found: readonly F[],
+  roots: ReadonlySet<string>,
+  base: string | undefined,
+): F[] {
+  const folders = new Set(found.map((file) => path.dirname(file.path)));
+  const tops = new Set([...roots, ...found.flatMap((file) => (roots.has(file.path) ? path.dirname(file.path) : []))]);
+  const partitions = findPartitions(folders, base === undefined ? tops : checkedBase(base, roots));
+  return found.flatMap((file) => {
+    const folder = path.dirname(file.path);
+    const partition = partitions.get(folder);
+    if (partition) return { ...file, partition };
+    return partitions.size === 0 && tops.has(folder) ? file : [];
   });
 }
 
@@ -84,8 +92,7 @@ async function filesAt(place: string, walk: Walk, above: readonly string[]): Pro
   return (await Promise.all(names.sort().map((name) => filesAt(path.join(place, name), walk, inside)))).flat();
 }
 
-function checkedBase(basePath: string, roots: ReadonlySet<string>): Set<string> {
-  const base = localPath(basePath);
+function checkedBase(base: string, roots: ReadonlySet<string>): Set<string> {
   const outside = [...roots].find((root) => !path.join(root, path.sep).startsWith(path.join(base, path.sep)));
   if (outside === undefined) return new Set([base]);
   throw new MillraceError(

@@ -1,9 +1,8 @@
-import { pathToFileURL } from "node:url";
 import type { FileRange, SqlTools } from "../../../contracts/file-format.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { type Field, T, typeSql } from "../../../plan/data-type.js";
-import { FILE_NAME_COLUMN } from "../../../plan/resolved-relation.js";
 import { sameName } from "../../../plan/settings.js";
+import { fileFacts } from "./file-facts.js";
 
 /**
  * For each of the columns that the files' paths give, SQL for its value in a file. That is a function of the SQL
@@ -17,13 +16,8 @@ export async function partitionValues<C extends Field>(
   const values = new Map<C, (position: string) => string>();
   const isPartitioned = files.some(({ partition }) => partition);
   for (const column of columns) {
-    if (column.name === FILE_NAME_COLUMN.name) {
-      const names = tools.literal(
-        files.map(({ path }) => pathToFileURL(path).href),
-        T.array(T.string),
-      );
-      values.set(column, (position) => `list_extract(${names}, CAST(${position} AS BIGINT) + 1)`);
-    }
+    const ofFile = await fileFacts(column, files, tools);
+    if (ofFile) values.set(column, ofFile);
     if (!isPartitioned) continue;
     const pairs = files.map(({ partition }) =>
       partition?.find(([name]) => sameName(name, column.name, tools.settings)),

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, realpathSync, renameSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ifGone, syncAll, syncPath } from "../../../contracts/disk.js";
+import { foldersAbove, ifGone, syncAll, syncPath } from "../../../contracts/disk.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { isOrphan, ownedName } from "../scratch.js";
 
@@ -56,14 +56,6 @@ export class PendingWrite {
   discard(): Promise<void> {
     return undo(this.#root, this.#work);
   }
-}
-
-/** Every folder on the way to the relative paths, from "." down. */
-export function foldersAbove(names: readonly string[]): Set<string> {
-  const folders = new Set<string>();
-  for (const name of names)
-    for (let folder = path.dirname(name); !folders.has(folder); folder = path.dirname(folder)) folders.add(folder);
-  return folders;
 }
 
 function rename(root: string, [from, to]: Move): void {

@@ -5,22 +5,37 @@ import {
   type SqlTools,
   wrapScan,
 } from "../../../contracts/file-format.js";
-import { Findings } from "../../../contracts/scan-findings.js";
+import { option, readOptions } from "../../../contracts/options.js";
+import { BAD_RECORDS_OPTIONS, Findings } from "../../../contracts/scan-findings.js";
 import { field, T } from "../../../plan/data-type.js";
+import { BadRecordsFolder } from "./bad-records-folder.js";
 import { partitionValues } from "./partition-values.js";
 
 /** What a format is asked for when only the number of its rows matters. */
 const ANY_COLUMN = field("millrace_unused_column", T.string);
 
+const MODE = option.text("What a malformed record does, in the formats that have records.", undefined);
+
+/** A format's scan, which reports what it finds. */
 export async function scanFiles(
   format: FileFormat,
   request: Omit<ScanRequest, "numbered" | "findings">,
   streaming: boolean,
   tools: SqlTools,
 ): Promise<FileScan> {
-  const findings = new Findings(streaming ? "all" : "unreadable");
-  const reported = (scan: FileScan): FileScan => {
+  const { badRecordsPath, ignoreCorruptFiles, mode } = readOptions(
+    { ...BAD_RECORDS_OPTIONS, mode: MODE },
+    request.options,
+  );
+  const tolerates = ignoreCorruptFiles ?? (streaming || mode?.toUpperCase() !== "FAILFAST");
+  const findings = new Findings(tolerates ? (streaming ? "all" : "unreadable") : "none");
+  const folder = badRecordsPath === undefined ? undefined : new BadRecordsFolder(badRecordsPath, request, findings);
+  const reported = async (scan: FileScan): Promise<FileScan> => {
+    if (ignoreCorruptFiles === undefined && !folder) findings.checkSomeLeft(request.files.length);
     findings.report(tools.log);
+    await folder?.describeSetAside(tools);
+    // A stream publishes them with its batch.
+    if (!streaming) await folder?.publish();
     return { ...scan, findings, recover: (error) => scan.recover(error).then((next) => next && reported(next)) };
   };
   return reported(await scanWithPaths(format, { ...request, findings }, streaming, tools));

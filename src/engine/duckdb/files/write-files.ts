@@ -3,17 +3,17 @@ import fs from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { loadConnector } from "../../../contracts/connectors.js";
-import { ifGone, onDisk, syncAll } from "../../../contracts/disk.js";
+import { foldersAbove, ifGone, onDisk, syncAll } from "../../../contracts/disk.js";
 import { localPath } from "../../../contracts/local-path.js";
 import { checkOptions, readOptions } from "../../../contracts/options.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
 import type { SaveMode, WriteFiles } from "../../../plan/command.js";
 import { withPartitionNumber } from "../../../plan/placement.js";
 import type { ResolvedRelation } from "../../../plan/resolved-relation.js";
-import type { Execution } from "../execution.js";
+import type { Execution, LeafRows } from "../execution.js";
 import { type Part, PartWriter } from "./part-writer.js";
 import { prunedScans } from "./pruning.js";
-import { foldersAbove, isWorkFolder, PendingWrite, removeAbandonedWork } from "./publishing.js";
+import { isWorkFolder, PendingWrite, removeAbandonedWork } from "./publishing.js";
 import { WRITING_OPTIONS } from "./write-options.js";
 
 const SUCCESS = "_SUCCESS";
@@ -42,6 +42,7 @@ export async function writeFiles(
     execution,
   );
   const query = execution.compiler.query(numbered ?? plan);
+  const target = localPath(command.path);
   const stage: Stage = async (staging) => {
     await fs.mkdir(staging, { recursive: true });
     const scans = await prunedScans(plan, execution);
@@ -50,9 +51,9 @@ export async function writeFiles(
       (index) => path.join(staging, `.${index}`),
       (sql, statement) => execution.run(sql, statement, scans),
     );
+    if (mode === "overwrite") checkNothingUnread(target, scans);
     return nameParts(parts, staging, writer.file.extension);
   };
-  const target = localPath(command.path);
   const dynamic = mode === "overwrite" && partitionBy.length > 0 && partitionOverwriteMode === "dynamic";
   await onDisk(`write ${target}`, () => save(target, dynamic ? "replacePartitions" : mode, stage));
 }
@@ -110,6 +111,18 @@ async function replaceFile(target: string, stage: Stage): Promise<void> {
   } finally {
     await pending.discard();
   }
+}
+
+/** A query may overwrite the folder that it reads, which must not delete a file whose rows it went without. */
+function checkNothingUnread(target: string, scans: ReadonlyMap<unknown, LeafRows>): void {
+  const unread = [...scans.values()]
+    .flatMap(({ findings }) => findings?.setAside ?? [])
+    .find((file) => path.join(file.path, path.sep).startsWith(path.join(target, path.sep)));
+  if (unread)
+    throw new MillraceError(
+      "UNSAFE_OVERWRITE",
+      `Overwriting ${target} would delete a file that was not read. ${unread.reason}`,
+    );
 }
 
 /** An overwrite empties its folder, which a slip such as `save(".")` must not do to a project or a home. */
