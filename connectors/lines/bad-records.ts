@@ -72,7 +72,7 @@ export class BadRecords {
     if (!keepsAll) return;
     const target = tools.scratchPath();
     await tools.query(`COPY (${all}) TO ${tools.text(target)} (FORMAT json)`, []);
-    findings.badRecordFiles.push(target);
+    findings.badRecordFiles.push({ source: path, path: target });
   }
 }
 

@@ -34,6 +34,12 @@ export interface SetAsideFile {
   readonly reason: string;
 }
 
+/** A working file of JSON lines, each with the path, line, record and reason of one bad record of `source`. */
+export interface BadRecordFile {
+  readonly source: string;
+  readonly path: string;
+}
+
 /** Which faults cost only their file: none, those that make it unreadable, or also those that an option would mend. */
 export type Tolerance = "none" | "unreadable" | "all";
 
@@ -50,12 +56,12 @@ const MOST_LINES_LOGGED = 20;
 export async function badRecordFile(
   { path, line, record, reason }: Omit<BadRecord, "record"> & { readonly record: string | null },
   scratch: { scratchPath(): string },
-): Promise<string> {
+): Promise<BadRecordFile> {
   const target = scratch.scratchPath();
   await onDisk("write a working file", () =>
     fs.writeFile(target, `${JSON.stringify({ path, line, record, reason })}\n`),
   );
-  return target;
+  return { source: path, path: target };
 }
 
 /** Tells which of some texts are new. To stay small it starts afresh now and then, so one may count as new twice. */
@@ -77,14 +83,17 @@ export class Findings {
   readonly setAside: SetAsideFile[] = [];
   /** The first few bad records, cut short if they are long. */
   readonly sample: BadRecord[] = [];
-  /** If the read has a `badRecordsPath`, working files that hold all the bad records, as JSON lines. */
-  readonly badRecordFiles: string[] = [];
+  /** If the read has a `badRecordsPath`, all the bad records. */
+  readonly badRecordFiles: BadRecordFile[] = [];
   readonly #tolerance: Tolerance;
+  readonly #isNews: (path: string, phrase: string) => boolean;
   readonly #detected = new Map<string, Set<string>>();
   readonly #warnings: string[] = [];
   #firstFault: MillraceError | undefined;
 
-  constructor(tolerance: Tolerance) {
+  /** `isNews` leaves out the detections that an earlier scan has told of. */
+  constructor(tolerance: Tolerance, isNews: (path: string, phrase: string) => boolean = () => true) {
+    this.#isNews = isNews;
     this.#tolerance = tolerance;
   }
 
@@ -93,7 +102,8 @@ export class Findings {
   }
 
   detect(path: string, phrase: string): void {
-    this.#detected.set(path, (this.#detected.get(path) ?? new Set<string>()).add(phrase));
+    if (this.#isNews(path, phrase))
+      this.#detected.set(path, (this.#detected.get(path) ?? new Set<string>()).add(phrase));
   }
 
   warn(message: string): void {

@@ -46,7 +46,7 @@ export class BadRecordsFolder {
       for (const name of await fs.readdir(folder))
         if (name.startsWith(HIDDEN_PREFIX) && isOrphan(name.slice(HIDDEN_PREFIX.length)))
           await fs.rm(path.join(folder, name), { force: true });
-      for (const working of fresh) {
+      for (const { path: working } of fresh) {
         const hidden = path.join(folder, HIDDEN_PREFIX + ownedName());
         await fs.copyFile(working, hidden);
         await syncPath(hidden);
