@@ -1,4 +1,4 @@
-import type { SqlTools } from "../../src/contracts/file-format.js";
+import { looseName, type SqlTools } from "../../src/contracts/file-format.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import type { Field } from "../../src/plan/data-type.js";
 import type { Settings } from "../../src/plan/settings.js";
@@ -38,7 +38,7 @@ export function positionsIn(
   settings: Settings,
 ): number[] {
   const exact = (name: string): string => (settings.caseSensitive ? name : name.toLowerCase()).trim().normalize();
-  const loose = (name: string): string => exact(name).replace(/[\s_-]+/g, "");
+  const loose = (name: string): string => looseName(name, settings);
   const positions = names.map(() => -1);
   for (const fold of [exact, loose]) {
     const keys = header.map((name) => (name ? fold(name) : undefined));

@@ -99,13 +99,15 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
 }
 
 /** Control characters that neither lay text out, colour it, pad it, nor serve as separators. */
-const STRAY_CONTROL = /[^\0-\cC\t-\r\x1b-\xff]/g;
+function isStrayControl(byte: number): boolean {
+  return (byte > 3 && byte < 9) || (byte > 13 && byte < 27);
+}
 
 function isBinary(bytes: Buffer, latin1: string): boolean {
   const hasNul = bytes.includes(0);
   if (!hasNul && isUtf8(bytes)) return false;
   if (hasNul && (/^\0*$/.test(latin1) || latin1.startsWith("ustar", 257))) return true;
-  return (latin1.match(STRAY_CONTROL)?.length ?? 0) > Math.max(1, bytes.length / 50);
+  return bytes.filter(isStrayControl).length > Math.max(1, bytes.length / 50);
 }
 
 /** Whether the bulk reader may take the file where it lies, as far as its head shows. */

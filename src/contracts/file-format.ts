@@ -109,7 +109,7 @@ export interface FileFormat {
   readonly fixedSchema?: readonly Field[];
   /** Refuses a schema that the format cannot read. */
   checkSchema(schema: readonly Field[], options: RawOptions): void;
-  /** Refuses a file that cannot be read at all, without reading its records. A stream then goes on without it. */
+  /** Refuses a file that cannot be read at all, without reading its records. */
   checkFile(file: FileRange, options: RawOptions): Promise<void>;
   inferSchema(files: readonly FileRange[], options: RawOptions, tools: SqlTools): Promise<readonly Field[]>;
   scan(request: ScanRequest, tools: SqlTools): Promise<FileScan>;
@@ -117,6 +117,11 @@ export interface FileFormat {
   writer(schema: readonly Field[], options: RawOptions, tools: SqlTools): FileWriter;
   /** Whether a value of this type is written, under any options, just as its cast to STRING would be. */
   writesAsCast?(type: DataType): boolean;
+}
+
+/** The same for names that differ only in spacing and, unless that matters, in letter case: `Owner ID` and `owner_id`. */
+export function looseName(name: string, { caseSensitive }: Settings): string {
+  return (caseSensitive ? name : name.toLowerCase()).normalize().replace(/[\s_-]+/g, "");
 }
 
 /** Refuses the calendar interval, the one type that no file can hold. */
