@@ -3,6 +3,7 @@ import { T } from "../plan/data-type.js";
 import { call, type ExpressionOf } from "../plan/expression.js";
 import { type Resolved, reference } from "../plan/resolved-expression.js";
 import type { Context, Correlation, Names, ScopeColumn } from "./context.js";
+import { fileMetadata } from "./file-names.js";
 import { findColumn, fullName, type Match, unresolvedColumn } from "./names.js";
 
 /** Functions that SQL may name without parentheses, unless a column has the name. */
@@ -20,6 +21,8 @@ export function bareFunction({ path, of }: ExpressionOf<"column">): string | und
 export async function resolveColumn(column: ExpressionOf<"column">, names: Names, context: Context): Promise<Resolved> {
   const found = lookUpColumn(column, names, context);
   if (found) return found;
+  const metadata = fileMetadata(column, names, context);
+  if (metadata) return metadata.fields.reduce((parent, name) => fieldOf(parent, name, context), metadata.whole);
   const name = bareFunction(column);
   if (!name) throw unresolvedColumn(column, names, context);
   const resolved = await context.expression(call(name), names);

@@ -3,6 +3,7 @@ import fs from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadConnector } from "../contracts/connectors.js";
 import { openLineAt, wasMovedIntoPlace } from "../contracts/disk.js";
+import { looseName } from "../contracts/file-format.js";
 import type { InputLeaf } from "../engine/duckdb/compile/plan-compiler.js";
 import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
 import { type ListedFile, listFiles } from "../engine/duckdb/files/listing.js";
@@ -10,7 +11,6 @@ import { MillraceError, messageOf } from "../errors/millrace-error.js";
 import { T } from "../plan/data-type.js";
 import type { Attribute } from "../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../plan/resolved-relation.js";
-import { sameName } from "../plan/settings.js";
 
 type FilesLeaf = ResolvedRelationOf<"files">;
 
@@ -23,6 +23,8 @@ interface Listing {
 interface Loaded {
   readonly version: string;
   readonly malformedRows: number;
+  /** Those that could be read. */
+  readonly files: readonly string[];
   /** For each read, the columns of its schema that its files have. */
   readonly names: readonly (readonly string[])[];
 }
@@ -114,19 +116,26 @@ export class StaticTable {
         scans,
       );
       const malformedRows = [...scans.values()].reduce((total, scan) => total + (scan.malformedRows ?? 0), 0);
-      const loaded = { version, malformedRows, names };
+      const setAside = [...scans.values()].flatMap(({ findings }) => findings?.setAside.map(({ path }) => path) ?? []);
+      const loaded = {
+        version,
+        malformedRows,
+        names,
+        files: [...files.values()]
+          .flat()
+          .map(({ path }) => path)
+          .filter((path) => !setAside.includes(path)),
+      };
       if (this.#loaded) {
         // A file that was written to while it was read is taken up again by the next batch.
         const after = await this.#list();
         if (after.version !== version && (await mayBeUnfinished(after))) return;
+        const lost = setAside.find((path) => this.#loaded?.files.includes(path));
+        if (lost) throw new MillraceError("STATIC_TABLE_BROKEN", `The new version of ${lost} cannot be read.`);
         checkNotBroken(this.#loaded, loaded, Number(rows), await endsInsideLine([...files.values()].flat()));
         if (rows === 0n) runtime.log.warn(`Reloaded ${this.description}, which now gives no rows.`);
         else runtime.log.info(`Reloaded ${this.description}.`);
       }
-      if (malformedRows > 0)
-        runtime.log.warn(
-          `${this.description} has ${malformedRows} malformed ${malformedRows === 1 ? "record" : "records"}.`,
-        );
       await connection.run(`DROP TABLE IF EXISTS ${this.name}; ALTER TABLE ${draft} RENAME TO ${this.name}`);
       this.#loaded = loaded;
       this.#rejected = undefined;
@@ -144,7 +153,9 @@ export class StaticTable {
     const found = await format
       .inferSchema(files.slice(0, 1), { ...read.options, inferSchema: "false" }, tools)
       .catch(() => []);
-    const named = read.schema.filter(({ name }) => found.some((column) => sameName(column.name, name, tools.settings)));
+    const named = read.schema.filter(({ name }) =>
+      found.some((column) => looseName(column.name, tools.settings) === looseName(name, tools.settings)),
+    );
     return (named.length > 0 ? named : read.schema.slice(0, found.length)).map(({ name }) => name);
   }
 }
