@@ -1,5 +1,5 @@
-// LevelDB skips a damaged stretch in the middle of its log, and a flipped bit in a table can hide a key. A value's own
-// checksum shows neither, so each write also stores a digest of all that the database then holds.
+// LevelDB skips a damaged stretch in the middle of its log, and takes a manifest that is cut short as it is. A value's
+// own checksum shows neither, so each write also stores a digest of all that the database then holds.
 import { seal } from "./checksum.js";
 
 export const DIGEST_KEY = "digest";

@@ -10,6 +10,7 @@ import { seal, unseal } from "./checksum.js";
 import { DIGEST_KEY, Digest } from "./digest.js";
 import { createMarker, damagedMarker, type Mark, MarkerWriter, NO_MARK, readMarker } from "./marker.js";
 import { FORMAT_VERSION, type Metadata, readMetadata, writeMetadata } from "./metadata.js";
+import { damagedTable } from "./tables.js";
 
 /** In Node, `level` is LevelDB itself, which can also compact. */
 type Database = Level<string, Buffer> & { compactRange(start: string, end: string): Promise<void> };
@@ -18,6 +19,9 @@ type Database = Level<string, Buffer> & { compactRange(start: string, end: strin
 const LAST = "\u{10FFFF}";
 /** Deleted values keep their disk space until a compaction, so there is one after at least this much is written. */
 const LEAST_BYTES_BETWEEN_COMPACTIONS = 32 * 2 ** 20;
+
+/** LevelDB calls these faults of the disk: a missing file, a table that is cut short, and a CURRENT that names no file. */
+const SIGNS_OF_DAMAGE = /does not exist|no such file|\.ldb: Invalid argument|^IO error: .*[\\/]log[\\/][^:]*$/i;
 
 /** LevelDB's lock holds only between processes, and a failed second open in the same one would release it. */
 const openLocations = new Set<string>();
@@ -34,7 +38,7 @@ function translate(location: string, action: string, error: unknown): MillraceEr
   if (error instanceof MillraceError) return error;
   const root = ((error as Error).cause ?? error) as { readonly code?: string };
   if (root.code === "LEVEL_LOCKED") return locked(location);
-  if (root.code === "LEVEL_CORRUPTION" || /does not exist|No such file/.test(messageOf(root)))
+  if (root.code === "LEVEL_CORRUPTION" || SIGNS_OF_DAMAGE.test(messageOf(root)))
     return damagedCheckpoint(location, "its log cannot be read", error);
   return diskFault(`${action} the checkpoint at ${location}`, root);
 }
@@ -100,6 +104,8 @@ export class LevelCheckpoint implements Checkpoint {
       const isNew = (await readMetadata(location)) === undefined;
       if (isNew && earlier && (earlier.writes > 0 || earlier.batchId >= 0))
         throw damagedCheckpoint(location, "metadata.json is missing");
+      const table = await damagedTable(path.join(location, "log"));
+      if (table) throw damagedCheckpoint(location, `log/${table} fails its checksum`);
       const options = { createIfMissing: isNew, valueEncoding: "buffer", compression: false, cacheSize: 2 ** 20 };
       database = new Level<string, Buffer>(path.join(location, "log"), options) as Database;
       await database.open();
@@ -165,12 +171,8 @@ export class LevelCheckpoint implements Checkpoint {
   /** Reads everything, so that damage is found before any of it is acted on. */
   async #verify(mark: Mark): Promise<void> {
     let stored: Buffer | undefined;
-    let previous: Buffer = Buffer.alloc(0);
-    for await (const [bytes, sealed] of this.#database.iterator<Buffer, Buffer>({ keyEncoding: "buffer" })) {
-      const key = bytes.toString();
+    for await (const [key, sealed] of this.#database.iterator()) {
       this.#content(key, sealed);
-      if (previous.compare(bytes) >= 0) throw damagedCheckpoint(this.location, "its keys are out of order");
-      previous = bytes;
       if (key === DIGEST_KEY) stored = sealed;
       else this.#digest.note(key, sealed);
     }

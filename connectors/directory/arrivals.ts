@@ -126,7 +126,10 @@ export class Arrivals {
   async settled(): Promise<void> {
     const deadline = Date.now() + this.#options.maxWaitMs;
     for (const name of [...this.#unsettled.keys()]) {
-      while ((this.#unsettled.get(name)?.since ?? Number.POSITIVE_INFINITY) <= deadline) await sleep(CATCH_UP_POLL_MS);
+      while ((this.#unsettled.get(name)?.since ?? Number.POSITIVE_INFINITY) <= deadline) {
+        await sleep(CATCH_UP_POLL_MS);
+        if (Date.now() > deadline) this.look(name);
+      }
     }
   }
 

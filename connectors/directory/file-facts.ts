@@ -1,7 +1,7 @@
 import { type Stats, statSync } from "node:fs";
 import fs from "node:fs/promises";
 import { crc32 } from "node:zlib";
-import { ifGone, readRange } from "../../src/contracts/disk.js";
+import { ifGone } from "../../src/contracts/disk.js";
 
 /** What the file system says about a file. While none of it changes, the content is taken to be the same. */
 export interface Stamp {
@@ -69,23 +69,4 @@ export async function edgesOf(path: string, size: number): Promise<number | unde
   if (size <= 2 * EDGE_BYTES) return undefined;
   const head = await checksumOf(path, 0, EDGE_BYTES);
   return head < 0 ? head : checksumOf(path, size - EDGE_BYTES, size, head);
-}
-
-const SHOWN_BYTES = 200;
-
-/** The text from `start` to the end of its line, cut short if it is long, and where the next line starts. */
-export async function restOfLine(
-  path: string,
-  start: number,
-  end: number,
-): Promise<{ readonly text: string; readonly next: number }> {
-  let text: string | undefined;
-  for (let position = start; position < end; position += READ_BYTES) {
-    // One byte more, in case a CRLF lies across the edge.
-    const bytes = await readRange(path, position, Math.min(end, position + READ_BYTES + 1));
-    const found = /\r\n?|\n/.exec(bytes.toString("latin1"));
-    text ??= bytes.toString("utf8", 0, Math.min(SHOWN_BYTES, found?.index ?? bytes.length));
-    if (found && found.index < READ_BYTES) return { text, next: position + found.index + found[0].length };
-  }
-  return { text: text ?? "", next: end };
 }

@@ -1,9 +1,8 @@
-import { openLineAt } from "../../src/contracts/disk.js";
 import type { Logger } from "../../src/contracts/logger.js";
 import { hasGzipName } from "../lines/gzip.js";
-import { checksumOf, edgesOf, restOfLine, type Stamp, sameFile, sameStamp, stampOf } from "./file-facts.js";
+import { checksumOf, edgesOf, type Stamp, sameFile, sameStamp, stampOf } from "./file-facts.js";
 import { type DirectoryOptions, openRecordWaitMs } from "./options.js";
-import { type Framing, recordEndsIn } from "./record-ends.js";
+import { type Framing, lineOpenAt, recordEndsIn } from "./record-ends.js";
 import type { SeenFile, SeenFiles, Sighting } from "./seen-files.js";
 import type { WatchedFolder } from "./watched-folder.js";
 
@@ -73,7 +72,7 @@ export class Pieces {
         `${path} was replaced by a file that starts with the same ${from} bytes, so only the rest is new input.`,
       );
     const piece = { name, file, start: from, renamed: oldName && true, beyond: stamp.size - size || undefined };
-    return framing && !framing.lineSep && from > 0 && from < size ? this.#afterOpenLine(path, piece) : piece;
+    return framing && from > 0 && from < size ? this.#afterOpenLine(path, piece, framing) : piece;
   }
 
   /** Whether the piece's bytes are still in its file, and whether they end it. */
@@ -121,16 +120,16 @@ export class Pieces {
   }
 
   /** Skips the rest of a last line that was read before it had its end. */
-  async #afterOpenLine(path: string, piece: Piece): Promise<Piece> {
-    const firstHalf = openLineAt(path, piece.start);
-    if (firstHalf === undefined) return piece;
-    const { text, next } = await restOfLine(path, piece.start, piece.file.size);
+  async #afterOpenLine(path: string, piece: Piece, framing: Framing): Promise<Piece> {
+    const line = await lineOpenAt(path, piece.start, piece.file.size, framing);
+    if (!line) return piece;
+    const [firstHalf, text] = line.halves;
     if (text !== "") {
       const halves = `${JSON.stringify(firstHalf)} was read as its last record, and has now grown by ${JSON.stringify(text)}`;
       this.#log.warn(
         `In ${path}, ${halves}, which is left out. Write files under a hidden name and rename them, or set tail.`,
       );
     }
-    return { ...piece, start: next, torn: text !== "" };
+    return { ...piece, start: line.next, torn: text !== "" };
   }
 }

@@ -55,6 +55,8 @@ export interface RecordEnds {
 }
 
 const READ_BYTES = 2 ** 20;
+/** Shows the rest of a line end that starts in one stretch and ends in the next. */
+const OVERLAP_BYTES = 64;
 
 /** How many bytes a character's code unit has, and how to get a string of them. */
 interface Units {
@@ -77,12 +79,11 @@ async function unitsOf(file: string, encoding: string): Promise<Units> {
 export async function recordEndsIn(file: string, start: number, end: number, framing: Framing): Promise<RecordEnds> {
   const { width, decode } = await unitsOf(file, framing.encoding);
   const { lineSep, quoting } = framing;
-  const ending = width === 1 && lineSep ? Buffer.from(lineSep).toString("latin1") : lineSep;
+  const ending = inUnits(lineSep, width);
   const quotes = quoting && new Quotes(quoting);
   let [lines, records] = [start, start];
   for (let position = start; position < end; position += READ_BYTES) {
-    // The overlap shows the rest of a line end that starts in this stretch.
-    const text = decode(await readRange(file, position, Math.min(end, position + READ_BYTES + 64)));
+    const text = decode(await readRange(file, position, Math.min(end, position + READ_BYTES + OVERLAP_BYTES)));
     for (let index = 0; index < Math.min(text.length, READ_BYTES / width); index++) {
       quotes?.take(text[index]);
       const length = lineEndAt(text, index, ending);
@@ -92,6 +93,49 @@ export async function recordEndsIn(file: string, start: number, end: number, fra
     }
   }
   return { lines, records };
+}
+
+/** A last line that was read before it had its end. */
+export interface OpenLine {
+  /** What was read of it, and what was added. Each is cut short if it is long. */
+  readonly halves: readonly [read: string, added: string];
+  /** Where the next line starts. */
+  readonly next: number;
+}
+
+const SHOWN_BYTES = 200;
+
+/** The line that was still open at `start`, when the file ended there. Now it ends at `end`. */
+export async function lineOpenAt(
+  file: string,
+  start: number,
+  end: number,
+  { encoding, lineSep }: Framing,
+): Promise<OpenLine | undefined> {
+  const { width, decode } = await unitsOf(file, encoding);
+  const ending = inUnits(lineSep, width);
+  const shown = (text: string): string =>
+    (width === 1 ? Buffer.from(text, "latin1").toString() : text).replace(/^\uFEFF/, "");
+  const before = decode(await readRange(file, Math.max(0, start - SHOWN_BYTES), start));
+  const read = shown(before.split(ending ?? /[\r\n]/).at(-1) ?? "");
+  if (read === "") {
+    const splitsCrLf = !ending && before.endsWith("\r") && decode(await readRange(file, start, start + width)) === "\n";
+    return splitsCrLf ? { halves: ["", ""], next: start + width } : undefined;
+  }
+  let added: string | undefined;
+  for (let position = start; position < end; position += READ_BYTES) {
+    const text = decode(await readRange(file, position, Math.min(end, position + READ_BYTES + OVERLAP_BYTES)));
+    const found = ending ?? /\r\n?|\n/.exec(text)?.[0];
+    const index = found === undefined ? -1 : text.indexOf(found);
+    added ??= shown(text.slice(0, Math.min(SHOWN_BYTES, index < 0 ? text.length : index)));
+    if (found && index >= 0 && index * width < READ_BYTES)
+      return { halves: [read, added], next: position + (index + found.length) * width };
+  }
+  return { halves: [read, added ?? ""], next: end };
+}
+
+function inUnits(text: string | undefined, width: number): string | undefined {
+  return width === 1 && text ? Buffer.from(text).toString("latin1") : text;
 }
 
 /** A CR at the very end does not count, since its LF may be yet to come. */

@@ -11,6 +11,8 @@ export type Token = FieldToken | { readonly kind: "text"; readonly text: string 
 
 export type Purpose = "format" | "parse";
 
+const LONGEST_PATTERN = 1000;
+
 /** How many times each letter may be repeated. */
 const COUNTS: Readonly<Record<string, readonly number[]>> = {
   ...counts("aF", [1]),
@@ -57,6 +59,11 @@ function checkLetters(pattern: string, purpose: Purpose): void {
 
 /** Every optional section that is opened is closed. */
 export function tokenize(pattern: string, purpose: Purpose): Token[] {
+  if (pattern.length > LONGEST_PATTERN)
+    throw new MillraceError(
+      "INVALID_DATETIME_PATTERN.LENGTH",
+      `A date and time pattern has at most ${LONGEST_PATTERN} characters, but '${pattern.slice(0, 40)}…' has ${pattern.length}.`,
+    );
   checkLetters(pattern, purpose);
   const tokens: Token[] = [];
   let depth = 0;

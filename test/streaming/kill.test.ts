@@ -1,3 +1,0 @@
-import { killTests } from "./kill-cases.js";
-
-killTests(5, 1);
