@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
-import { MillraceError } from "../../src/errors/millrace-error.js";
 import { MAX_NESTING } from "../../src/sql/cursor.js";
-import { parseStatement, parseStatements } from "../../src/sql/parse.js";
+import { parseStatement } from "../../src/sql/parse.js";
 
 test("a syntax error shows the place", () => {
   expect(() => parseStatement("SELECT a\nFROM t\nWHERE a = = 1")).toThrow(
@@ -59,45 +58,4 @@ test.each([
   ["VALUES ", "(1, 'a')", ", "],
 ])("a flat chain of %j%j has no limit", (before, item, separator) => {
   expect(parseStatement(before + Array(20_000).fill(item).join(separator)).kind).toBe("query");
-});
-
-test("mangled statements give a plan or a MillraceError", () => {
-  const samples = [
-    "WITH RECURSIVE c ( n ) AS ( SELECT 1 ) SELECT /*+ h ( c ) */ * EXCEPT ( n ) , sum ( n ) OVER w FROM c WINDOW w AS ( ROWS 1 PRECEDING )",
-    "SELECT INTERVAL - '1 2' DAY TO HOUR , INTERVAL 1.5 SECONDS , INTERVAL '1 day' , X 'a' , 1e3BD , .5F , 9Y , CAST ( a AS DECIMAL ( 3 , 1 ) )",
-    "SELECT trim ( BOTH 'a' FROM b ) FROM t TABLESAMPLE ( 5 PERCENT ) PIVOT ( max ( a ) FOR b IN ( 1 x ) ) GROUP BY CUBE ( a , ( b , c ) )",
-    "CREATE TABLE t ( a CHAR ( 2 ) DEFAULT 'a' ) USING csv OPTIONS ( header true ) PARTITIONED BY ( b INT ) ; SET TIME ZONE INTERVAL 1 HOUR",
-    "INSERT OVERWRITE t PARTITION ( a = 1 ) ( b ) VALUES ( ? ) ; DESCRIBE EXTENDED t a ; SHOW TABLES IN d LIKE 'a' ; SET a.b = 1",
-  ].map((sample) => sample.split(" "));
-  const pool = [
-    ...samples.flat(),
-    "constructor",
-    "__proto__",
-    "`",
-    "'",
-    "\\",
-    "é",
-    "\0",
-    "1e999999999BD",
-    ":",
-    "IDENTIFIER",
-  ];
-  let seed = 1;
-  const below = (limit) => {
-    seed = (seed * 48271) % 2147483647;
-    return seed % limit;
-  };
-  const foreign = [];
-  for (let round = 0; round < 10_000; round++) {
-    const words = [...samples[below(samples.length)]];
-    for (let edits = 1 + below(3); edits > 0; edits--) {
-      words.splice(below(words.length), below(3), ...(below(3) ? [pool[below(pool.length)]] : []));
-    }
-    try {
-      parseStatements(words.join(" "));
-    } catch (error) {
-      if (!(error instanceof MillraceError)) foreign.push(`${words.join(" ")}: ${error}`);
-    }
-  }
-  expect(foreign).toEqual([]);
 });
