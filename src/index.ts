@@ -30,6 +30,8 @@ const connectors: Connectors = {
   fileSource: async () => (await import("../connectors/directory/directory-source.js")).directorySource,
   fileSink: async () => (await import("../connectors/file-sink/file-sink.js")).fileSink,
   openCheckpoint: async (folder) => (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.open(folder),
+  openExistingCheckpoint: async (folder) =>
+    (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.openExisting(folder),
 };
 
 Session.createEngine = (state, remote) =>

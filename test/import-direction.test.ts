@@ -20,7 +20,7 @@ const mayImport = {
   api: ["errors", "plan", "contracts", "sql", "engine"],
   daemon: ["errors", "plan", "contracts", "sql", "engine", "monitor", "api", "index"],
   testing: ["errors", "plan", "contracts", "streaming", "api", "index"],
-  cli: ["errors", "plan", "contracts", "sql", "monitor", "api", "daemon", "index"],
+  cli: ["errors", "plan", "contracts", "sql", "engine", "streaming", "monitor", "api", "daemon", "index"],
   connectors: forConnectors,
   checkpoints: forConnectors,
 };

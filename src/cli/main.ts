@@ -30,6 +30,11 @@ const COMMANDS: Readonly<Record<string, Command>> = {
     summary: "Runs SQL statements. With none, it reads standard input, or opens a shell on a terminal.",
     load: async () => (await import("./sql.js")).sql,
   },
+  checkpoint: {
+    usage: "checkpoint inspect|state|verify PATH [--table NUMBER] [--format table|csv|json]",
+    summary: "Describes a stopped query's checkpoint, prints a table of its state, or checks all of it.",
+    load: async () => (await import("./checkpoint.js")).checkpoint,
+  },
   shell: {
     usage: "shell",
     summary: "Opens Node's REPL with spark and F ready.",

@@ -23,6 +23,8 @@ export interface Checkpoint extends Store {
   /** The query's id, which stays the same from run to run. */
   readonly id: string;
   readonly location: string;
+  /** The format that it had when it was opened. */
+  readonly version: number;
   /** The last batch given to `mark` in an earlier run, or -1. A store that lacks its commit has lost data. */
   readonly marked: number;
   /** Notes, outside the store, that a batch is committed. */

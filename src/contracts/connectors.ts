@@ -17,6 +17,8 @@ export interface Connectors {
   fileSource(): Promise<SourceProvider>;
   fileSink(): Promise<SinkProvider>;
   openCheckpoint(folder: string): Promise<Checkpoint>;
+  /** Refuses a folder that has none. */
+  openExistingCheckpoint(folder: string): Promise<Checkpoint>;
 }
 
 /** `role` names what was looked for, as in "file format". `others` are more valid names to suggest. */

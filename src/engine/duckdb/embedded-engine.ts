@@ -123,7 +123,7 @@ export class EmbeddedEngine implements Engine {
       const query = await this.#analyze(request.query, settings);
       const collect = async (plan: Relation): Promise<Result["rows"]> => (await this.collect(plan)).rows;
       return this.#startQuery(request, query, {
-        runtime: await this.#runtime(settings),
+        runtime: await this.runtime(settings),
         state: this.#state,
         settings,
         watcher: this.#watcher,
@@ -158,7 +158,7 @@ export class EmbeddedEngine implements Engine {
     (await this.#database)?.close();
   }
 
-  async #runtime(settings: Settings): Promise<Runtime> {
+  async runtime(settings: Settings = this.#state.configuration.snapshot()): Promise<Runtime> {
     if (this.#closed)
       throw new MillraceError(
         "SESSION_STOPPED",
@@ -185,7 +185,7 @@ export class EmbeddedEngine implements Engine {
   }
 
   async #execute<R>(settings: Settings, work: (execution: Execution) => Promise<R>): Promise<R> {
-    const runtime = await this.#runtime(settings);
+    const runtime = await this.runtime(settings);
     return runtime.database.withConnection(async (connection) => {
       const execution = new Execution(runtime, connection, settings);
       const done = work(execution).finally(() => execution.cleanUp());
