@@ -30,10 +30,12 @@ interface Outcome {
   readonly stateChanges: readonly Change[];
 }
 
-/** If one fails, the other must still end before the query closes what it is using. */
-async function together<A, B>(first: Promise<A>, second: Promise<B>): Promise<[A, B]> {
-  await Promise.allSettled([first, second]);
-  return [await first, await second];
+/** `Promise.all`, but that if one fails, the others still end before the query closes what they are using. */
+async function allSettledFirst<const P extends readonly Promise<unknown>[]>(
+  promises: P,
+): Promise<{ -readonly [K in keyof P]: Awaited<P[K]> }> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
 }
 
 /** Runs batches one at a time by the four steps of docs/architecture.md: intent, run, commit, publish. */
@@ -121,9 +123,11 @@ export class MicroBatches {
   async #logIntent(onlyLogged: boolean, watch: Stopwatch): Promise<Intent | undefined> {
     const { plan, sources, connection, checkpoint } = this.#parts;
     const time = watch.startedAt;
-    const ranges: unknown[] = [];
-    for (const source of sources)
-      ranges.push((onlyLogged && !source.logsInput ? undefined : await source.plan()) ?? null);
+    // All are asked at the same moment, so that input which arrived together is in one batch.
+    const planned = sources.map(async (source) =>
+      onlyLogged && !source.logsInput ? null : ((await source.plan()) ?? null),
+    );
+    const ranges = await allSettledFirst(planned);
     if (ranges.every((range) => range === null)) {
       await this.#watermarks.passQuietInputs(time, connection);
       if (!this.#watermarks.moved && this.#nextTimer > time) return undefined;
@@ -160,7 +164,7 @@ export class MicroBatches {
     const { plan, sink, state, sides } = this.#parts;
     await stages.run();
     if (plan.showsWholeState) await state.apply();
-    const [prepared, stateChanges] = await together(sink.write(output), state.store(output.id));
+    const [prepared, stateChanges] = await allSettledFirst([sink.write(output), state.store(output.id)]);
     await input.leaveOutSetAside();
     const badRecords = input.badRecordFiles.map(
       ([folder, written]) => [folder, (file: string) => fs.copyFile(written, file)] as const,

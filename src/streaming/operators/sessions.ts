@@ -60,7 +60,7 @@ export class SessionAggregation implements StatefulOperator {
       `SELECT *, true AS touched, ${closed} AS deleted, 0 AS late FROM merged`,
       `SELECT *, false AS touched, true AS deleted, 0 AS late, true AS absorbed ${absorbed}`,
       state.deletingSql(`${closed} AND rowid NOT IN (SELECT stored_row FROM kept)`),
-      "SELECT false AS touched, false AS deleted, count(*) AS late FROM given WHERE is_late",
+      `SELECT false AS touched, false AS deleted, count(*) AS late FROM (SELECT DISTINCT ${this.#keys.join(", ")}, span FROM given WHERE is_late)`,
     ];
     return state.stage(batch, `WITH ${this.#steps(batch).join(", ")} ${changes.join(" UNION ALL BY NAME ")}`);
   }

@@ -1,9 +1,10 @@
 // Reads from a join's condition how long each side's rows must be kept. The rules are Spark's.
-import { type Resolved, reference } from "../../plan/resolved-expression.js";
+import { type Attribute, type Resolved, reference } from "../../plan/resolved-expression.js";
 import { usesAny } from "../../plan/traversal.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
 import type { Expiry } from "../operators/join.js";
-import type { EventTimeColumns } from "./event-times.js";
+import { type EventTimeColumns, eventTimeOf } from "./event-times.js";
+import type { PlannedInput } from "./planning.js";
 
 export type KeyPair = readonly [left: Resolved, right: Resolved];
 
@@ -73,36 +74,36 @@ function add(term: Resolved, sign: number, sum: Sum): boolean {
 }
 
 /** From `other + gap < own`: later rows of the other side are past the watermark, so they need `own` past it plus the gap. */
-function boundOf(condition: Resolved, own: EventTimeColumns, other: EventTimeColumns): Expiry[] {
+function boundOf(condition: Resolved, own: readonly Attribute[], other: EventTimeColumns): Expiry[] {
   if (condition.kind !== "call" || !["<", "<=", ">", ">="].includes(condition.name)) return [];
   const [lesser, greater] = condition.name.startsWith("<") ? condition.args : condition.args.toReversed();
   const sum: Sum = { factors: new Map(), micros: 0 };
   if (!add(lesser, 1, sum) || !add(greater, -1, sum) || sum.factors.size !== 2) return [];
-  const having = (factor: number): number => [...sum.factors].find((entry) => entry[1] === factor)?.[0] ?? -1;
-  const time = own.get(having(-1));
-  if (!time || !other.has(having(1))) return [];
-  return [
-    {
-      time: reference(time.attribute),
-      offsetMs: Math.floor(sum.micros / 1000) - (condition.name.endsWith("=") ? 1 : 0),
-    },
-  ];
+  const time = own.find(({ id }) => sum.factors.get(id) === -1);
+  if (!time || ![...other.keys()].some((id) => sum.factors.get(id) === 1)) return [];
+  return [{ time: reference(time), offsetMs: Math.floor(sum.micros / 1000) - (condition.name.endsWith("=") ? 1 : 0) }];
+}
+
+export interface Bounds {
+  /** Whether the condition says when the side's rows can match no more. */
+  readonly bounded: boolean;
+  /** Spark lets rows go by a range only if their own side has a watermark too. */
+  readonly expiry?: Expiry;
 }
 
 /** For each side, when its rows expire: by a key that is an event time, or else by a range of event times. */
-export function expiries(
+export function boundsOf(
   conditions: readonly Resolved[],
   keys: readonly KeyPair[],
-  times: readonly EventTimeColumns[],
-): (Expiry | undefined)[] {
+  sides: readonly PlannedInput[],
+): Bounds[] {
   const timeKey = (side: number): KeyPair | undefined =>
-    keys.find(({ [side]: key }) => key.kind === "column" && times[side].has(key.id));
+    keys.find(({ [side]: key }) => key.kind === "column" && sides[side].times.has(key.id));
   const pair = timeKey(0) ?? timeKey(1);
-  if (pair) return pair.map((time) => ({ time, offsetMs: 0 }));
-  return [0, 1].map(
-    (side) =>
-      conditions
-        .flatMap((condition) => boundOf(condition, times[side], times[1 - side]))
-        .sort((first, second) => first.offsetMs - second.offsetMs)[0],
-  );
+  if (pair) return pair.map((time) => ({ bounded: true, expiry: { time, offsetMs: 0 } }));
+  return sides.map(({ used, times }, side) => {
+    const found = conditions.flatMap((condition) => boundOf(condition, used, sides[1 - side].times));
+    const usable = found.filter(({ time }) => eventTimeOf(time, times));
+    return { bounded: found.length > 0, expiry: usable.sort((first, second) => first.offsetMs - second.offsetMs)[0] };
+  });
 }

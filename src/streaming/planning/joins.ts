@@ -4,7 +4,7 @@ import { conjunctsOf, usesAny } from "../../plan/traversal.js";
 import { type JoinSide, StreamJoin } from "../operators/join.js";
 import { unique } from "./columns.js";
 import { soleEventTime } from "./event-times.js";
-import { expiries, keyPairs } from "./join-bounds.js";
+import { boundsOf, keyPairs } from "./join-bounds.js";
 import { lagOf, type PlannedInput, type Planning, type Replacement, usedColumns } from "./planning.js";
 import { notOnStreams } from "./stream-rules.js";
 
@@ -28,12 +28,9 @@ export function planStreamJoin(
       "A join of two streams needs an equality between their columns.",
       "Add one to its condition, as in a.key = b.key.",
     );
-  const expiring = expiries(
-    all,
-    keys,
-    inputs.map(({ times }) => times),
-  );
-  if (MUST_EXPIRE[node.type].some((side) => !expiring[side]))
+  const bounds = boundsOf(all, keys, inputs);
+  const expiring = bounds.map(({ expiry }) => expiry);
+  if (MUST_EXPIRE[node.type].some((side) => !bounds[side].bounded))
     throw notOnStreams(`A ${node.type} join of two streams must know when a row can no longer match.`, TIME_CONDITION);
 
   const [left, right] = inputs.map((input, side): JoinSide => {
@@ -51,12 +48,16 @@ export function planStreamJoin(
     };
   });
   const conditions = all.filter((test) => !left.tests.includes(test) && !right.tests.includes(test));
+  const neverAlone =
+    node.type !== "semi" && MUST_EXPIRE[node.type].some((side) => !expiring[side])
+      ? ", and rows with no match are never written"
+      : "";
   const operator = new StreamJoin({ type: node.type, left, right, conditions, columns }, planning);
   const relation = planning.add(operator, inputs, columns, {
     late: [left, right].flatMap(({ time }, side) => (time ? { input: inputs[side], time } : [])),
     growth: expiring.every(Boolean)
       ? undefined
-      : { warning: `The state of the join can only grow. ${TIME_CONDITION}`, fromRows: 0 },
+      : { warning: `The state of the join can only grow${neverAlone}. ${TIME_CONDITION}`, fromRows: 0 },
   });
   const lagMs = lagOf(inputs);
   return {
