@@ -75,7 +75,9 @@ function headerByShape({ sep, records }: Candidate): number {
   const fullest = Math.max(0, ...split.map((record) => (record.fields.length === width ? filled(record).length : 0)));
   const isGap = (index: number): boolean =>
     index > 0 && (filled(records[index - 1]).length === 0 || records[index].line > records[index - 1].line + 1);
-  const isSparse = (record: CsvRecord): boolean => filled(record).length <= fullest / 2;
+  // A header that leaves only an index column unnamed is no title, however narrow the table.
+  const isSparse = (record: CsvRecord): boolean =>
+    filled(record).length <= fullest / 2 && !(record.fields[0] === null && filled(record).length === width - 1);
   const full = records.findIndex((record) => !isSparse(record));
   // Rows such as "Exported by,Ann" fill much of a narrow table, but a gap then parts them from it.
   const afterGap = records.findIndex((record, index) => isGap(index) && filled(record).length === fullest);
@@ -94,17 +96,22 @@ function headerByShape({ sep, records }: Candidate): number {
   );
   const isAlone = above.every((record) => filled(record).length <= 1);
   if (names.every(isNumberLike) || new Set(names).size < names.length) return 0;
+  if (below.length === 0 && !isGap(first)) return 0;
   if (isGap(first) || namesNumbers) return isAllText || isAlone ? first : 0;
   // With other separators, a name above values such as `a;b` is a table of one column.
   return isAllText && isAlone && sep === "," && (width > 2 || /\s/.test(above[0].text.trim())) ? first : 0;
 }
+
+/** In a field, it shows that the record was split at the wrong character. */
+const QUOTE_AFTER_SEPARATOR = /[;\t|]"/;
 
 /** How well a separator makes a table of the records. The default has the benefit of the doubt. */
 function scoreOf({ sep, records, first }: Table, isDefault: boolean, expected: Expectation): number {
   const rows = records.slice(first);
   const width = expected.header ? (rows[0]?.fields.length ?? 0) : usualWidth(rows);
   if (width < 2 || expected.width === 1) return isDefault ? 0.5 : 0;
-  const isRegular = ({ fields, quoting }: CsvRecord): boolean => fields.length === width && quoting === "sound";
+  const isRegular = ({ fields, quoting }: CsvRecord): boolean =>
+    fields.length === width && quoting === "sound" && !fields.some((cell) => cell && QUOTE_AFTER_SEPARATOR.test(cell));
   const share = rows.filter(isRegular).length / rows.length;
   const used = Math.max(...rows.map(({ fields }) => fields.findLastIndex(Boolean) + 1));
   const fits = expected.width === width || expected.width === used;

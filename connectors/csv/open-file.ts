@@ -31,8 +31,7 @@ const WRITTEN_BY_A_QUERY = /^(part-\d{5}|snapshot\.csv)/;
 const MAY_BE_THOUSANDS = /\d\.\d{3}(?!\d)/;
 const QUOTED_DECIMAL_COMMA = /"[-\d. ]*\d,\d+"/;
 const STARTS_EMPTY = /[\r\n][,;\t|]/;
-const TOTALS_ROW =
-  /[\r\n]"?(?:grand |sub)?(?:totals?|sum|summe|gesamt):?"?([,;\t|])(?:[^a-z\r\n]*\1)?(?:\1[^a-z\r\n]*)?[\r\n,;\t|]*$/i;
+const TOTALS_ROW = /[\r\n]"?(?:grand |sub)?(?:totals?|sum|summe|gesamt):?"?[,;\t|][^a-z\r\n]*(?:[\r\n][,;\t|]*)*$/i;
 const TAIL_BYTES = 512;
 
 /** Reads the heads of one scan's files. A first line that it has met before costs no more than that read. */

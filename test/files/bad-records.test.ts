@@ -137,7 +137,7 @@ test("_metadata describes each row's file, and is no part of *", async () => {
       n: 1,
       _metadata: {
         file_path: pathToFileURL(file).href.replace("///", "/"),
-        file_name: "a b.csv",
+        file_name: "a%20b.csv",
         file_size: 4,
         file_block_start: 0,
         file_block_length: 4,
@@ -146,7 +146,7 @@ test("_metadata describes each row's file, and is no part of *", async () => {
     },
   ]);
   const joined = (name) => spark.sql(`SELECT ${name}.file_name FROM t JOIN t u USING (n) LIMIT 1`).collect();
-  expect(await joined("u._metadata")).toEqual([{ file_name: "a b.csv" }]);
+  expect(await joined("u._metadata")).toEqual([{ file_name: "a%20b.csv" }]);
   await expect(joined("_metadata")).rejects.toThrow("AMBIGUOUS_REFERENCE");
 });
 

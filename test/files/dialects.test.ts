@@ -172,6 +172,11 @@ describe("csv-spectrum", () => {
     const expected = [
       JSON.parse(fs.readFileSync(path.join(root, "json", name.replace(/csv$/, "json")), "utf8")),
     ].flat();
+    // The package's own answer has another telephone number than its CSV file.
+    if (name === "location_coordinates.csv") {
+      expect(expected[0]["Contact Phone Number"]).toBe("1234567890");
+      expected[0]["Contact Phone Number"] = "2095257564";
+    }
     // As in Spark, an empty field is null.
     const rows = await spark.read
       .csv(path.join(root, "csvs", name), { header: true })
