@@ -30,8 +30,7 @@ function accepts(port) {
   });
 }
 
-/** A Spark Connect server on loopback that asks for a token. */
-export async function startSparkServer() {
+async function launchServer() {
   const python = execFileSync(path.join(import.meta.dirname, "../oracle/install.sh"), { encoding: "utf8" }).trim();
   const home = execFileSync(python, ["-c", "import pyspark; print(pyspark.__path__[0])"], { encoding: "utf8" }).trim();
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-spark-"));
@@ -39,7 +38,12 @@ export async function startSparkServer() {
   const settings = Object.entries({ ...SETTINGS, "spark.connect.grpc.binding.port": port });
   const args = [
     ...["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "--master", "local[2]"],
-    ...["--driver-memory", "2g", "--driver-java-options", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"],
+    ...[
+      "--driver-memory",
+      "2g",
+      "--driver-java-options",
+      "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC",
+    ],
     ...settings.flatMap(([key, value]) => ["--conf", `${key}=${value}`]),
   ];
   const log = path.join(folder, "server.log");
@@ -55,20 +59,27 @@ export async function startSparkServer() {
     if (child.exitCode !== null) throw new Error(`Spark did not start:\n${fs.readFileSync(log, "utf8")}`);
     await sleep(200);
   }
-  const address = (at = port, more = "") => `sc://127.0.0.1:${at}/;token=${TOKEN}${more}`;
+  const stop = async () => {
+    child.kill("SIGKILL");
+    await exited;
+    fs.rmSync(folder, { recursive: true, force: true });
+  };
+  return { url: `sc://127.0.0.1:${port}/;token=${TOKEN}`, stop };
+}
+
+/** A Spark Connect server on loopback that asks for a token. SPARK_REMOTE names such a one that is running. */
+export async function startSparkServer() {
+  const { url, stop } = process.env.SPARK_REMOTE ? { url: process.env.SPARK_REMOTE, stop() {} } : await launchServer();
+  const port = Number(new URL(url).port);
   return {
     port,
-    address,
+    stop,
+    address: (at = port, more = "") => url.replace(`:${port}`, `:${at}`) + more,
     /** A session that ends with the test. */
-    session(config = {}, remote = address()) {
+    session(config = {}, remote = url) {
       const spark = Session.create({ remote, config });
       onTestFinished(() => spark.stop());
       return spark;
-    },
-    async stop() {
-      child.kill("SIGKILL");
-      await exited;
-      fs.rmSync(folder, { recursive: true, force: true });
     },
   };
 }

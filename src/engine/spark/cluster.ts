@@ -7,7 +7,9 @@ import type { Relation, RelationOf } from "../../plan/relation.js";
 import type { Result } from "../engine.js";
 import type { SessionState } from "../session-state.js";
 import { optionsForSpark } from "./formats.js";
+import { Observations } from "./observations.js";
 import { Translation } from "./plans/translation.js";
+import { notOnCluster } from "./refusals.js";
 import { ServerSettings } from "./server-settings.js";
 import { ServerViews } from "./server-views.js";
 import { quotedPath } from "./sql/literals.js";
@@ -49,6 +51,10 @@ export async function connect(address: Address, state: SessionState, connectors:
 /** The cluster as one piece of work sees it. The signal cancels all of that work's requests. */
 export class Cluster {
   readonly connection: Connection;
+  readonly observations = new Observations({
+    schema: async (plan) => this.schemaOf(await this.translate(plan)),
+    collect: async (plan) => this.collect(await this.translate(plan)),
+  });
   readonly #signal: AbortSignal;
 
   constructor(connection: Connection, signal: AbortSignal) {
@@ -62,6 +68,7 @@ export class Cluster {
       state,
       settings: state.configuration.snapshot(),
       schemaOf: (relation) => this.schemaOf(relation),
+      observe: (step) => this.observations.add(step),
       read: (plan) => this.#read(plan),
       local: (plan) => this.#local(plan),
       fileNamed: (name, streaming) => this.#fileNamed(name, streaming),
@@ -82,8 +89,16 @@ export class Cluster {
     return this.connection.client.call("AnalyzePlan", request, this.#signal);
   }
 
-  command(command: Message): Promise<ExecuteResponse> {
-    return this.connection.client.run({ command }, this.#signal);
+  /** Gives all that the server said about the command. */
+  async command(command: Message): Promise<Partial<ExecuteResponse>> {
+    const answer = {};
+    for await (const response of this.#execute({ command })) Object.assign(answer, response);
+    return answer;
+  }
+
+  /** For work that an interrupt must not cancel. */
+  lasting(): Cluster {
+    return new Cluster(this.connection, new AbortController().signal);
   }
 
   async schemaOf(root: Message): Promise<readonly Field[]> {
@@ -92,9 +107,9 @@ export class Cluster {
 
   /** The first page is empty, and gives the schema. */
   async *pages(root: Message): AsyncGenerator<Result> {
-    const { client, arrow } = this.connection;
+    const { arrow } = this.connection;
     let schema: readonly Field[] | undefined;
-    for await (const response of client.execute({ root }, this.#signal)) {
+    for await (const response of this.#execute({ root })) {
       if (!schema && response.schema) {
         schema = fieldsOf(response.schema);
         yield { schema, rows: [] };
@@ -119,9 +134,28 @@ export class Cluster {
     return (await this.catalog(question, name))[0][0] === true;
   }
 
+  async *#execute(plan: Message): AsyncGenerator<ExecuteResponse> {
+    const { client, state } = this.connection;
+    try {
+      for await (const response of client.execute(plan, this.#signal)) {
+        for (const { name, values } of response.observed)
+          if (values[0]?.string) await this.observations.take(name, values[0].string, state.configuration.snapshot());
+        yield response;
+      }
+    } catch (error) {
+      this.observations.fail(error);
+      throw error;
+    }
+  }
+
   async #read(plan: RelationOf<"read">): Promise<Message> {
     const { connectors, schemas } = this.connection;
     const { format, paths, streaming } = plan;
+    if (plan.feed)
+      throw notOnCluster(
+        "A stream from readStream.from()",
+        "Send the input through Kafka, or as files that the cluster reads.",
+      );
     const options = await optionsForSpark(connectors, format, streaming ? "readStream" : "read", plan.options);
     const read = (schema: readonly Field[] | undefined): Message => ({
       read: { dataSource: { format, paths, options, schema: schema && schemaText(schema) }, isStreaming: streaming },

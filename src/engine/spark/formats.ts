@@ -2,6 +2,7 @@
 // would silently do nothing there.
 import type { Connectors } from "../../contracts/connectors.js";
 import { checkOptions, type Declarations, option } from "../../contracts/options.js";
+import type { MillraceError } from "../../errors/millrace-error.js";
 import { type RawOptions, splitOption } from "../../plan/relation.js";
 import { notOnCluster } from "./refusals.js";
 
@@ -59,6 +60,17 @@ const OWN_OPTIONS: ReadonlyMap<string, string> = new Map(
   }),
 );
 
+function ownOption(key: string, alternative: string): MillraceError {
+  return notOnCluster(`Millrace's own option \`${key}\``, alternative);
+}
+
+export function refuseOwnOptions(given: RawOptions): void {
+  for (const key of Object.keys(given)) {
+    const alternative = OWN_OPTIONS.get(key.toLowerCase());
+    if (alternative) throw ownOption(key, alternative);
+  }
+}
+
 function declared(names: string): Declarations {
   return Object.fromEntries((names.match(/\w+/g) ?? []).map((name) => [name, option.text("", undefined)]));
 }
@@ -72,6 +84,7 @@ export async function optionsForSpark(
 ): Promise<RawOptions> {
   const format = name.toLowerCase();
   checkFormat(connectors, format, use);
+  refuseOwnOptions(given);
   const isFile = Object.hasOwn(FILE_FORMATS, format);
   const names = [
     isFile ? `${FILE_FORMATS[format]} ${FILES}` : OTHER_FORMATS[format],
@@ -82,9 +95,7 @@ export async function optionsForSpark(
   const known = new Set(Object.keys(sparks ?? {}).map((key) => key.toLowerCase()));
   // A name with a dot is a setting of Hadoop's or Parquet's.
   for (const key of Object.keys(given).filter((each) => !known.has(each.toLowerCase()) && !each.includes("."))) {
-    const alternative =
-      OWN_OPTIONS.get(key.toLowerCase()) ?? (sparks && (await isOurs(connectors, format, key)) && LEAVE_OUT);
-    if (alternative) throw notOnCluster(`Millrace's own option \`${key}\``, alternative);
+    if (sparks && (await isOurs(connectors, format, key))) throw ownOption(key, LEAVE_OUT);
     if (sparks) checkOptions(`On a cluster, ${format}`, { [key]: given[key] }, sparks);
   }
   const defaults = Object.entries(defaultsOf(format, use, given)).filter(

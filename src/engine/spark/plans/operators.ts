@@ -64,6 +64,8 @@ export async function operatorMessage(plan: Relation, step: Step): Promise<Messa
     }
     case "watermark":
       return { withWatermark: { input, eventTime: pathText(plan.eventTime), delay: plan.delay } };
+    case "observe":
+      return { collectMetrics: { input, name: plan.name, expressions: await expressions.all(plan.metrics) } };
     case "hint":
       return { hint: { input, name: plan.name, expressions: await expressions.all(plan.parameters) } };
     case "repartition": {

@@ -6,6 +6,8 @@ import type { HeldTable, Relation, RelationOf, TemporaryViews } from "../../../p
 import type { Settings } from "../../../plan/settings.js";
 import { tableReferences } from "../../../plan/table-references.js";
 import type { SessionState } from "../../session-state.js";
+import { refuseOwnOptions } from "../formats.js";
+import { packedMetrics } from "../observations.js";
 import { notOnCluster } from "../refusals.js";
 import { quoted, quotedPath } from "../sql/literals.js";
 import { QueryPrinter, type Source } from "../sql/queries.js";
@@ -21,6 +23,7 @@ export interface TranslationHost {
   readonly state: SessionState;
   readonly settings: Settings;
   schemaOf(relation: Message): Promise<readonly Field[]>;
+  observe(step: RelationOf<"observe">): void;
   read(plan: RelationOf<"read">): Promise<Message>;
   local(plan: RelationOf<"local">): Message;
   /** The read that a name such as ``csv.`path` `` stands for, or nothing if it is a table's. */
@@ -130,6 +133,16 @@ export class Translation {
           built === plan.input ? { kind: "project", input: built, columns: [{ kind: "star" }] } : built,
         );
       }
+      case "observe":
+        this.#host.observe(plan);
+        // Spark tells observations apart by their plans' numbers.
+        this.#idOf(plan);
+        return this.#operator({ ...plan, metrics: [packedMetrics(plan)] });
+      case "transformWithState":
+        throw notOnCluster(
+          "transformWithState() with a JavaScript processor",
+          "Use an aggregation, a session window or dropDuplicates().",
+        );
       case "project":
         return this.#operator(await this.#withPrettyText(plan));
       default:
@@ -175,11 +188,20 @@ export class Translation {
   }
 
   #table(table: RelationOf<"table">, views: TemporaryViews): Promise<Message> {
+    const { options = {} } = table;
+    refuseOwnOptions(options);
     return this.#lookUp<Message>(table, views, {
       saved: async (name) => ({
-        read: { namedTable: { unparsedIdentifier: quotedPath(name) }, isStreaming: table.streaming },
+        read: { namedTable: { unparsedIdentifier: quotedPath(name), options }, isStreaming: table.streaming },
       }),
-      view: async (plan) => ({ subqueryAlias: { input: await this.relation(plan), alias: table.name.at(-1) } }),
+      view: async (plan) => ({
+        subqueryAlias: {
+          input: await this.relation(
+            plan.kind === "read" && table.options ? { ...plan, options: { ...plan.options, ...options } } : plan,
+          ),
+          alias: table.name.at(-1),
+        },
+      }),
     });
   }
 

@@ -51,6 +51,10 @@ export class RemoteQuery implements RunningQuery {
     await this.ended;
   }
 
+  async explain(extended: boolean): Promise<string> {
+    return (await this.#ask({ explain: { extended } })).explain?.text ?? "";
+  }
+
   requestStop(): void {
     if (!this.isActive || this.#stopping) return;
     this.#stopping = true;

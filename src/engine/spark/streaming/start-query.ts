@@ -3,7 +3,7 @@ import { internalError } from "../../../errors/millrace-error.js";
 import type { WriteStream } from "../../../plan/command.js";
 import type { RawOptions } from "../../../plan/relation.js";
 import type { RunningQuery } from "../../running-query.js";
-import { Cluster } from "../cluster.js";
+import type { Cluster } from "../cluster.js";
 import { optionsForSpark } from "../formats.js";
 import { RemoteRows } from "../plans/translation.js";
 import { notOnCluster } from "../refusals.js";
@@ -23,15 +23,17 @@ export async function streamOptions(connectors: Connectors, request: WriteStream
   return optionsForSpark(connectors, format, "writeStream", request.options);
 }
 
-export async function startQuery(request: WriteStream, cluster: Cluster): Promise<RunningQuery> {
+export async function startQuery(request: WriteStream, interruptible: Cluster): Promise<RunningQuery> {
   const { query, trigger, name, outputMode, partitionBy, options } = request;
-  const { connection } = cluster;
+  const { connection } = interruptible;
   const format = request.format.toLowerCase();
+  // An interrupt is for batch queries, and one that cut the start short would leave a query running that nobody holds.
+  const cluster = interruptible.lasting();
   const relation = await cluster.translate(query);
   const schema = await cluster.schemaOf(relation);
-  const printer = format === "console" ? await consoleOutput(relation, schema, options, cluster) : undefined;
+  const printer = format === "console" ? consoleOutput(query, schema, options) : undefined;
   const startStream = {
-    input: printer?.relation ?? relation,
+    input: printer ? await cluster.translate(printer.plan) : relation,
     format: printer ? "noop" : format,
     options,
     partitionBy,
@@ -40,13 +42,18 @@ export async function startQuery(request: WriteStream, cluster: Cluster): Promis
     processingTime: trigger.kind === "processingTime" ? `${trigger.milliseconds} milliseconds` : undefined,
     availableNow: trigger.kind === "availableNow" || undefined,
   };
-  // An interrupt is for batch queries, and one that cut this short would leave a query running that nobody holds.
-  const lasting = new Cluster(connection, new AbortController().signal);
-  const { started } = await lasting.command({ startStream });
+  const { started } = await cluster.command({ startStream });
   if (!started) throw internalError("Spark started no query.");
   if (format === "memory" && name !== undefined) {
     const table = new RemoteRows({ read: { namedTable: { unparsedIdentifier: quoted(name) } } });
     connection.state.catalog.addTemporaryView([name], { plan: { kind: "held", schema, table } }, true);
   }
-  return new RemoteQuery(started.queryId, name ?? null, lasting, printer?.print ?? (async (progress) => progress));
+  const settings = connection.state.configuration.snapshot();
+  return new RemoteQuery(started.queryId, name ?? null, cluster, async (given) => {
+    const observedMetrics: Record<string, unknown> = {};
+    for (const [key, metrics] of Object.entries(given.observedMetrics))
+      observedMetrics[key] = await cluster.observations.take(key, (metrics as { json: string }).json, settings);
+    const progress = { ...given, observedMetrics };
+    return printer ? printer.print(progress) : progress;
+  });
 }

@@ -91,11 +91,9 @@ export class SparkClient {
     }
   }
 
-  /** Runs a plan for its effect, and gives all that the server said about it. */
-  async run(plan: Message, signal: AbortSignal): Promise<ExecuteResponse> {
-    const answer = {};
-    for await (const response of this.execute(plan, signal)) Object.assign(answer, response);
-    return answer;
+  /** Runs a plan for its effect. */
+  async run(plan: Message, signal: AbortSignal): Promise<void> {
+    for await (const _ of this.execute(plan, signal));
   }
 
   async close(): Promise<void> {

@@ -29,6 +29,7 @@ export interface QueryAnswer {
     readonly isActive?: boolean;
   };
   readonly progress?: { readonly json: readonly string[] };
+  readonly explain?: { readonly text?: string };
   readonly awaitTermination?: { readonly terminated?: boolean };
 }
 
@@ -37,6 +38,7 @@ export interface ExecuteResponse {
   readonly serverSessionId?: string;
   readonly schema?: TypeMessage;
   readonly batch?: { readonly rowCount?: number; readonly data: Uint8Array };
+  readonly observed: readonly { readonly name: string; readonly values: readonly { readonly string?: string }[] }[];
   readonly started?: { readonly queryId: QueryId };
   readonly query?: QueryAnswer;
   readonly checkpointed?: { readonly relation: Message };

@@ -22,7 +22,7 @@ message Relation {
 message RelationCommon { int64 planId = 2; }
 message Sql { string query = 1; }
 message Read { NamedTable namedTable = 1; DataSource dataSource = 2; bool isStreaming = 3; }
-message NamedTable { string unparsedIdentifier = 1; }
+message NamedTable { string unparsedIdentifier = 1; map<string, string> options = 2; }
 message DataSource { string format = 1; string schema = 2; map<string, string> options = 3; repeated string paths = 4; }
 message LocalRelation { bytes data = 1; string schema = 2; }
 message CachedRelation { string relationId = 1; }
@@ -139,15 +139,17 @@ message StartStream {
 }
 message QueryId { string id = 1; string runId = 2; }
 message QueryCommand {
+  message Explain { bool extended = 1; }
   message Wait { int64 timeoutMs = 2; }
   QueryId queryId = 1; bool status = 2; bool lastProgress = 3; bool recentProgress = 4; bool stop = 5;
-  bool processAllAvailable = 6; Wait awaitTermination = 9;
+  bool processAllAvailable = 6; Explain explain = 7; Wait awaitTermination = 9;
 }
 message QueryAnswer {
   message Status { string message = 1; bool isDataAvailable = 2; bool isTriggerActive = 3; bool isActive = 4; }
   message Progress { repeated string json = 5; }
+  message Explained { string text = 1; }
   message Waited { bool terminated = 1; }
-  Status status = 2; Progress progress = 3; Waited awaitTermination = 6;
+  Status status = 2; Progress progress = 3; Explained explain = 4; Waited awaitTermination = 6;
 }
 
 message User { string id = 1; }
@@ -158,9 +160,10 @@ message ExecutePlanRequest {
 }
 message ExecutePlanResponse {
   message Batch { int64 rowCount = 1; bytes data = 2; }
+  message Observed { string name = 1; repeated Literal values = 2; }
   message Started { QueryId queryId = 1; }
-  Batch batch = 2; DataType schema = 7; Started started = 8; QueryAnswer query = 9; string responseId = 13;
-  Empty complete = 14; string serverSessionId = 15; Checkpointed checkpointed = 19;
+  Batch batch = 2; repeated Observed observed = 6; DataType schema = 7; Started started = 8; QueryAnswer query = 9;
+  string responseId = 13; Empty complete = 14; string serverSessionId = 15; Checkpointed checkpointed = 19;
 }
 message ReattachExecuteRequest {
   string sessionId = 1; User user = 2; string operationId = 3; string clientType = 4; string lastResponseId = 5;

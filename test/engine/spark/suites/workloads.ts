@@ -1,0 +1,81 @@
+// The examples that test/examples runs on the embedded engine, against the same recordings.
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { recorded } from "../../../support/answers.js";
+import { tempFolder } from "../../../support/folders.js";
+import { ROOT, runJob } from "../../../support/jobs.js";
+import { inAnyOrder } from "../../../support/printing.js";
+import { drop, eventually, lineServer, linesIn } from "../../../support/streams.js";
+
+const PLAN_SECTION = /^== .* ==\n(?:.+\n)*\n/gm;
+
+async function run(name, ...args) {
+  const job = runJob("test/engine/spark/jobs/without-javascript.mjs", ["--", `${ROOT}/examples/${name}.ts`, ...args]);
+  expect(await job.exit, job.logged).toBe(0);
+  return job.printed;
+}
+
+/** Gives how many of the recorded pieces were refused. */
+function expectSparksOutput(output, topic) {
+  const lines = output.replace(PLAN_SECTION, "").split(/(?<=\n)/);
+  let refused = 0;
+  for (const { printed, ordered } of recorded(`example_${topic}`)) {
+    const skipped = lines[0].includes("(refused)");
+    const piece = lines.splice(0, skipped ? 1 : printed.split("\n").length - 1).join("");
+    if (skipped) refused++;
+    else expect(ordered ? piece : inAnyOrder(piece)).toBe(ordered ? printed : inAnyOrder(printed));
+  }
+  expect(lines).toEqual([]);
+  return refused;
+}
+
+export function workloads() {
+  test.each([
+    ["employees", 0],
+    ["songs", 3],
+    ["numbers", 2],
+    ["tweets", 0],
+    ["crime", 1],
+  ])("%s prints what Spark does, but for %i results of JavaScript functions", async (name, refused) => {
+    const args = name === "employees" ? [`${tempFolder()}/salaries`] : [];
+    expect(expectSparksOutput(await run(name, ...args), name)).toBe(refused);
+  });
+
+  test("the tables that one run saves are joined by the next", async () => {
+    expect(expectSparksOutput((await run("exams-save")) + (await run("exams-report")), "exams")).toBe(0);
+  });
+
+  test("the holdings joins", async () => {
+    expect(inAnyOrder(await run("holdings"))).toBe(inAnyOrder(recorded("holdings").printed.join("\n")));
+  });
+
+  test("the word count prints on this side, batch by batch, and stops on Ctrl-C", async () => {
+    const server = await lineServer();
+    const job = runJob("examples/word-count.ts", ["--", "127.0.0.1", String(server.port)]);
+    const peer = await server.peer();
+    const { first, batches } = recorded("word_count");
+    await eventually(() => expect(job.printed).toBe(first.join("\n")));
+    for (const { line, printed } of batches) {
+      job.printed = "";
+      peer.write(`${line}\n`);
+      await eventually(() => expect(inAnyOrder(job.printed)).toBe(inAnyOrder(printed.join("\n"))));
+    }
+    job.child.kill("SIGINT");
+    expect(await job.exit).toBe(0);
+  });
+
+  test("the holdings stream", async () => {
+    const folder = tempFolder({ "input/.keep": "" });
+    const job = runJob("examples/holdings-stream.ts", ["--", folder]);
+    const expected = [];
+    for (const [id, { file, lines }] of recorded("holdings").batches.entries()) {
+      drop(`${folder}/input`, file, fs.readFileSync(`${ROOT}/examples/data/holdings/updates/${file}`));
+      await eventually(() => expect(job.printed).toContain(`Batch ${id}:`));
+      const parts = fs.readdirSync(`${folder}/output`).filter((name) => name.startsWith("part-"));
+      expected.push(...lines);
+      expect(parts.flatMap((name) => linesIn(`${folder}/output/${name}`)).sort()).toEqual(expected.sort());
+    }
+    job.child.kill("SIGTERM");
+    expect([await job.exit, job.logged]).toEqual([0, ""]);
+  });
+}
