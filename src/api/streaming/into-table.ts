@@ -1,8 +1,8 @@
-import { DEFAULT_TABLE_FORMAT } from "../../engine/metastore.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { WriteStream } from "../../plan/command.js";
 import { splitOption } from "../../plan/relation.js";
 import { parseTableName } from "../../sql/parse.js";
+import { QUERY_OPTIONS } from "../../streaming/query-options.js";
 import { checkText } from "../arguments.js";
 import type { SessionHandle } from "../session-handle.js";
 
@@ -21,15 +21,12 @@ export function startIntoTable<Query>(
   }
   if (request.foreachBatch)
     throw new MillraceError("CONFLICTING_SINKS", "A query has one sink. Use toTable() or a function, not both.");
-  const [givenCheckpoint, options] = splitOption(request.options, "checkpointLocation");
+  const [givenCheckpoint] = splitOption(request.options, "checkpointLocation");
+  const options = Object.keys(QUERY_OPTIONS).reduce((left, key) => splitOption(left, key)[1], request.options);
   const hasDefault = request.name && state.configuration.snapshot().get("spark.sql.streaming.checkpointLocation");
   const table = { format: format?.toLowerCase(), options, partitionBy: request.partitionBy, properties: {} };
-  return engine.metastore.streamInto(name, table, request.query, ({ path, checkpointLocation }) => {
-    const checkpoint = givenCheckpoint ?? (hasDefault ? undefined : checkpointLocation);
-    return start({
-      ...request,
-      format: format ?? DEFAULT_TABLE_FORMAT,
-      options: { ...splitOption(options, "path")[1], path, ...(checkpoint && { checkpointLocation: checkpoint }) },
-    });
+  return engine.metastore.streamInto(name, table, request.query, ({ path, checkpointLocation }, layout) => {
+    const defaults = { ...layout.options, ...(!givenCheckpoint && !hasDefault && { checkpointLocation }) };
+    return start({ ...request, ...layout, options: { ...defaults, ...splitOption(request.options, "path")[1], path } });
   });
 }

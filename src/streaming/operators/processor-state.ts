@@ -77,7 +77,7 @@ export class ProcessorState {
     return {
       dueKeys: timersDueBy === undefined ? undefined : `${name} WHERE next_timer <= ${timersDueBy}`,
       types: [...variableTypes, TIMERS, T.bigint],
-      columns: [...this.#names, "timers", "rowid"].map((column) => `kept.${column}`).join(", "),
+      columns: [...this.#names, "timers", "rowid AS stored_row"].map((column) => `kept.${column}`).join(", "),
       join: `LEFT JOIN ${name} AS kept ON ${sameKeys}`,
       stateOf: (stored) => ({
         variables: stored.slice(0, length),

@@ -1,5 +1,16 @@
 import { Readable } from "node:stream";
-import { concat, firstValueFrom, lastValueFrom, of, range, Subject, take, throwError, toArray } from "rxjs";
+import {
+  BehaviorSubject,
+  concat,
+  firstValueFrom,
+  lastValueFrom,
+  of,
+  range,
+  Subject,
+  take,
+  throwError,
+  toArray,
+} from "rxjs";
 import { describe, expect, test } from "vitest";
 import { CRASH_POINTS, crashAt, drop, eventually, streamSetUp } from "../../support/streams.js";
 
@@ -128,16 +139,17 @@ describe("writeStream.toObservable", () => {
     const { spark, checkpoint } = streamSetUp();
     const ends = [];
     spark.streams.addListener({ onQueryTerminated: ({ exception }) => ends.push(exception) });
-    const batches = (input) =>
-      spark.readStream
-        .from(input, { schema: "n int", maxBytesPerTrigger: 1 })
-        .writeStream.option("checkpointLocation", checkpoint)
-        .toObservable();
-    expect(await firstValueFrom(batches(range(0, 3)))).toEqual({ batchId: 0, rows: [{ n: 0 }] });
+    const writer = (input) =>
+      spark.readStream.from(input, { schema: "n int" }).writeStream.option("checkpointLocation", checkpoint);
+    // The second item comes while the first batch is being read, so it is logged and no longer wanted.
+    const input = new BehaviorSubject(0);
+    const rowsThenMore = (batch) => {
+      input.next(1);
+      return batch.collect();
+    };
+    expect(await firstValueFrom(writer(input).toObservable(rowsThenMore))).toEqual([{ n: 0 }]);
     await spark.streams.awaitAnyTermination();
-    expect(await lastValueFrom(batches([]).pipe(toArray()))).toEqual(
-      [1, 2].map((n) => ({ batchId: n, rows: [{ n }] })),
-    );
+    expect(await lastValueFrom(writer([]).toObservable().pipe(toArray()))).toEqual([{ batchId: 1, rows: [{ n: 1 }] }]);
     expect(ends).toEqual([null, null]);
   });
 

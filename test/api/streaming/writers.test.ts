@@ -7,8 +7,9 @@ import { drop, streamSetUp } from "../../support/streams.js";
 const finished = async (starting) => (await starting).awaitTermination();
 
 describe("foreach", () => {
-  const rowByRow = (spark, items) =>
-    spark.readStream.from(items, { schema: "n int", maxBytesPerTrigger: 1 }).writeStream;
+  const rowByRow = (spark) =>
+    spark.readStream.format("rate-micro-batch").option("rowsPerBatch", 1).load().selectExpr("value + 10 AS n")
+      .writeStream;
 
   test("a function gets each row, and is waited for", async () => {
     const { spark } = streamSetUp();
@@ -34,7 +35,7 @@ describe("foreach", () => {
         this.calls.push(`close ${error}`);
       },
     };
-    await expect(finished(rowByRow(spark, [10, 11, 12]).foreach(writer).start())).rejects.toMatchObject({
+    await expect(finished(rowByRow(spark).foreach(writer).start())).rejects.toMatchObject({
       code: "FOREACH_USER_FUNCTION_ERROR",
     });
     expect(writer.calls).toEqual([
@@ -46,7 +47,7 @@ describe("foreach", () => {
       "open 0 2",
       "close Error: full",
     ]);
-    expect(() => rowByRow(spark, []).foreach({ open() {} })).toThrow("open, process and close");
+    expect(() => rowByRow(spark).foreach({ open() {} })).toThrow("open, process and close");
   });
 });
 
@@ -81,6 +82,28 @@ describe("tables", () => {
       [2, "y"],
       [3, "x"],
     ]);
+  });
+
+  test("a table that exists keeps its format and its partitions", async () => {
+    const { spark, input, writer, rows, warehouse } = tableSetUp();
+    await spark.execute(
+      "CREATE TABLE made (n INT, k STRING) USING csv OPTIONS (sep ';', header true) PARTITIONED BY (k); INSERT INTO made VALUES (0, 'w')",
+    );
+    drop(input, "a", "1,x\n");
+    await finished(writer().toTable("made"));
+    expect(await rows("made")).toEqual([
+      [0, "w"],
+      [1, "x"],
+    ]);
+    expect(fs.readdirSync(path.join(warehouse, "made", "k=x"))).toEqual([expect.stringMatching(/\.csv$/)]);
+    await expect(writer().toTable("made", { format: "json" })).rejects.toThrow("json");
+  });
+
+  test("the query's own options are not the table's", async () => {
+    const { spark, checkpoint } = tableSetUp();
+    const times = spark.readStream.from([new Date(0)], { schema: "t timestamp" }).withWatermark("t", "1 second");
+    await finished(times.writeStream.toTable("times", { idleTimeout: "1 hour", checkpointLocation: checkpoint }));
+    expect([await spark.table("times").count(), fs.existsSync(checkpoint)]).toEqual([1, true]);
   });
 
   test("a view, a table with other columns and a wrong mode are refused, and leave no table", async () => {

@@ -40,9 +40,9 @@ export function byKeySql(
 export interface KeyStore {
   /** A FROM item of the keys whose timers are due. */
   readonly dueKeys?: string;
-  /** What `storedSql` gives for a key, and `stateOf` reads. */
+  /** The types of what is stored for a key, which `stateOf` reads. */
   readonly types: readonly DataType[];
-  /** A select list, and the join to the FROM item `touched` that it needs. */
+  /** A select list for that, and the join to the FROM item `touched` that it needs. */
   readonly columns: string;
   readonly join: string;
   stateOf(stored: ValueRow): KeyState;
