@@ -199,7 +199,11 @@ export class LevelCheckpoint implements Checkpoint {
       value ? { type: "put" as const, key, value } : { type: "del" as const, key },
     );
     await this.#database.batch<string, Buffer>(operations, { sync: true });
-    // LevelDB syncs what it writes to a new log file, but not that file's name. This also notices a folder that is gone.
+    await this.#syncLogNames();
+  }
+
+  /** LevelDB syncs what it writes to a new log file, but not that file's name. This also notices a folder that is gone. */
+  async #syncLogNames(): Promise<void> {
     const folder = path.join(this.location, "log");
     const logs = readdirSync(folder).filter((name) => name.endsWith(".log"));
     if (logs.join() !== this.#syncedLogs) await syncPath(folder);
@@ -208,6 +212,8 @@ export class LevelCheckpoint implements Checkpoint {
 
   /** An older format is brought up to date only now, so that a query that is refused leaves it as it was. */
   async #startWriting(): Promise<MarkerWriter> {
+    // Opening has replaced the file CURRENT, and LevelDB leaves the new name unsynced.
+    await this.#syncLogNames();
     const mark = { batchId: this.marked, writes: this.#digest.writes };
     if (this.version < FORMAT_VERSION) {
       await this.#store([]);

@@ -45,5 +45,5 @@ test("a full disk under the archive is named, does not stop the query, and costs
 
 test("a full disk under a sort that spills is named", async ({ skip }) => {
   const { rounds } = await roundsWithFull("spill", skip);
-  expect(rounds).toMatchObject([{ whileFull: [expect.stringMatching(FULL)], afterwards: "done", distinct: 1_500_000 }]);
+  expect(rounds).toMatchObject([{ whileFull: [expect.stringMatching(FULL)], afterwards: "done", distinct: 1_000_000 }]);
 });

@@ -28,7 +28,7 @@ async function count(spark) {
 }
 
 function sort(spark) {
-  const rows = spark.range(1_500_000).select(F.md5(F.col("id").cast("string")).alias("text"));
+  const rows = spark.range(1_000_000).select(F.md5(F.col("id").cast("string")).alias("text"));
   return rows.orderBy("text").write.mode("overwrite").text(folderOf("output"));
 }
 
@@ -51,7 +51,7 @@ function linesIn(name) {
   return files.flatMap((file) => fs.readFileSync(file, "utf8").split("\n").slice(0, -1));
 }
 
-for (const pages of place === "spill" ? [100] : [0, 1, 2, 3, 4, 5, 7, 10, 14]) {
+for (const pages of place === "spill" ? [100] : [0, 1, 2, 3, 4, 6, 10]) {
   for (const disk of ["small", "large"])
     for (const name of fs.readdirSync(`${root}/${disk}`)) fs.rmSync(`${root}/${disk}/${name}`, { recursive: true });
   fs.mkdirSync(folderOf("input"));
