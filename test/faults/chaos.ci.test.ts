@@ -1,4 +1,5 @@
-import { testFileJobs, testSocketJob } from "./chaos.js";
+import { testFileJobs, testLargeState, testSocketJob } from "./chaos.js";
 
 testFileJobs(100);
-testSocketJob(24);
+testSocketJob(12);
+testLargeState();

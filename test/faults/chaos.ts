@@ -1,4 +1,5 @@
 // Kills jobs again and again, and compares what they wrote with what an undisturbed run of the same input writes.
+import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -138,6 +139,29 @@ export function testFileJobs(kills) {
     const total = (phase) => runs.reduce((sum, { value }) => sum + (value[phase] ?? 0), 0);
     for (const phase of ["recovery", "intent", "run", "commit", "snapshot", "publish"])
       expect(total(phase), `kills in the phase ${phase}`).toBeGreaterThan(0);
+  });
+}
+
+/** Its state is too large for one write, so a kill can leave chunks that no commit names. */
+export function testLargeState() {
+  test("kills among the writes of one large snapshot leave the right counts", {
+    timeout: 10 * MS_PER_KILL,
+  }, async () => {
+    const folder = tempFolder({ "input/.keep": "" });
+    const words = Array.from({ length: 20_000 }, () => randomBytes(500).toString("base64"));
+    for (const name of ["0", "1"])
+      drop(`${folder}/input`, name, `${words.slice(0, name === "0" ? undefined : 100).join("\n")}\n`);
+    for (const when of ["during", "after"]) {
+      const life = start("wordcount", folder, { phase: "snapshot", step: 1, when, share: 1 });
+      expect([await life.exit, life.printed], life.logged).toEqual([
+        "SIGKILL",
+        expect.stringMatching(/snapshot \d+\n$/),
+      ]);
+    }
+    await finish("wordcount", folder);
+    const rows = takeOutput("wordcount", folder, []).map((row) => row.replace(/^0+(?=\d )/, ""));
+    const expected = [...words.map((word) => `0 ${word},1`), ...words.slice(0, 100).map((word) => `1 ${word},2`)];
+    expect(rows.sort().join() === expected.sort().join()).toBe(true);
   });
 }
 

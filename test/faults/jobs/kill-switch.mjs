@@ -55,12 +55,13 @@ export function armKillSwitch(plan) {
   watch(Level.prototype, ["open", "close"]);
   watch(Level.prototype, ["batch"], async ([operations], run) => {
     const has = (wanted) => operations.some(({ key }) => key === wanted);
-    // A commit that deletes pieces of the state is one that stores a snapshot in their place.
-    const replacesState = operations.some(({ type, key }) => type === "del" && key.startsWith("state/"));
-    const here = has("commit") ? (replacesState ? "snapshot" : "commit") : has("intent") ? "intent" : undefined;
+    // A snapshot's commit deletes the pieces that it replaces, and a large one is written ahead of its commit.
+    const ofState = operations.filter(({ key }) => key.startsWith("state/"));
+    const isSnapshot = ofState.some(({ type }) => (type === "del") === has("commit"));
+    const here = isSnapshot ? "snapshot" : ["commit", "intent"].find(has);
     if (here) enter(here);
     await run();
-    if (here) enter(here === "intent" ? "run" : "publish");
+    if (here) enter(has("commit") ? "publish" : "run");
   });
   return enter;
 }
