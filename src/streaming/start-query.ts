@@ -20,6 +20,7 @@ import { inNormalForm } from "./planning/normal-form.js";
 import { planStream, type StreamPlan } from "./planning/stream-plan.js";
 import { checkStreamable } from "./planning/stream-rules.js";
 import { declaredState } from "./planning/transforms.js";
+import { queryFailure } from "./query-failure.js";
 import { checkEventTimeOptions, QUERY_OPTIONS } from "./query-options.js";
 import { type Recovery, recover } from "./recovery.js";
 import { SideOutputs } from "./side-output.js";
@@ -56,7 +57,7 @@ export async function startQuery(
     return await assemble(request, query, host, resources);
   } catch (error) {
     await resources.release().catch(() => {});
-    throw error;
+    throw queryFailure(error);
   }
 }
 

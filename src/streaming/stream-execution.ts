@@ -15,12 +15,13 @@ import type { Logger } from "../contracts/logger.js";
 import { BatchDeclined } from "../contracts/sink.js";
 import type { Source } from "../contracts/source.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../engine/running-query.js";
-import { internalError, MillraceError, messageOf } from "../errors/millrace-error.js";
+import { MillraceError } from "../errors/millrace-error.js";
 import type { Trigger } from "../plan/command.js";
 import type { Relation } from "../plan/relation.js";
 import { endOfInput, throwInputFault } from "./input-end.js";
 import type { MicroBatches } from "./micro-batch.js";
 import { progressOf, type QueryIdentity } from "./progress.js";
+import { queryFailure } from "./query-failure.js";
 import type { StateTable } from "./state/state-table.js";
 import { triggerLoop } from "./trigger-loop.js";
 
@@ -34,8 +35,7 @@ export class Signals {
 
   /** The first failure is the one that is reported. */
   readonly fail = (error: unknown): void => {
-    this.failure ??=
-      error instanceof MillraceError ? error : internalError(`The query failed: ${messageOf(error)}.`, error);
+    this.failure ??= queryFailure(error);
     this.stop$.next();
   };
 }

@@ -4,6 +4,7 @@ import type { DataType } from "../../plan/data-type.js";
 import type { ValueRow } from "../../plan/value.js";
 import { driver } from "./driver.js";
 import { translateError } from "./errors.js";
+import { blameFullScratch } from "./full-scratch.js";
 import { chunkRows, duckType, toDuck } from "./values.js";
 
 /** A running statement holds one of libuv's four threads, so one is kept free for files and LevelDB. */
@@ -40,8 +41,10 @@ export class Connection {
   /** Told of each statement. */
   readonly listeners: { began?(): void; ended(): void }[] = [];
   readonly #native: DuckDBConnection;
+  readonly #scratch: string;
 
-  constructor(native: DuckDBConnection) {
+  constructor(native: DuckDBConnection, scratch: string) {
+    this.#scratch = scratch;
     this.#native = native;
     open.add(native);
   }
@@ -51,7 +54,7 @@ export class Connection {
     try {
       return await withThread(() => this.#native.run(sql, parameters));
     } catch (error) {
-      throw translateError(error);
+      throw blameFullScratch(translateError(error), this.#scratch);
     } finally {
       for (const listener of this.listeners) listener.ended();
     }

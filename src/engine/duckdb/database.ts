@@ -39,7 +39,7 @@ export class Database {
   }
 
   async connect(): Promise<Connection> {
-    return new Connection(await this.#instance.connect());
+    return new Connection(await this.#instance.connect(), this.scratch.folder);
   }
 
   async withConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T> {

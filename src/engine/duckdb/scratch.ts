@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { diskFault } from "../../contracts/disk.js";
 
 /** A private folder for spills and working copies. It is made on first use, and goes when the process does. */
 export class Scratch {
@@ -16,7 +17,11 @@ export class Scratch {
 
   /** The system may clear its temporary folder under a process that runs for months. */
   ensure(): void {
-    if (!fs.existsSync(this.folder)) fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    try {
+      if (!fs.existsSync(this.folder)) fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    } catch (error) {
+      throw diskFault(`create ${this.folder} (set by millrace.tempDirectory)`, error);
+    }
   }
 
   /** A path that nothing else uses. The caller removes what it puts there. */

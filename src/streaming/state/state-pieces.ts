@@ -142,7 +142,7 @@ export class StatePieces {
     const files = pieces.map(() => this.#scratch.newPath(".parquet"));
     try {
       for (const [index, piece] of pieces.entries())
-        await onDisk("read the state", () => fs.writeFile(files[index], this.#chunksOf(piece)));
+        await onDisk(`copy the state to ${files[index]}`, () => fs.writeFile(files[index], this.#chunksOf(piece)));
       return await use(files);
     } finally {
       for (const file of files) await fs.rm(file, { force: true });
