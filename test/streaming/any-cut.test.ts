@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 import { seededRandom } from "../support/random.js";
 import { batchesIn, drop, streamSetUp } from "../support/streams.js";
+import { anyCutCases } from "./any-cut-cases.js";
+
+anyCutCases([1]);
 
 const SCHEMA = "k int, s string, v bigint, d decimal(10,2)";
 const aggregate = (frame) => frame.groupBy("k", "s").agg({ "*": "count", v: "sum", d: "avg" });

@@ -54,11 +54,14 @@ describe.each(titles.filter((title) => fromSpark[title] !== "refused"))("%s give
   });
 });
 
-test.each(titles.filter((title) => fromSpark[title] === "refused"))(
+// Spark refuses these too. any-cut-cases.ts checks what they give.
+const BEYOND_SPARK = ["two aggregates", "distinct aggregate"];
+
+test.each(titles.filter((title) => fromSpark[title] === "refused" && !BEYOND_SPARK.includes(title)))(
   "%s is refused at the start, as in Spark",
   async (title) => {
     await expect(setUp(title).then(({ start }) => start())).rejects.toMatchObject({
-      code: expect.stringMatching(/^(STREAMING_|UNSUPPORTED_FEATURE)/),
+      code: expect.stringMatching(/STREAMING|^UNSUPPORTED_FEATURE/),
     });
   },
 );

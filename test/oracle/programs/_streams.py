@@ -33,6 +33,8 @@ def parse(block):
             script["steps"].append({"add": [parse_batch(line[1:])]})
         elif line.startswith("+"):
             script["steps"][-1]["add"].append(parse_batch(line[1:]))
+        elif line == "FAILS":
+            script["steps"][-1]["fails"] = None
         elif line.startswith("SET "):
             script["settings"].update([line[4:].split("=")])
         else:
@@ -121,6 +123,9 @@ def run(root, script, settings, names):
                 step["batches"] = [report(progress, rows) for progress in ran[seen:]]
                 seen = len(ran)
         except PySparkException as error:
+            # A worker that timed out, say, is no answer.
+            if "fails" not in step:
+                raise
             step["fails"] = failure(error._origin.getCause().getMessage())
         finally:
             query.stop()

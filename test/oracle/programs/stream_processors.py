@@ -79,12 +79,16 @@ class Latest(StatefulProcessor):
         yield Row(k=key[0], at=list(rows)[-1].ts)
 
 
+def transform(processor, schema="k STRING, note STRING"):
+    return lambda groups, *arguments: groups.transformWithState(processor(), schema, *arguments)
+
+
 ROCKSDB = "org.apache.spark.sql.execution.streaming.state.RocksDBStateStoreProvider"
 record = recorder(
     "processors",
     {"spark.sql.streaming.stateStore.providerClass": ROCKSDB},
-    total=Total,
-    history=History,
-    alarms=Alarms,
-    latest=Latest,
+    total=transform(Total),
+    history=transform(History),
+    alarms=transform(Alarms),
+    latest=transform(Latest, "k STRING, at TIMESTAMP"),
 )

@@ -1,0 +1,3 @@
+import { anyCutCases } from "./any-cut-cases.js";
+
+anyCutCases([2, 3, 4]);
