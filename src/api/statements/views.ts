@@ -1,7 +1,8 @@
 import { recursive, viewColumnNames } from "../../engine/catalog/checks.js";
 import type { SessionCatalog, TemporaryView } from "../../engine/catalog/session-catalog.js";
+import { MillraceError } from "../../errors/millrace-error.js";
 import type { StatementOf } from "../../plan/command.js";
-import { field } from "../../plan/data-type.js";
+import { type Field, field } from "../../plan/data-type.js";
 import type { Relation } from "../../plan/relation.js";
 import { tableReferences } from "../../plan/table-references.js";
 import type { SessionHandle } from "../session-handle.js";
@@ -10,8 +11,7 @@ type CreateView = StatementOf<"createView">;
 
 export async function createTemporaryView(session: SessionHandle, statement: CreateView): Promise<void> {
   const { catalog } = session.state;
-  const query = withoutMissingPath(statement.query, session.engine.fileFormats());
-  const schema = await session.engine.schema(catalog.bind(query));
+  const [query, schema] = await analyzed(session, withoutMissingPath(statement.query, session.engine.fileFormats()));
   const names = viewColumnNames(statement, schema);
   const replace = statement.whenExists === "replace";
   const view: TemporaryView = {
@@ -22,6 +22,17 @@ export async function createTemporaryView(session: SessionHandle, statement: Cre
   };
   if (replace && readsTemporaryView(catalog, view, catalog.temporaryView(statement.name))) throw recursive(statement);
   catalog.addTemporaryView(statement.name, view, replace);
+}
+
+/** A view with a source or an option that only streams have, such as `socket` or `cleanSource`, is a view of a stream. */
+async function analyzed(session: SessionHandle, query: Relation): Promise<[Relation, readonly Field[]]> {
+  try {
+    return [query, await session.engine.schema(session.state.catalog.bind(query))];
+  } catch (error) {
+    const unknown = error instanceof MillraceError && ["DATA_SOURCE_NOT_FOUND", "UNKNOWN_OPTION"].includes(error.code);
+    if (!unknown || query.kind !== "read" || query.streaming) throw error;
+    return analyzed(session, { ...query, streaming: true });
+  }
 }
 
 /** As in Spark, a view of files with columns but no path is empty. */

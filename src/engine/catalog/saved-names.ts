@@ -4,7 +4,7 @@ import { suggest } from "../../errors/suggest.js";
 import { CATALOG_NAME, GLOBAL_TEMPORARY_DATABASE } from "../../plan/command.js";
 import { field } from "../../plan/data-type.js";
 import { alias, column } from "../../plan/expression.js";
-import type { RawOptions, Relation } from "../../plan/relation.js";
+import { type RawOptions, type Relation, splitOption } from "../../plan/relation.js";
 import { parseStatement } from "../../sql/parse.js";
 import type { Engine, TableOptions } from "../engine.js";
 import type { SessionState } from "../session-state.js";
@@ -102,7 +102,11 @@ export class SavedNames {
     const folder = await warehouse.folder(name, entry);
     const schema = entry.columns.map((member) => field(member.name, member.type));
     if (!streaming && !(await warehouse.exists(folder))) return { kind: "local", schema, rows: [] };
-    return { kind: "read", format: entry.format, paths: [folder], options: entry.readOptions, schema, streaming };
+    // A damaged file of a managed table is lost rows, not bad input to be set aside.
+    const strict =
+      !entry.location && !streaming && splitOption(entry.readOptions, "ignoreCorruptFiles")[0] === undefined;
+    const options = strict ? { ...entry.readOptions, ignoreCorruptFiles: "false" } : entry.readOptions;
+    return { kind: "read", format: entry.format, paths: [folder], options, schema, streaming };
   }
 
   /** A view keeps the columns and types that it was made with, though the tables under it may change. */

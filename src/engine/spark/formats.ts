@@ -2,7 +2,7 @@
 // would silently do nothing there.
 import type { Connectors } from "../../contracts/connectors.js";
 import { checkOptions, type Declarations, option } from "../../contracts/options.js";
-import type { MillraceError } from "../../errors/millrace-error.js";
+import { MillraceError } from "../../errors/millrace-error.js";
 import { type RawOptions, splitOption } from "../../plan/relation.js";
 import { notOnCluster } from "./refusals.js";
 
@@ -14,6 +14,7 @@ const FILES = `path basePath pathGlobFilter recursiveFileLookup modifiedBefore m
   ignoreMissingFiles timeZone compression maxRecordsPerFile partitionOverwriteMode`;
 const FILE_STREAMS = `maxFilesPerTrigger maxBytesPerTrigger latestFirst fileNameOnly maxFileAge maxCachedFiles
   discardCachedInputRatio cleanSource sourceArchiveDir`;
+const STREAM_OPTIONS = new Set(FILE_STREAMS.toLowerCase().split(/\s+/));
 const QUERIES = "checkpointLocation queryName retention";
 
 /** Spark 4.3's options for the file formats that Millrace has too. */
@@ -95,7 +96,8 @@ export async function optionsForSpark(
   const known = new Set(Object.keys(sparks ?? {}).map((key) => key.toLowerCase()));
   // A name with a dot is a setting of Hadoop's or Parquet's.
   for (const key of Object.keys(given).filter((each) => !known.has(each.toLowerCase()) && !each.includes("."))) {
-    if (sparks && (await isOurs(connectors, format, key))) throw ownOption(key, LEAVE_OUT);
+    if (sparks && !STREAM_OPTIONS.has(key.toLowerCase()) && (await isOurs(connectors, format, key)))
+      throw ownOption(key, LEAVE_OUT);
     if (sparks) checkOptions(`On a cluster, ${format}`, { [key]: given[key] }, sparks);
   }
   const defaults = Object.entries(defaultsOf(format, use, given)).filter(
@@ -110,8 +112,10 @@ function checkFormat({ sources, sinks }: Connectors, format: string, use: Use): 
       "A stream into jdbc",
       "Spark has no such sink. Write to Kafka or a table, and load the database from there.",
     );
+  if (use === "read" && ["socket", "rate"].includes(format))
+    throw new MillraceError("DATA_SOURCE_NOT_FOUND", `\`${format}\` is a source of streams only. Use readStream.`);
   if (SHARED_FORMATS.includes(format)) return;
-  if (use === "readStream" && Object.hasOwn(sources, format))
+  if (use.startsWith("read") && Object.hasOwn(sources, format))
     throw notOnCluster(
       `Millrace's own source \`${format}\``,
       "Send the input through Kafka, or as files that the cluster reads.",
