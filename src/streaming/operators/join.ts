@@ -48,13 +48,14 @@ class Side {
   readonly stored: string;
   /** What a row's first match means: nothing, that it needs no row of nulls, or that it is shown and forgotten. */
   readonly #role: "plain" | "outer" | "semi";
+  readonly #isLeft: boolean;
   readonly #fresh: string;
   readonly #input: string;
   readonly #eligible: string;
   readonly #time: string | undefined;
   readonly #expiry: { readonly instant: string; readonly offsetMs: number } | undefined;
 
-  constructor(name: string, side: JoinSide, role: "plain" | "outer" | "semi", context: OperatorContext) {
+  constructor(name: "left" | "right", side: JoinSide, role: "plain" | "outer" | "semi", context: OperatorContext) {
     const { input, columns, tests, time, expiry } = side;
     const { compiler } = context.execution;
     const instant = (of: Resolved): string => instantSql(compiler.expressions.sql(of), of.type);
@@ -70,6 +71,7 @@ class Side {
     this.row = `${name}_row`;
     this.stored = `(SELECT rowid AS ${this.row}, ${this.#named("v")}, arrived, place, matched FROM ${this.state.name})`;
     this.#role = role;
+    this.#isLeft = name === "left";
     this.#fresh = context.newTable(`join_${name}`);
     this.#input = compiler.query({ kind: "project", input, computed: [], output: columns });
     this.#eligible = `(${tests.map((test) => compiler.expressions.sql(test)).join(" AND ") || "true"}) IS TRUE`;
@@ -91,10 +93,13 @@ class Side {
     const matches = this.#role === "plain" ? "false" : `${row} IN (SELECT ${row} FROM ${pairs})`;
     const expired = reachedSql(this.#expiry?.instant, batch.watermark + (this.#expiry?.offsetMs ?? 0));
     const gone = `(${expired}${this.#role === "semi" ? " OR has_match" : ""}) IS TRUE`;
+    // Spark's reports do not count the new rows that it has no need to store.
+    const spent = this.#role === "outer" ? `(${expired} AND has_match)` : expired;
+    const passing = this.#role === "semi" ? "has_match" : this.#isLeft ? "false" : spent;
     const values = this.columns.map((column, index) => `${columnSql(column)} AS v${index}`).join(", ");
     const fresh = [
       `CAST(${batch.id} AS BIGINT) AS arrived, -1 - ${row} AS place, ${values}, has_match AS matched, CAST(NULL AS BIGINT) AS stored_row`,
-      `eligible AND NOT is_late AS touched, NOT is_late AND (NOT eligible OR ${gone}) AS deleted, CAST(is_late AS INTEGER) AS late`,
+      `eligible AND NOT is_late AND ${passing} IS NOT TRUE AS touched, NOT is_late AND (NOT eligible OR ${gone}) AS deleted, CAST(is_late AS INTEGER) AS late`,
     ];
     const stored = `arrived, place, ${values}, matched OR has_match, ${row}, false, ${gone}, 0`;
     const withMatches = (rows: string): string => `(SELECT *, ${matches} AS has_match FROM ${rows})`;
