@@ -5,6 +5,9 @@ import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
 import { SparkEngine } from "./engine/spark/spark-engine.js";
 import { watcherOf } from "./monitor/monitoring.js";
 
+const loadS3: Connectors["objectStores"][string] = async () =>
+  (await import("../connectors/s3/s3-store.js")).loadS3Store();
+
 const connectors: Connectors = {
   formats: {
     csv: async () => (await import("../connectors/csv/csv-format.js")).csvFormat,
@@ -13,6 +16,7 @@ const connectors: Connectors = {
     text: async () => (await import("../connectors/text/text-format.js")).textFormat,
   },
   sources: {
+    kafka: async () => (await import("../connectors/kafka/kafka-source.js")).kafkaSource,
     socket: async () => (await import("../connectors/socket/socket-source.js")).socketSource,
     websocket: async () => (await import("../connectors/websocket/websocket-source.js")).webSocketSource,
     feed: async () => (await import("../connectors/feed/feed-source.js")).feedSource,
@@ -24,9 +28,20 @@ const connectors: Connectors = {
     console: async () => (await import("../connectors/console/console-sink.js")).consoleSink,
     foreach: async () => (await import("../connectors/foreach-batch/foreach-batch-sink.js")).foreachSink,
     foreachbatch: async () => (await import("../connectors/foreach-batch/foreach-batch-sink.js")).foreachBatchSink,
+    jdbc: async () => (await import("../connectors/jdbc/jdbc-stream-sink.js")).jdbcStreamSink,
+    kafka: async () => (await import("../connectors/kafka/kafka-sink.js")).kafkaSink,
     memory: async () => (await import("../connectors/memory/memory-sink.js")).memorySink,
     websocket: async () => (await import("../connectors/websocket/websocket-sink.js")).webSocketSink,
   },
+  batchSources: {
+    jdbc: async () => (await import("../connectors/jdbc/jdbc-source.js")).jdbcSource,
+    kafka: async () => (await import("../connectors/kafka/kafka-batch-source.js")).kafkaBatchSource,
+  },
+  batchSinks: {
+    jdbc: async () => (await import("../connectors/jdbc/jdbc-batch-sink.js")).jdbcBatchSink,
+    kafka: async () => (await import("../connectors/kafka/kafka-sink.js")).kafkaBatchSink,
+  },
+  objectStores: { s3: loadS3, s3a: loadS3 },
   fileSource: async () => (await import("../connectors/directory/directory-source.js")).directorySource,
   fileSink: async () => (await import("../connectors/file-sink/file-sink.js")).fileSink,
   openCheckpoint: async (folder) => (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.open(folder),

@@ -28,7 +28,6 @@ const LEFT_OUT: readonly (readonly [owner: string, prototype: object, members: R
     {
       "bucketBy()": "Use partitionBy(), or repartition() by the columns before writing.",
       "sortBy()": "Use sortWithinPartitions() before writing.",
-      "jdbc()": "Use foreachPartition() with the database's own client.",
       "orc()": "Use write.parquet().",
     },
   ],
@@ -36,7 +35,6 @@ const LEFT_OUT: readonly (readonly [owner: string, prototype: object, members: R
     "read",
     DataFrameReader.prototype,
     {
-      "jdbc()": "Fetch the rows with the database's own client, and give them to createDataFrame().",
       "orc()": "Convert the files to Parquet, and use read.parquet().",
     },
   ],

@@ -1,5 +1,6 @@
 import { callOrigin } from "../errors/origin.js";
 import { DataFrame } from "./data-frame.js";
+import { type JdbcReadOptions, jdbcPlan } from "./jdbc-arguments.js";
 import type { Paths } from "./option-builder.js";
 import { ReadBuilder, type ReadOptions, type ReadRow } from "./read-builder.js";
 import type { Schema } from "./schema.js";
@@ -48,6 +49,12 @@ export class DataFrameReader<R extends Row = Row> extends ReadBuilder {
   /** A row for each line, in the column `value`. */
   text(path: Paths, options?: ReadOptions): DataFrame {
     return this.format("text").load(path, options);
+  }
+
+  /** A database's table, or a query in parentheses with an alias. */
+  jdbc(url: string, table: string, options: JdbcReadOptions = {}): DataFrame {
+    const plan = jdbcPlan(url, table, options, (all) => this.format("jdbc").readPlan(undefined, all, false));
+    return new DataFrame(this.#session, plan);
   }
 
   /** A saved table or a view. */

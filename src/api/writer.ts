@@ -2,6 +2,7 @@ import { locating, MillraceError } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import type { SaveMode } from "../plan/command.js";
 import type { Relation } from "../plan/relation.js";
+import type { JdbcWriteOptions } from "./jdbc-arguments.js";
 import { type OptionValue, requireText } from "./option-builder.js";
 import type { SessionHandle } from "./session-handle.js";
 import { insertInto, saveAsTable } from "./statements/save-table.js";
@@ -52,12 +53,12 @@ export class DataFrameWriter extends WriteBuilder {
   save(path?: string, options: WriteOptions = {}): Promise<void> {
     return locating(callOrigin(), async () => {
       const target = this.#apply(options).locate(path);
-      if (target.paths.length !== 1)
+      if (target.paths.length > 1)
         throw new MillraceError("PATH_NOT_SPECIFIED", "Give one folder to write, as in save(path).");
       await this.#session.engine.write({
         query: this.#query,
         format: this.chosenFormat(),
-        path: target.paths[0],
+        path: target.paths[0] ?? "",
         options: target.options,
         mode: this.#mode,
         partitionBy: this.chosenPartitions(),
@@ -80,6 +81,11 @@ export class DataFrameWriter extends WriteBuilder {
   /** Writes a DataFrame's one string column, a line for each row. */
   text(path: string, options?: WriteOptions): Promise<void> {
     return this.format("text").save(path, options);
+  }
+
+  /** Writes to a database's table, which is made if it is not there. */
+  jdbc(url: string, table: string, { properties, ...options }: JdbcWriteOptions = {}): Promise<void> {
+    return this.format("jdbc").save(undefined, { ...properties, ...(options as WriteOptions), url, dbtable: table });
   }
 
   /** Saves the rows as a table in the warehouse, or in the folder that the option `path` names. */

@@ -1,7 +1,9 @@
 import { MillraceError } from "../errors/millrace-error.js";
 import { suggest } from "../errors/suggest.js";
+import type { BatchSink, BatchSource } from "./batch-connector.js";
 import type { Checkpoint } from "./checkpoint.js";
 import type { FileFormat } from "./file-format.js";
+import type { ObjectStore } from "./object-store.js";
 import type { SinkProvider } from "./sink.js";
 import type { SourceProvider } from "./source.js";
 
@@ -13,6 +15,10 @@ export interface Connectors {
   readonly formats: Loaders<FileFormat>;
   readonly sources: Loaders<SourceProvider>;
   readonly sinks: Loaders<SinkProvider>;
+  readonly batchSources: Loaders<BatchSource>;
+  readonly batchSinks: Loaders<BatchSink>;
+  /** By their URI schemes. */
+  readonly objectStores: Loaders<ObjectStore>;
   /** The source and the sink that serve every file format. */
   fileSource(): Promise<SourceProvider>;
   fileSink(): Promise<SinkProvider>;

@@ -12,7 +12,7 @@ function invalid(glob: string): MillraceError {
 }
 
 /** The globs that one with `{a,b}` stands for. An alternative may hold a separator, so this comes first. */
-function alternatives(glob: string): string[] {
+export function alternatives(glob: string): string[] {
   const [, before, choices, after] = /^(.*?)(?<!\\)\{((?:\\.|[^\\{}])*)\}(.*)$/s.exec(glob) ?? [];
   return choices === undefined
     ? [glob]

@@ -52,6 +52,8 @@ export interface SinkView {
 export interface SinkContext {
   readonly request: WriteStream;
   readonly schema: readonly Field[];
+  /** The columns that tell an aggregation's rows apart, if the output has them all. */
+  readonly keyColumns?: readonly string[];
   readonly queryId: string;
   /** The first batch that the checkpoint has not committed. */
   readonly nextBatchId: number;
@@ -61,6 +63,8 @@ export interface SinkContext {
   readonly sharesFolder?: boolean;
   readonly log: Logger;
   collect(plan: Relation): Promise<readonly ValueRow[]>;
+  /** Like `collect`, a few thousand rows at a time. */
+  pages(plan: Relation): AsyncIterable<{ readonly rows: readonly ValueRow[] }>;
   createView(name: string): Promise<SinkView>;
 }
 

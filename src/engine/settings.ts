@@ -80,6 +80,7 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
     "Memory for queries, past which they spill. Read when the first query runs.",
     halfOfMemory(),
   ),
+  "millrace.objectCacheSize": option.bytes("Disk space for copies of S3 objects that queries may read again.", 2 ** 30),
   "millrace.tempDirectory": option.text(
     "Where spills and working copies go. Read when the first query runs.",
     os.tmpdir(),

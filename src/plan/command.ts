@@ -17,6 +17,7 @@ export type Trigger =
 export interface WriteFiles {
   readonly query: Relation;
   readonly format: string;
+  /** Empty if none was given, as for a format that is not files. */
   readonly path: string;
   readonly options: RawOptions;
   readonly mode: SaveMode;

@@ -5,6 +5,7 @@ import { readOptions } from "../contracts/options.js";
 import type { SinkContext } from "../contracts/sink.js";
 import type { Source } from "../contracts/source.js";
 import { Execution } from "../engine/duckdb/execution.js";
+import { outputKey } from "../engine/duckdb/external/output-key.js";
 import { startProfiling } from "../engine/duckdb/profile.js";
 import type { StreamHost } from "../engine/duckdb/stream-host.js";
 import { sourceProviderOf } from "../engine/duckdb/stream-schema.js";
@@ -118,6 +119,8 @@ async function assemble(
     extension: writer?.file.extension ?? "",
     log,
     collect: host.collect,
+    pages: host.pages,
+    keyColumns: outputKey(query),
     createView: (name) => createSinkView(name, schema, host, execution),
   };
   const sink = await provider.open(sinkContext);

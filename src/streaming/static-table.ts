@@ -6,11 +6,15 @@ import { openLineAt, wasMovedIntoPlace } from "../contracts/disk.js";
 import { looseName } from "../contracts/file-format.js";
 import type { InputLeaf } from "../engine/duckdb/compile/plan-compiler.js";
 import type { Execution, LeafRows } from "../engine/duckdb/execution.js";
-import { type ListedFile, listFiles } from "../engine/duckdb/files/listing.js";
+import { isBatchSourceRead } from "../engine/duckdb/external/batch-sources.js";
+import { stageObjects } from "../engine/duckdb/external/object-copies.js";
+import { listRead } from "../engine/duckdb/external/object-listing.js";
+import type { ListedFile } from "../engine/duckdb/files/listing.js";
 import { MillraceError, messageOf } from "../errors/millrace-error.js";
 import { T } from "../plan/data-type.js";
 import type { Attribute } from "../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../plan/resolved-relation.js";
+import { StaticFetches } from "./static-fetches.js";
 
 type FilesLeaf = ResolvedRelationOf<"files">;
 
@@ -33,13 +37,14 @@ interface Loaded {
 const SETTLE_MS = 250;
 const MOST_WAITS = 4;
 
-/** The static side of a join, loaded once and again whenever its files change. */
+/** The static side of a join, loaded once and again whenever its files or its fetched rows change. */
 export class StaticTable {
   readonly name: string;
   readonly columns: readonly Attribute[];
   readonly #sql: string;
   readonly #execution: Execution;
   readonly #reads: readonly FilesLeaf[];
+  readonly #fetches: StaticFetches;
   #loaded: Loaded | undefined;
   /** The version, or the error, that was last warned about. */
   #rejected: string | undefined;
@@ -49,17 +54,21 @@ export class StaticTable {
     this.columns = columns;
     this.#sql = sql;
     this.#execution = execution;
-    this.#reads = [...execution.compiler.leaves.values()].filter((leaf) => leaf.kind === "files");
+    const reads = [...execution.compiler.leaves.values()].filter((leaf) => leaf.kind === "files");
+    const fetched = reads.filter(({ read }) => isBatchSourceRead(read, execution.runtime.connectors));
+    this.#reads = reads.filter((leaf) => !fetched.includes(leaf));
+    this.#fetches = new StaticFetches(fetched, execution);
   }
 
   get description(): string {
-    return this.#reads.flatMap(({ read }) => read.paths).join(", ");
+    return [...this.#reads.flatMap(({ read }) => read.paths), ...this.#fetches.descriptions].join(", ");
   }
 
   /** Gives the version in use. The first load must succeed; after that, a bad version leaves the last good one in use. */
   async refresh(): Promise<string> {
     let attempt: string | undefined;
     try {
+      await this.#fetches.poll();
       const listing = await this.#settledListing();
       attempt = listing.version;
       if (attempt !== this.#loaded?.version && attempt !== this.#rejected) await this.#load(listing);
@@ -69,17 +78,19 @@ export class StaticTable {
       if (attempt !== this.#rejected)
         this.#execution.runtime.log.warn(`The last good copy of ${this.description} stays in use. ${messageOf(error)}`);
       this.#rejected = attempt;
+    } finally {
+      await this.#execution.cleanUp();
     }
     return (this.#loaded as Loaded).version;
   }
 
   async #list(): Promise<Listing> {
     const files = new Map<FilesLeaf, readonly ListedFile[]>();
-    for (const leaf of this.#reads) files.set(leaf, await listFiles(leaf.read));
+    for (const leaf of this.#reads) files.set(leaf, await listRead(leaf.read, this.#execution));
     return {
       files,
       version: createHash("sha256")
-        .update(JSON.stringify([...files.values()]))
+        .update(JSON.stringify([...files.values(), ...this.#fetches.versions]))
         .digest("hex")
         .slice(0, 16),
     };
@@ -99,12 +110,14 @@ export class StaticTable {
     return listing;
   }
 
-  async #load({ files, version }: Listing): Promise<void> {
+  async #load({ files: listing, version }: Listing): Promise<void> {
     const execution = this.#execution;
     const { connection, runtime } = execution;
     const draft = `${this.name}_draft`;
     try {
-      const scans = new Map<InputLeaf, LeafRows>();
+      const scans = new Map<InputLeaf, LeafRows>(await this.#fetches.scans());
+      const files = new Map<FilesLeaf, readonly ListedFile[]>();
+      for (const [leaf, listed] of listing) files.set(leaf, await stageObjects(listed, execution));
       const names: string[][] = [];
       for (const [leaf, listed] of files) {
         names.push(await this.#namesIn(leaf, listed));
@@ -141,7 +154,6 @@ export class StaticTable {
       this.#rejected = undefined;
     } finally {
       await connection.run(`DROP TABLE IF EXISTS ${draft}`);
-      await execution.cleanUp();
     }
   }
 
@@ -161,7 +173,9 @@ export class StaticTable {
 }
 
 async function mayBeUnfinished({ files }: Listing): Promise<boolean> {
-  const recent = [...files.values()].flat().filter(({ modifiedMs }) => Date.now() - modifiedMs < SETTLE_MS);
+  const recent = [...files.values()]
+    .flat()
+    .filter(({ uri, modifiedMs }) => !uri && Date.now() - modifiedMs < SETTLE_MS);
   const moved = await Promise.all(recent.map(({ path }) => fs.stat(path).then(wasMovedIntoPlace, () => false)));
   return moved.includes(false);
 }

@@ -4,8 +4,8 @@ import { testSession } from "../support/sessions.js";
 
 const MEMBERS = {
   df: "observe() rdd writeTo() mergeInto() withMetadata() toPandas()",
-  write: "bucketBy() sortBy() jdbc() orc()",
-  read: "jdbc() orc()",
+  write: "bucketBy() sortBy() orc()",
+  read: "orc()",
   spark: "sparkContext streams",
   readStream: "table()",
   writeStream: "toTable() foreach()",

@@ -1,4 +1,3 @@
-import { pathToFileURL } from "node:url";
 import { analyze } from "../../analyzer/analyze.js";
 import type { Environment } from "../../analyzer/context.js";
 import type { Connectors } from "../../contracts/connectors.js";
@@ -6,7 +5,7 @@ import { MillraceError } from "../../errors/millrace-error.js";
 import { publicFunctionNames } from "../../functions/registry.js";
 import type { ExplainMode, WriteFiles, WriteStream } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
-import { allRelationsIn, samePlan } from "../../plan/plan-graph.js";
+import { samePlan } from "../../plan/plan-graph.js";
 import type { Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
@@ -16,8 +15,7 @@ import type { RunningQuery } from "../running-query.js";
 import type { SessionState } from "../session-state.js";
 import { Database } from "./database.js";
 import { Execution, type Runtime } from "./execution.js";
-import { listFiles } from "./files/listing.js";
-import { readSchema } from "./files/read-schema.js";
+import { batchSchema, inputUris } from "./external/reads.js";
 import { holdRows, pageOf, releaseRows } from "./held-rows.js";
 import { PlanCache } from "./plan-cache.js";
 import { takeSnapshot } from "./snapshot.js";
@@ -87,9 +85,9 @@ export class EmbeddedEngine implements Engine {
   }
 
   async inputFiles(plan: Relation): Promise<string[]> {
-    const resolved = await this.#analyze(plan, this.#state.configuration.snapshot());
-    const listings = allRelationsIn(resolved).flatMap((node) => (node.kind === "files" ? listFiles(node.read) : []));
-    return [...new Set((await Promise.all(listings)).flat().map(({ path }) => pathToFileURL(path).href))];
+    const settings = this.#state.configuration.snapshot();
+    const resolved = await this.#analyze(plan, settings);
+    return this.#execute(settings, (execution) => inputUris(resolved, execution));
   }
 
   async samePlan(first: Relation, second: Relation): Promise<boolean> {
@@ -111,9 +109,9 @@ export class EmbeddedEngine implements Engine {
 
   async write(command: WriteFiles): Promise<void> {
     const settings = this.#state.configuration.snapshot();
-    await this.#act(command, settings, async (running, execution) =>
-      (await import("./files/write-files.js")).writeFiles(command, running, execution),
-    );
+    const { writeToBatchSink, writeToPath } = await import("./external/writes.js");
+    if (await writeToBatchSink(command, this, this.#connectors, this.#state.log)) return;
+    await this.#act(command, settings, (running, execution) => writeToPath(command, running, execution));
     await this.cache.refresh(command.path);
   }
 
@@ -128,6 +126,7 @@ export class EmbeddedEngine implements Engine {
         settings,
         watcher: this.#watcher,
         collect,
+        pages: (plan) => this.pages(plan),
       });
     });
   }
@@ -141,7 +140,7 @@ export class EmbeddedEngine implements Engine {
   }
 
   interrupt(): void {
-    for (const execution of this.#running.keys()) execution.connection.interrupt();
+    for (const execution of this.#running.keys()) execution.interrupt();
   }
 
   close(): Promise<void> {
@@ -209,7 +208,7 @@ export class EmbeddedEngine implements Engine {
   async #schemaOf(read: RelationOf<"read">, settings: Settings): Promise<readonly Field[]> {
     const schema =
       this.#schemas.get(read) ??
-      (await this.#execute(settings, (execution) => (read.streaming ? streamSchema : readSchema)(read, execution)));
+      (await this.#execute(settings, (execution) => (read.streaming ? streamSchema : batchSchema)(read, execution)));
     this.#schemas.set(read, schema);
     return schema;
   }

@@ -17,7 +17,8 @@ import { chooseForms, fillSlots, SEED_SLOT, START_TIME_SLOT } from "./compile/sl
 import type { Connection } from "./connection.js";
 import type { Database } from "./database.js";
 import { isShortDecimalOverflow } from "./errors.js";
-import { listFiles } from "./files/listing.js";
+import { scanStaged } from "./external/object-copies.js";
+import { supplyRead } from "./external/reads.js";
 import { prunedScans } from "./files/pruning.js";
 import { scanFiles } from "./files/scan-files.js";
 
@@ -43,6 +44,9 @@ export class Execution {
   /** In milliseconds. A streaming query sets this and the seed for each batch. */
   startTime = Date.now();
   seed = randomInt(2 ** 47);
+  readonly #cancelled = new AbortController();
+  /** Aborts on `interrupt`, for work that waits on another system. */
+  readonly signal: AbortSignal = this.#cancelled.signal;
   #cleanUps: (() => Promise<unknown>)[] = [];
 
   constructor(runtime: Runtime, connection: Connection, settings: Settings) {
@@ -121,11 +125,9 @@ export class Execution {
   ): Promise<LeafRows> {
     if (files.length === 0) return { sql: noRows(read.schema) };
     const format = await loadConnector(this.runtime.connectors.formats, read.format, "file format");
-    return scanFiles(
-      format,
-      { files, schema: read.schema, options: read.options, countMalformed },
-      read.streaming === true,
-      this.tools,
+    const request = { schema: read.schema, options: read.options, countMalformed };
+    return scanStaged(files, this, (local) =>
+      scanFiles(format, { ...request, files: local }, read.streaming === true, this.tools),
     );
   }
 
@@ -146,6 +148,11 @@ export class Execution {
     return { sql: `FROM ${name}` };
   }
 
+  interrupt(): void {
+    this.#cancelled.abort(new MillraceError("OPERATION_CANCELED", "The query was cancelled."));
+    this.connection.interrupt();
+  }
+
   atCleanUp(step: () => Promise<unknown>): void {
     this.#cleanUps.push(step);
   }
@@ -158,7 +165,7 @@ export class Execution {
   async #supply(leaf: InputLeaf): Promise<LeafRows> {
     switch (leaf.kind) {
       case "files":
-        return this.scan(leaf.read, await listFiles(leaf.read), false);
+        return supplyRead(leaf, [], this);
       case "local":
         return this.localRows(leaf.output, leaf.rows);
       case "held":

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { localPath } from "../../contracts/local-path.js";
+import { parseObjectUri } from "../../contracts/object-store.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { withPartitionNumber } from "../../plan/placement.js";
 import { allRelationsIn, columnIdsIn, replaceRelations, samePlan } from "../../plan/plan-graph.js";
@@ -179,7 +180,7 @@ function usesHiddenColumns(plan: ResolvedRelation, part: ResolvedRelation): bool
 /** Whether one path is inside the other. A glob stands for the folder above its first pattern. */
 function overlap(read: string, written: string): boolean {
   const [a, b] = [read.replace(/[^/]*[*?[{].*$/s, "") || ".", written].map((given) =>
-    path.join(localPath(given), path.sep),
+    path.join(parseObjectUri(given) ? given.replace(/^\w+:/, "objects:") : localPath(given), path.sep),
   );
   return a.startsWith(b) || b.startsWith(a);
 }

@@ -16,6 +16,7 @@ export interface StreamHost {
   readonly settings: Settings;
   readonly watcher: Watcher;
   collect(plan: Relation): Promise<readonly ValueRow[]>;
+  pages(plan: Relation): AsyncIterable<{ readonly rows: readonly ValueRow[] }>;
 }
 
 /** The streaming layer, which stands above the engine and so is handed to it by `src/index.ts`. */

@@ -9,6 +9,7 @@ import { Fences } from "./fences.js";
 import { compileGenerate } from "./generators.js";
 import { compileAggregate, compileDeduplicate } from "./grouping.js";
 import { compileJoin } from "./joins.js";
+import { LeafDemands } from "./leaf-demands.js";
 import { compileProject } from "./projections.js";
 import { compileFilter, compileLimit, compileSort } from "./row-selection.js";
 import { byPosition, type Compiler, inOrder, type Select, type Wanted } from "./select.js";
@@ -28,6 +29,7 @@ export class PlanCompiler implements Compiler {
   /** The leaves met so far, by their slots. */
   readonly leaves = new Map<string, InputLeaf>();
   readonly fences = new Fences();
+  readonly demands = new LeafDemands();
   #commonTables = new CommonTables();
   #nextId = FIRST_OWN_ID;
 
@@ -67,6 +69,7 @@ export class PlanCompiler implements Compiler {
       case "held": {
         const name = slot(`leaf${this.leaves.size}`);
         this.leaves.set(name, plan);
+        this.demands.noteUse(plan, wanted);
         return byPosition(`(${name})`, plan.output, wanted);
       }
       case "values": {
@@ -84,6 +87,7 @@ export class PlanCompiler implements Compiler {
       case "sort":
         return compileSort(plan, wanted, this);
       case "limit":
+        this.demands.noteLimit(plan);
         return compileLimit(plan, wanted, this);
       case "generate":
         return compileGenerate(plan, wanted, this);
