@@ -11,6 +11,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 const CLI = path.resolve(import.meta.dirname, "../../dist/cli.js");
 const PATIENCE_MS = 120_000;
 
+// Exiting, unlike dying of the signal, removes the folder and ends the daemon.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
 export function scratchFolder() {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
   process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));

@@ -11,7 +11,7 @@ import { csvFormat } from "../csv/csv-format.js";
 import { READ_OPTIONS as CSV_FILE_OPTIONS } from "../csv/options.js";
 import { jsonFormat } from "../json/json-format.js";
 import { PARSING_OPTIONS } from "../json/options.js";
-import { DATETIME_OPTIONS, MALFORMED_OPTIONS } from "../lines/record-options.js";
+import { DATETIME_OPTIONS, MALFORMED_OPTIONS, modeOf } from "../lines/record-options.js";
 
 const CSV_NAMES = [
   "sep",
@@ -23,8 +23,7 @@ const CSV_NAMES = [
   "positiveInf",
   "negativeInf",
 ] as const;
-const { mode, columnNameOfCorruptRecord } = MALFORMED_OPTIONS;
-const badRecordsPath = option.text("The folder that keeps malformed records.", undefined);
+const { mode, columnNameOfCorruptRecord, badRecordsPath } = MALFORMED_OPTIONS;
 const BAD_RECORD_OPTIONS = { mode, columnNameOfCorruptRecord, badRecordsPath };
 
 /** What `from_csv` and `from_json` are given. */
@@ -125,7 +124,7 @@ export class PayloadParser {
           return careful && this.scan(careful, others, tools);
         }
         const malformedRows = await this.#examine(records(false), findings, tools);
-        const filter = this.#options.mode === "DROPMALFORMED" ? ` WHERE ${this.#corrupt} IS NULL` : "";
+        const filter = modeOf(this.#options) === "DROPMALFORMED" ? ` WHERE ${this.#corrupt} IS NULL` : "";
         const sql = `SELECT ${columns.join(", ")} FROM ${records(false)}${filter}`;
         return { sql, malformedRows, findings, recover: async () => undefined };
       },
@@ -164,7 +163,7 @@ export class PayloadParser {
     const sql = `SELECT left(record, ${LONGEST_SAMPLE}), count(*) OVER () FROM (${bad}) LIMIT ${SAMPLE_SIZE}`;
     const rows = await tools.query(sql, [T.string, T.bigint]);
     findings.sample.push(...rows.map(([record]) => ({ path, line: null, record: String(record), reason })));
-    if (this.#options.mode === "FAILFAST") {
+    if (modeOf(this.#options) === "FAILFAST") {
       const message = `A line from ${path} is malformed: ${reason}. To go on, use the mode PERMISSIVE or DROPMALFORMED.`;
       throw new MillraceError("MALFORMED_RECORD_IN_PARSING", `${message}\n  ${rows[0][0]}`);
     }

@@ -20,7 +20,7 @@ class JobCheck {
   #unresolved = false;
 
   async versionOf(file: string): Promise<Version> {
-    this.#note(file);
+    if (!this.#note(file)) throw new MillraceError("PATH_NOT_FOUND", `${file} is no plain file, nor a link to one.`);
     const real = readingJob(() => fs.realpathSync(file));
     const sources = file.endsWith(".sql") ? await this.#script(real) : await this.#modules(real);
     const digest = createHash("sha256")

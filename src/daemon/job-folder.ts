@@ -95,7 +95,7 @@ export class JobFolder {
       return;
     }
     const stamps: Checked["stamps"] = [[file, stampOf(file)]];
-    const checked = await check(file, signal);
+    const checked = await check(file, signal).catch(() => undefined);
     if (signal.aborted) return;
     this.#known.set(file, checked ? { stamps: checked.stamps } : { stamps, checkAgainAt: Date.now() + CHECK_AGAIN_MS });
     const broken = fault("JOB_CHECK_FAILED", "The process that checks the job gave no answer. It will be tried again.");

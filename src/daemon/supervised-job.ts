@@ -1,7 +1,7 @@
 import path from "node:path";
-import { MillraceError } from "../errors/millrace-error.js";
+import { MillraceError, messageOf } from "../errors/millrace-error.js";
 import { type ControlledJob, type JobAction, named } from "./controls.js";
-import { isLasting, retryDelay, STEADY_MS } from "./faults.js";
+import { fault, isLasting, retryDelay, STEADY_MS } from "./faults.js";
 import type { Checked, QueryAction, QueryNews, Version } from "./job-messages.js";
 import { JobProcess, type Limits } from "./job-process.js";
 import type { Fault, JobState, JobStatus, QueryStatus } from "./job-status.js";
@@ -117,8 +117,13 @@ export class SupervisedJob implements ControlledJob {
   }
 
   #startIfWanted(): void {
-    if (this.#presence === "kept" && this.#version && !this.#stops.job) this.#start(this.#version);
-    else this.#update({ state: "stopped" });
+    try {
+      if (this.#presence === "kept" && this.#version && !this.#stops.job) this.#start(this.#version);
+      else this.#update({ state: "stopped" });
+    } catch (error) {
+      // A machine that is out of memory can refuse a new process outright.
+      this.#afterProcess(fault("JOB_CRASHED", `The job's process could not start: ${messageOf(error)}.`), 0);
+    }
   }
 
   #start({ entry, sources }: Version): void {
@@ -181,7 +186,7 @@ export class SupervisedJob implements ControlledJob {
       this.#startIfWanted();
     } else if (!failure) {
       this.#log("info", "job.finished", "The job has finished.");
-      this.#update({ state: "finished" });
+      this.#update({ state: "finished", queries: queries.filter(({ state }) => state !== "interrupted") });
     } else if (isLasting(failure)) {
       const message = `Trying again would not mend this, so the job stays down until it is edited or restarted. ${failure.message}`;
       this.#log("error", "job.failed", message, { code: failure.code });

@@ -1,7 +1,9 @@
 import { once } from "node:events";
+import fs from "node:fs";
 import net from "node:net";
 import { expect, test } from "vitest";
 import { splitRecord } from "../../src/functions/records/csv/split-record.js";
+import { filesIn, tempFolder } from "../support/folders.js";
 import { seededRandom } from "../support/random.js";
 import { freePort, streamSetUp } from "../support/streams.js";
 
@@ -45,6 +47,17 @@ test("the modes drop or refuse malformed records", async () => {
   await expect(received("n int, s string", { payload: "csv", mode: "FAILFAST" }, CSV)).rejects.toThrow(
     /MALFORMED_RECORD.*x,c/s,
   );
+});
+
+test("badRecordsPath keeps the malformed lines, and leaves them out", async () => {
+  const badRecordsPath = tempFolder();
+  const { rows, badRecords } = await received("n int, s string", { payload: "csv", badRecordsPath }, CSV);
+  const kept = filesIn(badRecordsPath).flatMap((name) =>
+    fs.readFileSync(`${badRecordsPath}/${name}`, "utf8").match(/.+/g),
+  );
+  expect(rows.map(([n]) => n)).toEqual([1, 2, 4]);
+  for (const records of [badRecords, kept.map((line) => JSON.parse(line))])
+    expect(records).toMatchObject([{ record: "x,c", path: expect.stringContaining("Socket") }, { record: "3" }]);
 });
 
 test("JSON lines and arrays give their records, with the time of arrival", async () => {

@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
+import { sourceContract } from "../../src/testing/index.js";
 import { filesIn } from "../support/folders.js";
 import { printedBy } from "../support/printing.js";
 import { crashAt, drop, eventually, freePort, streamSetUp } from "../support/streams.js";
@@ -171,4 +172,18 @@ test("a subscriber that does not read is dropped, and the others get every batch
   slow.resume();
   await once(slow, "close");
   expect(quick.readyState).toBe(WebSocket.OPEN);
+});
+
+describe("the contract of sources", () => {
+  const setUp = async ({ spark }) => {
+    const port = await freePort();
+    const add = async (value) => {
+      const socket = await client(port);
+      socket.send(value);
+      socket.close();
+      await once(socket, "close");
+    };
+    return { stream: messages(spark, { listen: true, port }), add };
+  };
+  for (const { title, run } of sourceContract(setUp, { keepsInput: false })) test(title, run);
 });

@@ -1,4 +1,4 @@
-import { type Observable, Subject } from "rxjs";
+import { firstValueFrom, type Observable, Subject } from "rxjs";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../engine/running-query.js";
 import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
 import type { QueryStatus } from "../job-status.js";
@@ -24,6 +24,7 @@ export class ManagedQuery implements RunningQuery {
   failure: MillraceError | undefined;
   readonly #management: Management;
   readonly #progress$ = new Subject<StreamingQueryProgress>();
+  readonly #resumed$ = new Subject<void>();
   #run: RunningQuery | undefined;
   #resolveEnded = (): void => {};
   /** Orders are carried out in turn. */
@@ -64,8 +65,15 @@ export class ManagedQuery implements RunningQuery {
     return this.#progress$.asObservable();
   }
 
+  /** Input waits while the query is stopped, and so does this. */
   async drain(): Promise<void> {
-    await this.#run?.drain();
+    for (let drained = false; this.isActive && !drained; ) {
+      if (this.state === "stopped") await firstValueFrom(this.#resumed$, { defaultValue: undefined });
+      const run = this.#run;
+      await run?.drain();
+      await this.#turn;
+      drained = this.state !== "stopped" && run === this.#run;
+    }
   }
 
   requestStop(): void {
@@ -89,6 +97,7 @@ export class ManagedQuery implements RunningQuery {
       if (this.state !== "stopped" || this.#ending) return;
       try {
         this.#follow(await this.#management.launch());
+        this.#resumed$.next();
         this.#management.changed();
       } catch (error) {
         this.#end(
@@ -121,6 +130,7 @@ export class ManagedQuery implements RunningQuery {
     this.state = failure ? "failed" : "finished";
     this.#management.changed();
     this.#progress$.complete();
+    this.#resumed$.complete();
     this.#resolveEnded();
   }
 }
