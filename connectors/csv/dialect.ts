@@ -1,7 +1,7 @@
 // How one CSV file is laid out, from its options and its head. Any range of the file gets the same answer.
 import type { FileRange } from "../../src/contracts/file-format.js";
 import type { Settings } from "../../src/plan/settings.js";
-import { type Line, readLines } from "../lines/read-lines.js";
+import { FENCE, type Line, readLines } from "../lines/read-lines.js";
 import { MOST_COLUMNS, tooManyColumns } from "../lines/record-options.js";
 import { findTable } from "./find-table.js";
 import { positionsIn } from "./layout.js";
@@ -19,7 +19,6 @@ export interface Dialect {
 }
 
 const SEPARATORS = [",", ";", "\t", "|"];
-export const FENCE = /^```\w*\s*$/;
 const SEPARATOR_LINE = /^"?sep=(\\t|[^\r\n])"?[,;\t ]*$/i;
 
 const SAMPLE_LINES = 60;

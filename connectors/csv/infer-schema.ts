@@ -17,9 +17,12 @@ import { scanCsv } from "./scan.js";
 /** Text fails every test, which is slow, so a first look at this many rows rules out the columns of text. */
 const FIRST_LOOK_ROWS = 1000;
 
-/** What may be a number or a date in another spelling. It only chooses the columns that are then surveyed. */
-const SPELLED_NUMBER = String.raw`\s*[-+(−]?\p{Nd}+([.,．'’ \x{A0}\x{202F}]\p{Nd}+)*([eE][-+]?\d+)?[-)]?\s*`;
-const SPELLED_DATE = String.raw`\s*(\pL+,? )?(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\w*\.?[-/ ]\pL{3,9}[-/ .,]+\d+|\pL{3,9}\.? \d\d?\w*,? \d{4})([ T,].*)?\s*`;
+/**
+ * What may be a number or a date in another spelling. It only chooses the columns that are then surveyed.
+ * RE2 takes a tenth of a second to compile a class such as \p{L} repeated, so these have none.
+ */
+const SPELLED_NUMBER = String.raw`\s*[-+(−]?[0-9０-９]+([.,．'’ \x{A0}\x{202F}][0-9０-９]+)*([eE][-+]?\d+)?[-)]?\s*`;
+const SPELLED_DATE = String.raw`\s*([A-Za-z]+,? )?(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\w*\.?[-/ ][A-Za-z]{3,9}[-/ .,]+\d+|[A-Za-z]{3,9}\.? \d\d?\w*,? \d{4})([ T,].*)?\s*`;
 
 export async function inferCsvSchema(
   files: readonly FileRange[],

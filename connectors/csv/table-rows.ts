@@ -2,9 +2,9 @@
 import type { FileRange, SqlTools } from "../../src/contracts/file-format.js";
 import type { Findings } from "../../src/contracts/scan-findings.js";
 import { type CleanCopy, cleanCopy, type TextRow } from "../lines/bulk-reader.js";
+import { FENCE } from "../lines/read-lines.js";
 import { MOST_COLUMNS } from "../lines/record-options.js";
 import type { FileSpelling } from "../spellings/file-spelling.js";
-import { FENCE } from "./dialect.js";
 import type { Layout } from "./layout.js";
 import type { OpenFile } from "./open-file.js";
 import { type CsvRecord, readRecords } from "./read-records.js";

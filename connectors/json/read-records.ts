@@ -3,7 +3,7 @@ import type { FileRange } from "../../src/contracts/file-format.js";
 import type { Findings } from "../../src/contracts/scan-findings.js";
 import { jsonOfKind, parseJson } from "../../src/plan/json-text.js";
 import { UNDECODED } from "../lines/decoders.js";
-import { LONGEST_RECORD, type Observer, readLines, readText, tooLong } from "../lines/read-lines.js";
+import { FENCE, LONGEST_RECORD, type Observer, readLines, readText, tooLong } from "../lines/read-lines.js";
 import type { ReadOptions } from "./options.js";
 import { type JsonRecord, RecordSplitter } from "./record-splitter.js";
 
@@ -25,6 +25,13 @@ export async function* readRecords(
   if (spans && options.multiLine === undefined) findings?.detect(file.path, "records that span lines");
   for await (const records of (spans ? spanningRecords : lineRecords)(file, options, { findings, onInvalid }))
     yield damaged ? records.map(marked) : records;
+}
+
+const COMMENT_LINE = /^\s*(?:\/\/|#)/;
+
+/** Whether a file that starts so may have lines above its records. */
+export function mayHavePreamble(head: string): boolean {
+  return /^(?:\xef\xbb\xbf)?\s*(?:```|\/\/|#)/.test(head);
 }
 
 /** Whether a file that starts so may have records that span lines. */
@@ -62,9 +69,18 @@ async function* spanningRecords(
 
 async function* lineRecords(file: FileRange, options: ReadOptions, observer: Observer): AsyncGenerator<JsonRecord[]> {
   let line = 0;
+  let inPreamble = options.detect && file.start === 0;
+  let fenced = false;
   for await (const lines of readLines(file, options, observer)) {
     yield lines.flatMap(([text]) => {
       line++;
+      const isFence = (inPreamble || fenced) && FENCE.test(text);
+      fenced ||= isFence;
+      inPreamble &&= isFence || text.trim() === "" || COMMENT_LINE.test(text);
+      if (text.trim() !== "" && (isFence || inPreamble)) {
+        observer.findings?.detect(file.path, isFence ? "a Markdown code fence" : "comments above the records");
+        return [];
+      }
       return elementsOf(text, options)?.map((element) => ({ line, text: element.text })) ?? { line, text };
     });
   }

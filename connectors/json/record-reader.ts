@@ -8,7 +8,7 @@ import { arePlainLines } from "../lines/read-lines.js";
 import { WHOLE_LINES } from "../lines/whole-lines.js";
 import { FileSpelling } from "../spellings/file-spelling.js";
 import type { ReadOptions } from "./options.js";
-import { maySpanLines, readRecords } from "./read-records.js";
+import { mayHavePreamble, maySpanLines, readRecords } from "./read-records.js";
 import { RecordSpeller } from "./respell.js";
 
 /** A line that is an array holds several records. */
@@ -33,7 +33,8 @@ export class RecordReader implements PartReader<ScanPart> {
     const options = this.#options;
     const head = await readFileHead(part.file, options.encoding);
     const spans = options.multiLine ?? (options.detect && maySpanLines(head.latin1, head.complete));
-    return !spans && arePlainLines(options) && suitsBulkReader(part.file, head) ? part : this.#copy(part, false);
+    const isOdd = spans || (options.detect && mayHavePreamble(head.latin1));
+    return !isOdd && arePlainLines(options) && suitsBulkReader(part.file, head) ? part : this.#copy(part, false);
   }
 
   /** Parsing each record here is slow, so spellings are looked for only once DuckDB has found malformed ones. */

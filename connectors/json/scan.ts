@@ -61,6 +61,7 @@ class JsonReader extends RecordReader {
     const reason = [
       `CASE WHEN ${fieldSql(this.#corrupt)} IS NULL THEN NULL`,
       `WHEN ${brackets} > ${DEEPEST_RECORD} THEN 'it is not valid JSON, is nested more than ${DEEPEST_RECORD} levels deep, or does not fit the schema'`,
+      String.raw`WHEN regexp_matches(line, ',\s*[\]}][\]}\s]*$') THEN 'it has a comma after its last item, which JSON forbids'`,
       "WHEN json_valid(line) THEN 'it does not fit the schema' ELSE 'it is not valid JSON' END",
     ].join(" ");
     const maySpell = this.#request.schema.some(({ type }) => hasSpellings(type, this.#options));

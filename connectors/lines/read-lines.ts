@@ -39,6 +39,9 @@ export function arePlainLines({ encoding = "utf-8", lineSep }: LineOptions): boo
   return encoding === "utf-8" && lineSep === undefined;
 }
 
+/** The line that opens or closes a Markdown code block, from which a table may have been copied. */
+export const FENCE = /^```\w*\s*$/;
+
 /** A line, and the separator that ended it, which is empty at the end of the range. */
 export type Line = readonly [text: string, end: string];
 

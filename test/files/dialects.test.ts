@@ -166,6 +166,11 @@ test("JSON that is one indented array is read, and JSON lines whose first is cut
   expect(await json('{"a":\n{"a":2}\n{"a":3}\n', "a int")).toEqual([[null], [2], [3]]);
 });
 
+test.each(['```jsonl\n{"a":1}\n```\n', '// exported today\n\n{"a":1}\n'])("JSON in %j", async (text) => {
+  expect(await json(text)).toEqual([[1]]);
+  expectReported("Detected in");
+});
+
 describe("csv-spectrum", () => {
   const root = path.dirname(createRequire(import.meta.url).resolve("csv-spectrum"));
   test.each(fs.readdirSync(path.join(root, "csvs")))("%s", async (name) => {

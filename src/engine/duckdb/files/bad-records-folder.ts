@@ -15,12 +15,14 @@ const HIDDEN_PREFIX = ".bad-records-";
 export class BadRecordsFolder {
   readonly #folder: string;
   readonly #findings: Findings;
+  readonly #uris: ReadonlyMap<string, string>;
   #described = 0;
   #published = 0;
 
   constructor(given: string, { files }: Pick<ScanRequest, "files">, findings: Findings) {
     this.#folder = localPath(given);
     this.#findings = findings;
+    this.#uris = new Map(files.flatMap(({ path: copy, uri }) => (uri ? [[copy, uri]] : [])));
     if (files.some((file) => path.dirname(file.path) === this.#folder)) {
       const message = `\`badRecordsPath\` is ${this.#folder}, whose files are read. Choose a folder outside the input.`;
       throw new MillraceError("INVALID_OPTION_VALUE", message);
@@ -31,7 +33,9 @@ export class BadRecordsFolder {
   async describeSetAside(tools: SqlTools): Promise<void> {
     const { setAside, badRecordFiles } = this.#findings;
     for (const file of setAside.slice(this.#described))
-      badRecordFiles.push(await badRecordFile({ ...file, line: null, record: null }, tools));
+      badRecordFiles.push(
+        await badRecordFile({ ...file, path: this.#uris.get(file.path) ?? file.path, line: null, record: null }, tools),
+      );
     this.#described = setAside.length;
   }
 

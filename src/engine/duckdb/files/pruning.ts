@@ -18,7 +18,7 @@ import {
 } from "../../../plan/traversal.js";
 import type { InputLeaf } from "../compile/plan-compiler.js";
 import type { Execution, LeafRows } from "../execution.js";
-import { listFiles } from "./listing.js";
+import { supplyRead } from "../external/reads.js";
 import { partitionValues } from "./partition-values.js";
 
 type Files = ResolvedRelationOf<"files">;
@@ -31,8 +31,9 @@ const MOST_CONDITIONS = 32;
 export async function prunedScans(plan: ResolvedRelation, execution: Execution): Promise<Map<InputLeaf, LeafRows>> {
   const scans = new Map<InputLeaf, LeafRows>();
   for (const [leaf, conditions] of conditionsOnReads(plan)) {
-    const files = await prune(await listFiles(leaf.read), leaf, conditions, execution);
-    scans.set(leaf, await execution.scan(leaf.read, files, false));
+    const choose = (files: readonly FileRange[]): Promise<readonly FileRange[]> =>
+      prune(files, leaf, conditions, execution);
+    scans.set(leaf, await supplyRead(leaf, conditions, execution, choose));
   }
   return scans;
 }
@@ -60,7 +61,7 @@ async function prune(
 }
 
 /** For each read of files, conditions that every row must meet if it is to matter. */
-function conditionsOnReads(plan: ResolvedRelation): Map<Files, Conditions> {
+export function conditionsOnReads(plan: ResolvedRelation): Map<Files, Conditions> {
   const reached = new Map<ResolvedRelation, Conditions>();
   const waiting: (readonly [ResolvedRelation, Conditions])[] = [[plan, []]];
   const visitSubqueries = (expression: Resolved): void => {
