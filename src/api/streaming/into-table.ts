@@ -1,8 +1,7 @@
 import { MillraceError } from "../../errors/millrace-error.js";
-import type { WriteStream } from "../../plan/command.js";
+import { QUERY_OPTION_NAMES, type WriteStream } from "../../plan/command.js";
 import { splitOption } from "../../plan/relation.js";
 import { parseTableName } from "../../sql/parse.js";
-import { QUERY_OPTIONS } from "../../streaming/query-options.js";
 import { checkText } from "../arguments.js";
 import type { SessionHandle } from "../session-handle.js";
 
@@ -22,7 +21,7 @@ export function startIntoTable<Query>(
   if (request.foreachBatch)
     throw new MillraceError("CONFLICTING_SINKS", "A query has one sink. Use toTable() or a function, not both.");
   const [givenCheckpoint] = splitOption(request.options, "checkpointLocation");
-  const options = Object.keys(QUERY_OPTIONS).reduce((left, key) => splitOption(left, key)[1], request.options);
+  const options = QUERY_OPTION_NAMES.reduce((left, key) => splitOption(left, key)[1], request.options);
   const hasDefault = request.name && state.configuration.snapshot().get("spark.sql.streaming.checkpointLocation");
   const table = { format: format?.toLowerCase(), options, partitionBy: request.partitionBy, properties: {} };
   return engine.metastore.streamInto(name, table, request.query, ({ path, checkpointLocation }, layout) => {

@@ -166,9 +166,7 @@ export class DataStreamWriter<Frame> extends WriteBuilder {
     const foreachBatch: typeof func =
       func && ((batch, id) => asBatchCall({ engine, query: () => running }, () => func(batch, id)));
     running = await engine.startStream({ ...request, foreachBatch });
-    const query = new StreamingQuery(running, (extended) =>
-      engine.explain(request.query, extended ? "extended" : "simple"),
-    );
+    const query = new StreamingQuery(running, this.#session, request.query);
     owner.streams.add(query);
     return query;
   }

@@ -1,7 +1,11 @@
 import type { Observable } from "rxjs";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../engine/running-query.js";
-import type { MillraceError } from "../../errors/millrace-error.js";
-import { callError, type Keywords, keywords, wrongArgument } from "../arguments.js";
+import { type MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { callOrigin } from "../../errors/origin.js";
+import type { Relation } from "../../plan/relation.js";
+import { callError, checkWhole, type Keywords, keywords, wrongArgument } from "../arguments.js";
+import type { DataFrame } from "../data-frame.js";
+import type { SessionHandle } from "../session-handle.js";
 import { currentBatchCall } from "./inside-batch.js";
 import { waitFor } from "./waiting.js";
 
@@ -20,11 +24,13 @@ export class StreamingQuery {
    */
   failureSeen = false;
 
-  readonly #explainPlan: (extended: boolean) => Promise<string>;
+  readonly #session: SessionHandle;
+  readonly #plan: Relation;
 
   /** @internal */
-  constructor(running: RunningQuery, explainPlan: (extended: boolean) => Promise<string>) {
-    this.#explainPlan = explainPlan;
+  constructor(running: RunningQuery, session: SessionHandle, plan: Relation) {
+    this.#session = session;
+    this.#plan = plan;
     this.running = running;
     StreamingQuery.onStart?.(this);
   }
@@ -93,11 +99,30 @@ export class StreamingQuery {
     if (currentBatchCall()?.query() !== this.running) await this.running.ended;
   }
 
+  /**
+   * A state table as it is whenever the DataFrame runs, while the query does. They are numbered from the sources' end of
+   * the query, and a join of streams has two.
+   */
+  state(table = 0): DataFrame {
+    const tables = this.running.stateTables;
+    if (!tables)
+      throw unsupported("query.state() on a cluster", 'Read the checkpoint with Spark\'s format "statestore".').locate(
+        callOrigin(),
+      );
+    const plan = tables[checkWhole("The table's number", table)];
+    if (plan) return this.#session.owner.frameOf({ ...plan, origin: callOrigin() });
+    const known = tables.length === 0 ? "keeps no state" : `has ${tables.length}, numbered from 0`;
+    throw callError("STATE_TABLE_NOT_FOUND", `There is no state table ${table}: the query ${known}.`);
+  }
+
   /** Prints the query's plan. With `true`, the plan as it was written comes first. */
   async explain(...args: Keywords<{ readonly extended?: boolean }, ["extended"]>): Promise<void> {
     const { extended = false } = keywords<{ extended?: boolean }>("explain", args, ["extended"]);
     if (typeof extended !== "boolean") throw wrongArgument("extended", "true or false", extended);
-    console.log(await (this.running.explain?.(extended) ?? this.#explainPlan(extended)));
+    console.log(
+      await (this.running.explain?.(extended) ??
+        this.#session.engine.explain(this.#plan, extended ? "extended" : "simple")),
+    );
   }
 
   #throwFailure(): void {

@@ -139,3 +139,17 @@ test("a query explains its plan", async () => {
   expect(simple).toMatch(/Aggregate.*StreamingRelation/s);
   expect([simple, extended].map((text) => text.includes("Parsed Logical Plan"))).toEqual([false, true]);
 });
+
+test("a running query's state is a DataFrame", async () => {
+  const { spark, input } = streamSetUp();
+  const counts = spark.readStream.text(input).groupBy("value").count();
+  const query = await counts.writeStream
+    .outputMode("update")
+    .foreachBatch(() => {})
+    .start();
+  const state = query.state();
+  drop(input, "a", "x\nx\n");
+  await query.processAllAvailable();
+  expect(await state.collectArrays()).toEqual([["x", 2]]);
+  expect(() => query.state(1)).toThrow(/STATE_TABLE_NOT_FOUND.*has 1,/);
+});
