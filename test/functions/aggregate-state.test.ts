@@ -41,6 +41,9 @@ const AGGREGATES = [
   "first(s) FILTER (WHERE id > 5)",
   "last(n) FILTER (WHERE id < 5)",
   "collect_list(n) RESPECT NULLS",
+  "collect_list(DISTINCT id % 5)",
+  "listagg(DISTINCT s)",
+  "median(DISTINCT n)",
   "listagg(s, ',') WITHIN GROUP (ORDER BY n DESC, id DESC)",
   "listagg(s) WITHIN GROUP (ORDER BY n > 3 DESC NULLS FIRST, x NULLS LAST)",
   "mode() WITHIN GROUP (ORDER BY s DESC)",
@@ -58,17 +61,14 @@ const BATCHES = [
 ];
 
 const summarize = (frame) => frame.groupBy("g").agg(...AGGREGATES.map((text) => F.expr(text).alias(text)));
+function roundedValue(value) {
+  if (Array.isArray(value)) return value.map(roundedValue);
+  return typeof value !== "number" ? value : Math.abs(value) < 1e-8 ? 0 : Number(value.toPrecision(8));
+}
+
 const rounded = (rows) =>
   rows
-    .map((row) =>
-      Object.entries(row).map(([name, value]) => [
-        name,
-        typeof value === "number" ? Number(value.toPrecision(8)) : value,
-      ]),
-    )
-    .map((entries) =>
-      Object.fromEntries(entries.map(([name, value]) => [name, Math.abs(value) < 1e-8 && value !== null ? 0 : value])),
-    )
+    .map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, roundedValue(value)])))
     .sort((a, b) => a.g.localeCompare(b.g));
 
 test("a state that is stored and merged batch by batch gives the batch query's answer", async () => {

@@ -45,16 +45,12 @@ function listOf(value: string, call: AggregateSqlCall, distinct: boolean, suffix
   return `coalesce(${list}, ${literalSql([], T.array(call.types[0]))})`;
 }
 
-function distinctIfAsked(list: string, call: AggregateSqlCall): string {
-  return call.distinct ? firstOccurrences(withoutNegativeZero(list, call.type, call), call) : list;
-}
-
 function listState([value]: readonly string[], call: AggregateSqlCall): AggregateState {
   const state = resultState({
     name: "elements",
     storage: storageType(call.type),
-    partial: distinctIfAsked(listOf(value, call, false, `ORDER BY ${call.arrival}`), call),
-    merge: ([stored], [fresh]) => distinctIfAsked(`(${stored} || ${fresh})`, call),
+    partial: listOf(value, call, false, `ORDER BY ${call.arrival}`),
+    merge: ([stored], [fresh]) => `${stored} || ${fresh}`,
   });
   return { ...state, ordered: true };
 }
@@ -134,16 +130,15 @@ function listaggSql([value]: readonly string[], call: AggregateSqlCall): string 
 /** Each value is kept with its keys of WITHIN GROUP, since a later one may belong anywhere. */
 function listaggState([value]: readonly string[], call: AggregateSqlCall): AggregateState {
   const members = [{ sql: value, type: call.type }, ...call.orderBy];
-  const kept = (entries: string): string => (call.distinct ? firstOccurrences(entries, call) : entries);
-  const rows = { where: noneNull([value]), suffix: `ORDER BY ${call.arrival}`, distinct: false };
+  const rows = { where: noneNull([value]), suffix: `ORDER BY ${call.arrival}` };
   const part = {
     name: "entries",
     storage: storageType(T.array(T.struct(members.map(({ type }) => field("", type))))),
-    partial: kept(call.fold("list", [structSql(members.map(({ sql }) => sql))], rows)),
+    partial: call.fold("list", [structSql(members.map(({ sql }) => sql))], rows),
   };
   return {
     ordered: true,
-    parts: [independentPart(0, part, (stored, fresh) => kept(`(${stored} || ${fresh})`))],
+    parts: [independentPart(0, part, (stored, fresh) => `${stored} || ${fresh}`)],
     finish: ([entries]) => {
       const sorted = call.orderBy.reduceRight((list, key, index) => sortedByField(list, index + 1, key, call), entries);
       return joined(call, (asText, separator) =>
@@ -167,7 +162,10 @@ export const collectingFunctions: readonly FunctionDefinition[] = [
     label: collectLabel("collect_list"),
     returns: (call) => T.array(call.types[0], keepsNulls(call)),
     nullable: false,
-    sql: ([value], call) => distinctIfAsked(listOf(value, call, false), call),
+    sql: ([value], call) => {
+      const list = listOf(value, call, false);
+      return call.distinct ? firstOccurrences(withoutNegativeZero(list, call.type, call), call) : list;
+    },
     state: listState,
   }),
   aggregate({

@@ -29,7 +29,7 @@ function endSql(end: "first" | "last", value: string, call: AggregateSqlCall): s
 
 /** The value may be null, so `found` says whether there is one. */
 function endState(end: "first" | "last", value: string, call: AggregateSqlCall): AggregateState {
-  const rows = { where: candidates(value, call), distinct: false };
+  const rows = { where: candidates(value, call) };
   return {
     ordered: true,
     parts: [

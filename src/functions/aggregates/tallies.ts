@@ -27,7 +27,7 @@ function mergedTally(stored: string, fresh: string, call: AggregateSqlCall): str
       `${fieldSql(entry, 0)} IS NOT DISTINCT FROM ${fieldSql(`${entries}[${at}]`, 0)}`;
     const summed = mapList(entries, call, (entry, at) => {
       const count = `${fieldSql(entry, 1)} + ${fieldSql(`${entries}[${at} - 1]`, 1)}`;
-      const both = call.distinct ? entry : structSql([fieldSql(entry, 0), count]);
+      const both = structSql([fieldSql(entry, 0), count]);
       return `CASE WHEN ${same(entry, `${at} - 1`)} THEN ${both} ELSE ${entry} END`;
     });
     return filterList(summed, call, (entry, at) => `NOT (${same(entry, `${at} + 1`)})`);

@@ -25,6 +25,8 @@ export class StreamTransform implements StatefulOperator {
   readonly #inputs: readonly { readonly table: string; readonly query: string }[];
   readonly #keysTable: string;
   readonly #inputTime: string | undefined;
+  /** Whether a quiet spell has fired the timers since the last row. */
+  #flushed = false;
 
   /** `time` is the input's column by which late rows are dropped. */
   constructor(node: Transform, declared: Declarations, time: Attribute | undefined, context: OperatorContext) {
@@ -77,7 +79,7 @@ export class StreamTransform implements StatefulOperator {
     const inputs = this.#inputs.slice(0, batch.id === 0 ? 2 : 1);
     for (const [side, { table, query }] of inputs.entries()) {
       const late = reachedSql(side === 0 ? this.#inputTime : undefined, batch.lateWatermark);
-      await batch.fill(table, byKeySql(node, side, query, execution, late));
+      if ((await batch.fill(table, byKeySql(node, side, query, execution, late))) > 0) this.#flushed = false;
     }
     const timersDueBy = { None: undefined, ProcessingTime: batch.time, EventTime: batch.watermark }[timeMode];
     const run = {
@@ -98,15 +100,17 @@ export class StreamTransform implements StatefulOperator {
   }
 
   async nextTimer(connection: Connection): Promise<number | undefined> {
-    return this.#node.function.timeMode === "ProcessingTime" ? this.#firstOf("min(next_timer)", connection) : undefined;
+    return this.#node.function.timeMode === "ProcessingTime" ? this.#timeOf("min(next_timer)", connection) : undefined;
   }
 
-  /** With `idleTimeout`, a quiet input fires the timers that wait for its watermark. */
+  /** With `idleTimeout`, a quiet input fires the timers that wait. Those that they set must not move the watermark on for ever. */
   async closingWatermark(connection: Connection): Promise<number | undefined> {
-    return this.followsWatermark ? this.#firstOf("max(timers[-1])", connection) : undefined;
+    if (!this.followsWatermark || this.#flushed) return undefined;
+    this.#flushed = true;
+    return this.#timeOf("max(timers[-1])", connection);
   }
 
-  async #firstOf(aggregate: string, connection: Connection): Promise<number | undefined> {
+  async #timeOf(aggregate: string, connection: Connection): Promise<number | undefined> {
     const [[time]] = await connection.rows(`SELECT ${aggregate} FROM ${this.#state.table.name}`, [T.bigint]);
     return time === null ? undefined : Number(time);
   }

@@ -80,6 +80,29 @@ describe("in processing time", () => {
   });
 });
 
+test("a quiet input fires the timers that wait, but not those that they set", async () => {
+  const { tester } = setUp();
+  const input = tester.input("k string, t timestamp");
+  let handle;
+  const fired = [];
+  const processor = {
+    init: (given) => (handle = given),
+    handleInputRows: () => handle.registerTimer(60_000),
+    handleExpiredTimer(_key, _time, timer) {
+      if (fired.push(timer.getExpiryTimeInMs()) < 5) handle.registerTimer(timer.getExpiryTimeInMs() + 60_000);
+    },
+  };
+  const frame = input.stream
+    .withWatermark("t", "0 seconds")
+    .groupBy("k")
+    .transformWithState(processor, { outputStructType: "k string", timeMode: "EventTime" });
+  await tester.start(frame, { sink: (writer) => writer.option("idleTimeout", "1 second").foreachBatch(() => {}) });
+  input.add(["a", new Date(1)]);
+  await tester.advanceClock(1000);
+  await tester.advanceClock(1000);
+  expect(fired).toEqual([60_000]);
+});
+
 test("a restart may add a variable or delete one by name, and nothing else", async () => {
   const { tester, input, start } = setUp();
   /** Adds each row's number to every variable. */

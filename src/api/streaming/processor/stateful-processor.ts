@@ -74,8 +74,9 @@ export interface ExpiredTimerInfo {
   getExpiryTimeInMs(): number;
 }
 
-/** The rows of the output: a generator's, an array's, or none. */
-export type Emitted<Output> = Iterable<Output> | AsyncIterable<Output> | undefined;
+/** The rows of the output: a generator's, an array's, or none. A row may also be an array of its values. */
+export type Emitted<Output> =
+  Iterable<Output | readonly unknown[]> | AsyncIterable<Output | readonly unknown[]> | undefined;
 
 type Eventually<Result> = Result | Promise<Result>;
 
