@@ -1,6 +1,7 @@
 import type { Engine } from "../engine/engine.js";
 import { SessionState } from "../engine/session-state.js";
 import { callOrigin } from "../errors/origin.js";
+import type { Relation } from "../plan/relation.js";
 import { SPARK_VERSION } from "../plan/spark-version.js";
 import { parseStatement, parseStatements, parseTableName } from "../sql/parse.js";
 import { checkOptions, checkText, type Keywords } from "./arguments.js";
@@ -134,6 +135,11 @@ export class Session {
   table(name: string): DataFrame {
     const plan = this.handle.state.catalog.relation(parseTableName(checkText("A table's name", name)));
     return new DataFrame(this.handle, { ...plan, origin: callOrigin() });
+  }
+
+  /** @internal */
+  frameOf(plan: Relation): DataFrame {
+    return new DataFrame(this.handle, plan);
   }
 
   /** Stops the session's queries and frees its memory. */

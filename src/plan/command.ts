@@ -24,6 +24,9 @@ export interface WriteFiles {
   readonly partitionBy: readonly string[];
 }
 
+/** The options of a streaming query itself. All others are its sink's. */
+export const QUERY_OPTION_NAMES = ["checkpointLocation", "lateRowsPath", "idleTimeout", "maxEventTimeJump"] as const;
+
 /** `df.writeStream.….start()`. The path and `checkpointLocation` are among the options. */
 export interface WriteStream {
   readonly query: Relation;

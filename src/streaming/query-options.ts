@@ -1,5 +1,6 @@
 import { type Option, type OptionValues, option } from "../contracts/options.js";
 import { MillraceError } from "../errors/millrace-error.js";
+import type { QUERY_OPTION_NAMES } from "../plan/command.js";
 import { parseCalendarInterval } from "../sql/interval-text.js";
 
 /** Its value is in milliseconds. */
@@ -33,7 +34,7 @@ const EVENT_TIME_OPTIONS = {
 export const QUERY_OPTIONS = {
   checkpointLocation: option.text("The folder in which the query keeps its progress and state.", undefined),
   ...EVENT_TIME_OPTIONS,
-};
+} satisfies Record<(typeof QUERY_OPTION_NAMES)[number], unknown>;
 
 export type QueryOptions = OptionValues<typeof QUERY_OPTIONS>;
 

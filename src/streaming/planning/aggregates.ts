@@ -78,6 +78,9 @@ function withoutDistinct(
   const purpose = compiler.newColumn(build.literal(0, T.int));
   const output = [...columns, purpose];
   const keys = node.groups.map(({ expression }) => expression);
+  const unordered = !node.aggregates.some(
+    ({ expression }) => expression.distinct && compiler.expressions.aggregateState(expression)?.ordered,
+  );
   const branches = new Map<string, ResolvedRelation>();
 
   const rowsFor = ({ distinct, args, filter }: ResolvedOf<"aggregate">): ResolvedRelation => {
@@ -87,7 +90,7 @@ function withoutDistinct(
       : node.input;
     const timeKey = time && keys[given.groups.findIndex(({ expression }) => expression === time)];
     const seen = new Deduplication(
-      { input: rows, keys: [...keys, ...args], columns, time: timeKey, unordered: true },
+      { input: rows, keys: [...keys, ...args], columns, time: timeKey, unordered },
       planning,
     );
     return planning.add(seen, [input], columns);
