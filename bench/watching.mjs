@@ -50,7 +50,7 @@ async function wordCount(watched, format) {
   const query = await writer.format(format).option("checkpointLocation", path.join(place, "state")).start();
   const [peer] = await connected;
   let committed;
-  query.progress$.subscribe(() => committed());
+  query.progress$.subscribe(() => committed?.());
   return {
     step: () =>
       new Promise((resolve) => {

@@ -1,7 +1,7 @@
 // Shares out DuckDB's profile of a statement among the steps of the user's plan. The two trees differ: DuckDB merges and
 // moves steps, and our SQL adds others. So the profile is walked from its scans upward, keeping a place in the plan that
 // moves on when an operator of the next step's kind turns up. Any other operator is part of the step at that place.
-import path from "node:path";
+import { quoteReadPath } from "../dialect/quote.js";
 import type { ProfiledOperator } from "../engine/duckdb/profile.js";
 import { collectColumnIds, conjunctsOf, inputsOf } from "../plan/traversal.js";
 import type { Step } from "./steps.js";
@@ -11,6 +11,17 @@ export interface Shares {
   /** In milliseconds. No step stands for the sink. */
   readonly time: Map<Step | undefined, number>;
 }
+
+export interface Statement {
+  readonly sql: string;
+  /** Unset if it only looks at a step's rows, as one that counts bad records does. */
+  readonly runsPlan: boolean;
+  /** The step for which it ran, if it did not run the plan to its end. */
+  readonly owner?: Step;
+}
+
+/** How compiled SQL names the columns of a leaf, right after its rows. */
+export const LEAF_COLUMNS = / AS t\(c(\d+)/;
 
 const KINDS: readonly (readonly [operators: RegExp, steps: readonly string[]])[] = [
   [/GROUP_BY|AGGREGATE/, ["aggregate", "deduplicate"]],
@@ -25,21 +36,7 @@ const WRITES = /COPY_TO_FILE|CREATE_TABLE|INSERT|UPDATE|DELETE/;
 /** Their count of rows is not that of their result. */
 const UNCOUNTED = /DELIM_JOIN|^CTE$/;
 /** Steps that may leave no operator where they stand. */
-const FLEETING = new Set<string>(["project", "filter", "shared", "watermark"]);
-
-/** The way up ends at the top of a subquery, whose rows go further only by a join. */
-function stepsAbove(step: Step): Step[] {
-  const { parent } = step;
-  const feeds = parent && parent.inputs.indexOf(step) < inputsOf(parent.relation).length;
-  return feeds ? [parent, ...stepsAbove(parent)] : [];
-}
-
-/** The steps above `step` that can be the next to run. */
-function nextSteps(step: Step): Step[] {
-  const above = stepsAbove(step);
-  const firm = above.findIndex(({ relation }) => !FLEETING.has(relation.kind));
-  return firm < 0 ? above : above.slice(0, firm + 1);
-}
+const FLEETING = new Set<string>(["project", "filter", "shared", "watermark", "observe"]);
 
 export class Attribution {
   readonly #steps: readonly Step[];
@@ -47,6 +44,7 @@ export class Attribution {
   /** The step that makes each column. */
   readonly #makers = new Map<number, Step>();
   readonly #scanned = new Set<Step>();
+  #statement: Statement = { sql: "", runsPlan: false };
   #shares: Shares = { rows: new Map(), time: new Map() };
 
   constructor(steps: readonly Step[], stepOfTable: (name: string) => Step | undefined) {
@@ -60,7 +58,8 @@ export class Attribution {
   }
 
   /** Adds to the times of `shares`, and replaces its rows, since a later statement sees a step's final result. */
-  add(profile: ProfiledOperator, shares: Shares): void {
+  add(statement: Statement, profile: ProfiledOperator, shares: Shares): void {
+    this.#statement = statement;
     this.#shares = shares;
     this.#scanned.clear();
     for (const operator of profile.children ?? []) this.#visit(operator, []);
@@ -73,6 +72,10 @@ export class Attribution {
     const places = children.flatMap((child) => this.#visit(child, kinds.length > 0 ? kinds : ahead) ?? []);
     const [place] = places;
     if (children.length === 0) return this.#reach(this.#scan(operator, ahead), operator);
+    if (WRITES.test(type)) {
+      this.#charge(this.#statement.owner, operator);
+      return place;
+    }
     // The lines of a socket arrive as one value, which is split.
     if (!place) return type === "UNNEST" ? this.#reach(this.#unscanned(["stream"])[0], operator) : undefined;
     if (places.length > 1) {
@@ -81,26 +84,40 @@ export class Attribution {
     }
     if (type === "FILTER") return this.#filter(place, operator);
 
-    const next = nextSteps(place).find(({ relation }) => kinds.includes(relation.kind));
+    const next = this.#nextSteps(place).find(({ relation }) => kinds.includes(relation.kind));
     if (next?.relation.kind === "sort" && type === "TOP_N") {
       this.#charge(next, operator);
-      const limit = nextSteps(next).find(({ relation }) => relation.kind === "limit");
+      const limit = this.#nextSteps(next).find(({ relation }) => relation.kind === "limit");
       return this.#reach(limit ?? next, { ...operator, operator_timing: 0 });
     }
     if (next) return this.#reach(next, operator);
     if (type === "UNNEST" && place.inputs.length === 0) return this.#reach(place, operator);
-    this.#charge(
-      WRITES.test(type) ? undefined : type === "PROJECTION" ? this.#computer(place, operator) : place,
-      operator,
-    );
+    this.#charge(type === "PROJECTION" ? this.#computer(place, operator) : place, operator);
     return place;
+  }
+
+  /** The way up ends at the statement's owner, and at the top of a subquery, whose rows go further only by a join. */
+  #stepsAbove(step: Step): Step[] {
+    const { parent } = step;
+    const { runsPlan, owner } = this.#statement;
+    const feeds =
+      parent && runsPlan && step !== owner && parent.inputs.indexOf(step) < inputsOf(parent.relation).length;
+    return feeds ? [parent, ...this.#stepsAbove(parent)] : [];
+  }
+
+  /** The steps above `step` that can be the next to run. */
+  #nextSteps(step: Step): Step[] {
+    const above = this.#stepsAbove(step);
+    const firm = above.findIndex(({ relation }) => !FLEETING.has(relation.kind));
+    return firm < 0 ? above : above.slice(0, firm + 1);
   }
 
   #reach(step: Step | undefined, operator: ProfiledOperator): Step | undefined {
     if (!step) return undefined;
     this.#charge(step, operator);
     this.#scanned.add(step);
-    if (!UNCOUNTED.test(operator.operator_type ?? "")) this.#shares.rows.set(step, operator.operator_cardinality ?? 0);
+    if (this.#statement.runsPlan && !UNCOUNTED.test(operator.operator_type ?? ""))
+      this.#shares.rows.set(step, operator.operator_cardinality ?? 0);
     return step;
   }
 
@@ -112,8 +129,10 @@ export class Attribution {
   /** Where the same rows are read twice, what is done with them next tells the two apart. */
   #unscanned(kinds: readonly string[], ahead: readonly string[] = []): Step[] {
     const leadsOn = (step: Step): number =>
-      Number(nextSteps(step).some(({ relation }) => ahead.includes(relation.kind)));
-    const found = this.#steps.filter((step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step));
+      Number(this.#nextSteps(step).some(({ relation }) => ahead.includes(relation.kind)));
+    const found = this.#steps
+      .filter((step) => this.#statement.owner?.below.has(step) ?? true)
+      .filter((step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step));
     return found.sort((a, b) => leadsOn(b) - leadsOn(a));
   }
 
@@ -125,11 +144,10 @@ export class Attribution {
     }
     if (type === "RECURSIVE_CTE_SCAN") return this.#unscanned(["previousLevel"])[0];
     if (/^(READ_|PARQUET)/.test(String(info.Function))) {
-      const [file] = String(info["Filename(s)"]).split(", ");
       const readers = this.#unscanned(["files", "stream"], ahead);
-      const reads = ({ relation }: Step): boolean =>
-        "read" in relation && relation.read.paths.some((given) => isUnder(file, given));
-      return readers.find(reads) ?? readers.find(({ streaming }) => streaming) ?? readers[0];
+      const ids = this.#columnsFrom(String(info["Filename(s)"]).split(", ")[0]);
+      const named = readers.find(({ relation }) => ids.includes(relation.output[0]?.id));
+      return named ?? (readers.length === 1 || this.#statement.runsPlan ? readers[0] : undefined);
     }
     const table = info.Table === undefined ? undefined : this.#stepOfTable(String(info.Table).replace(/.*\./, ""));
     if (table || (info.Table !== undefined && !String(info.Table).includes("local_"))) return table;
@@ -137,6 +155,12 @@ export class Attribution {
     const fitting = written.find(({ relation }) => sizeOf(relation) === rows);
     // Our SQL has ranges and single rows of its own, which must not be taken for the user's.
     return fitting ?? (rows === 0 || type === "DUMMY_SCAN" ? undefined : written[0]);
+  }
+
+  /** The first column of each leaf that reads the file. It may be a working copy, so only the SQL can tell. */
+  #columnsFrom(file: string): number[] {
+    const [, ...rests] = this.#statement.sql.split(quoteReadPath(file));
+    return rests.map((rest) => Number(LEAF_COLUMNS.exec(rest)?.[1]));
   }
 
   /** DuckDB moves a filter beneath joins and the like. Its count of rows there is not the step's, but its time is. */
@@ -148,8 +172,8 @@ export class Attribution {
           [...(this.#makers.get(id)?.below ?? [place])].some((step) => place.below.has(step)),
         ),
       );
-    const next = nextSteps(place).findLast(applies) ?? (place.relation.kind === "filter" ? place : undefined);
-    const moved = next ? undefined : stepsAbove(place).find(applies);
+    const next = this.#nextSteps(place).findLast(applies) ?? (place.relation.kind === "filter" ? place : undefined);
+    const moved = next ? undefined : this.#stepsAbove(place).find(applies);
     if (!moved && (next || place.inputs.length === 0)) return this.#reach(next ?? place, operator) ?? place;
     this.#charge(moved ?? place, operator);
     return place;
@@ -158,7 +182,7 @@ export class Attribution {
   /** The step whose columns a projection computes. One that names none of ours belongs to the step beneath it. */
   #computer(place: Step, { extra_info: info = {} }: ProfiledOperator): Step {
     const ids = [...String(info.Projections).matchAll(/\bc(\d+)\b/g)].map(([, id]) => Number(id));
-    const selects = nextSteps(place).filter(({ relation }) => relation.kind === "project");
+    const selects = this.#nextSteps(place).filter(({ relation }) => relation.kind === "project");
     const named = selects.find((step) => ids.some((id) => this.#makers.get(id) === step));
     return named ?? (ids.length > 0 ? (selects[0] ?? place) : place);
   }
@@ -167,10 +191,4 @@ export class Attribution {
 function sizeOf(plan: Step["relation"]): number | undefined {
   if (plan.kind === "range") return Math.max(0, Math.ceil(Number(plan.end - plan.start) / Number(plan.step)));
   return plan.kind === "local" || plan.kind === "values" ? plan.rows.length : undefined;
-}
-
-function isUnder(file: string, given: string): boolean {
-  const [plain] = given.replace(/^file:(\/\/)?/, "").split(/[*?[{]/);
-  const root = path.resolve(plain);
-  return file === root || file.startsWith(given.endsWith(plain) ? path.join(root, path.sep) : root);
 }

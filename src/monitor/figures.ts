@@ -1,4 +1,4 @@
-// Numbers as people read them, for the terminal and the page alike.
+// Numbers and text as people read them, for the terminal and the page alike.
 
 const UNITS = ["", "k", "M", "B", "T"];
 
@@ -39,4 +39,8 @@ export function durationText(ms: number): string {
 export function bytesText(bytes: number): string {
   const power = bytes < 1000 ? 0 : Math.min(Math.floor(Math.log10(Number(bytes.toPrecision(3))) / 3), 4);
   return `${threeDigits(bytes / 1000 ** power)} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+}
+
+export function shortened(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
 }

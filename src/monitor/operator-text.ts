@@ -2,9 +2,10 @@
 import { redactOptions } from "../errors/redact.js";
 import { capitalized } from "../plan/plan-text.js";
 import type { RawOptions } from "../plan/relation.js";
-import type { Computed } from "../plan/resolved-expression.js";
+import type { Computed, Resolved } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import { relationsIn } from "../plan/traversal.js";
+import { durationText } from "./figures.js";
 
 export type OperatorText = readonly [name: string, detail: string];
 
@@ -23,8 +24,18 @@ function names(columns: readonly { readonly name: string }[]): string {
   return columns.map(({ name }) => name).join(", ");
 }
 
+/** The label of a time window has its length, slide and offset in microseconds. */
+function labelOf({ label }: Resolved): string {
+  const text = (micros: string): string => durationText(Number(micros) / 1000);
+  return label.replace(
+    /\b(window\([^,]+), (\d+), (\d+), (-?\d+)\)/,
+    (_, call, length, slide, offset) =>
+      `${call}, ${text(length)}${slide === length ? "" : ` every ${text(slide)}`}${offset === "0" ? "" : ` from ${text(offset)}`})`,
+  );
+}
+
 function computedText({ attribute, expression }: Computed): string {
-  return attribute.name === expression.label ? attribute.name : `${expression.label} AS ${attribute.name}`;
+  return attribute.name === expression.label ? attribute.name : `${labelOf(expression)} AS ${attribute.name}`;
 }
 
 function isNew({ attribute, expression }: Computed): boolean {
@@ -33,6 +44,7 @@ function isNew({ attribute, expression }: Computed): boolean {
 
 /** Whether it only chooses columns, or names the results of the operator beneath it: neither is worth a box. */
 export function onlyChooses(plan: ResolvedRelation): boolean {
+  if (plan.kind === "setOperation") return plan.inputs.length === 1;
   if (plan.kind !== "project" || plan.placement) return false;
   const namesResults = plan.input.kind === "aggregate" || plan.input.kind === "window";
   return plan.computed.every((column) => (namesResults ? column.expression.kind === "column" : !isNew(column)));
@@ -70,7 +82,7 @@ export function operatorText(plan: ResolvedRelation, aliases: ReadonlyMap<number
     case "filter":
       return ["Filter", plan.condition.label];
     case "generate":
-      return ["Generate", `${plan.generator.label} AS ${names(plan.generated)}`];
+      return ["Generate", `${labelOf(plan.generator)} AS ${names(plan.generated)}`];
     case "join":
       return [`${capitalized(plan.type)} join`, plan.condition?.label ?? ""];
     case "setOperation":
@@ -85,6 +97,10 @@ export function operatorText(plan: ResolvedRelation, aliases: ReadonlyMap<number
       return ["Sort", plan.order.map(({ child, descending }) => child.label + (descending ? " DESC" : "")).join(", ")];
     case "limit":
       return ["Limit", `${plan.count ?? "all"} rows${plan.offset > 0 ? `, after ${plan.offset}` : ""}`];
+    case "watermark":
+      return ["Watermark", `${plan.eventTime.name}, ${durationText(plan.delayMs)} delay`];
+    case "observe":
+      return ["Observe", plan.name];
     case "shared":
       return ["Common table", plan.name];
     default:

@@ -11,7 +11,7 @@ import { simpleString } from "../plan/data-type.js";
 import type { Relation } from "../plan/relation.js";
 import { showPlan } from "../plan/show-plan.js";
 import type { ValueRow } from "../plan/value.js";
-import { shortened } from "./plan-meter.js";
+import { shortened } from "./figures.js";
 import type { OutputSample } from "./reports.js";
 import { streamRows } from "./stream-work.js";
 

@@ -1,23 +1,22 @@
 import fs from "node:fs";
 import type { Execution } from "../engine/duckdb/execution.js";
-import { startProfiling } from "../engine/duckdb/profile.js";
+import { type ProfiledOperator, startProfiling } from "../engine/duckdb/profile.js";
 import { redact } from "../errors/redact.js";
 import type { RawOptions } from "../plan/relation.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
-import { Attribution, type Shares } from "./attribution.js";
+import { Attribution, LEAF_COLUMNS, type Shares } from "./attribution.js";
+import { shortened } from "./figures.js";
 import { aliasesIn, type OperatorText, operatorText } from "./operator-text.js";
 import type { Fault, PlanGraph, PlanNode } from "./reports.js";
-import { keepsState, type Step, stepsOf } from "./steps.js";
+import { StepTables } from "./step-tables.js";
+import { type Step, stepsOf } from "./steps.js";
 
 const LONGEST_DETAIL = 400;
 const LONGEST_MESSAGE = 4000;
 /** Steps whose rows are as many as their input's, when no operator of their own has counted them. */
-const PASSING = new Set<string>(["project", "filter", "sort", "window", "shared", "watermark"]);
-const TABLE_NAME = /\b[a-z]+_\d+/g;
-
-export function shortened(text: string, longest: number): string {
-  return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
-}
+const PASSING = new Set<string>(["project", "filter", "sort", "window", "shared", "watermark", "observe"]);
+/** A statement that keeps its rows, and the table that it fills. */
+const FILLS = /^(?:COPY|(?:CREATE (?:OR REPLACE )?TABLE|INSERT INTO) (\w+))/;
 
 /** `options` hold the secrets that the message may repeat. */
 export function faultOf(error: unknown, options: readonly RawOptions[]): Fault {
@@ -38,16 +37,24 @@ export class PlanMeter {
   readonly #nodes: PlanGraph;
   readonly #execution: Execution;
   readonly #attribution: Attribution;
-  readonly #tables = new Map<string, Step | undefined>();
+  readonly #tables: StepTables;
   readonly #shares: Shares = { rows: new Map(), time: new Map() };
   readonly #rows = new Map<Step, number>();
   #lastProfile = "";
+  #hasOutput = false;
 
-  constructor(plan: ResolvedRelation, sink: OperatorText, sinkOptions: RawOptions, execution: Execution) {
+  constructor(
+    plan: ResolvedRelation,
+    sink: OperatorText,
+    sinkOptions: RawOptions,
+    execution: Execution,
+    tableOwners: ReadonlyMap<string, ResolvedRelation> = new Map(),
+  ) {
     const steps = stepsOf(plan);
     this.#steps = steps;
     this.#execution = execution;
-    this.#attribution = new Attribution(steps, (name) => this.#stepOfTable(name));
+    this.#tables = new StepTables(steps, execution.compiler, tableOwners);
+    this.#attribution = new Attribution(steps, (name) => this.#tables.stepOf(name));
     this.options = [
       sinkOptions,
       ...steps.flatMap(({ relation }) => ("read" in relation ? [relation.read.options] : [])),
@@ -66,7 +73,7 @@ export class PlanMeter {
       const [name, detail] = operatorText(step.relation, aliases);
       if (step.cut) return node("step", [`${name} (inputs not drawn)`, detail], step.inputs);
       return node(
-        step.inputs.length === 0 ? "source" : keepsState(step) ? "state" : "step",
+        step.inputs.length === 0 ? "source" : this.#tables.keepsState(step) ? "state" : "step",
         [name, detail],
         step.inputs,
       );
@@ -78,7 +85,12 @@ export class PlanMeter {
   async start(file: string): Promise<void> {
     const { connection } = this.#execution;
     await startProfiling(connection, file, true);
-    connection.listeners.push({ ended: () => this.#read(file) });
+    connection.listeners.push({ ended: (sql) => this.#read(file, sql) });
+  }
+
+  /** The sink has its rows, so the rest of the batch's statements count none. */
+  endOutput(): void {
+    this.#hasOutput = true;
   }
 
   /** `inputRows` are those of each stream, in the plan's order. */
@@ -96,10 +108,11 @@ export class PlanMeter {
       if (count === undefined) continue;
       rows.set(step, count);
       // Each batch reads the same static table again.
-      const isStatic = streams.size + inputRows.length > 0 && !step.streaming;
+      const isStatic = inputRows.length > 0 && !step.streaming;
       this.#rows.set(step, isStatic ? Math.max(count, this.#rows.get(step) ?? 0) : count + (this.#rows.get(step) ?? 0));
     }
     rows.clear();
+    this.#hasOutput = false;
   }
 
   /** The rows that the plan gave, if they were counted. */
@@ -115,33 +128,24 @@ export class PlanMeter {
     });
   }
 
-  #read(file: string): void {
+  #read(file: string, sql: string): void {
     try {
       const text = fs.readFileSync(file, "utf8");
       // A statement that has no plan leaves the last profile in place.
-      if (text !== this.#lastProfile) this.#attribution.add(JSON.parse(text), this.#shares);
+      if (text !== this.#lastProfile) this.#share(JSON.parse(text), sql);
       this.#lastProfile = text;
     } catch {
       // A profile that is missing, or too deep to walk, costs the graph its figures and the query nothing.
     }
   }
 
-  /** A table stands for stored rows, for the state of a step, or for a part of the plan that was computed ahead. */
-  #stepOfTable(table: string): Step | undefined {
-    const [name = table] = table.match(TABLE_NAME) ?? [];
-    if (this.#tables.has(name)) return this.#tables.get(name);
-    const leaf = [...this.#execution.compiler.leaves.values()].find(
-      (found) => found.kind === "held" && found.table.name().match(TABLE_NAME)?.includes(name),
-    );
-    const ids = new Set(leaf?.output.map(({ id }) => id));
-    const gives = ({ relation }: Step): boolean => relation.output.some(({ id }) => ids.has(id));
-    const claimed = new Set(this.#tables.values());
-    const step = name.startsWith("state")
-      ? (this.#steps.find((found) => keepsState(found) && !claimed.has(found)) ?? this.#steps.find(keepsState))
-      : name.startsWith("static")
-        ? this.#steps.findLast((found) => !found.streaming && gives(found))
-        : this.#steps.find((found) => found.relation === leaf);
-    this.#tables.set(name, step);
-    return step;
+  /** A stream's stages fill tables. Its other statements only look into those, and their rows are no step's. */
+  #share(profile: ProfiledOperator, sql: string): void {
+    const [fills, target] = FILLS.exec(sql) ?? [];
+    const { streaming } = this.#steps[this.#steps.length - 1];
+    const owner = target === undefined ? undefined : this.#tables.stepOf(target);
+    const runsPlan =
+      (owner !== undefined || LEAF_COLUMNS.test(sql)) && (!streaming || (fills !== undefined && !this.#hasOutput));
+    this.#attribution.add({ sql, runsPlan, owner }, profile, this.#shares);
   }
 }

@@ -52,8 +52,3 @@ export function stepsOf(root: ResolvedRelation): Step[] {
   stepOf(shown(root));
   return [...steps.values()];
 }
-
-export function keepsState({ relation, streaming, inputs }: Step): boolean {
-  if (relation.kind === "join") return inputs.slice(0, 2).every((input) => input.streaming);
-  return streaming && (relation.kind === "aggregate" || relation.kind === "deduplicate");
-}

@@ -11,6 +11,7 @@ import { OutputSampler } from "./output-sampler.js";
 import { faultOf, PlanMeter } from "./plan-meter.js";
 import { pointOf, Timeline } from "./points.js";
 import type { Fault, Point, QueryReport, Run, SetAside } from "./reports.js";
+import { setAsideIn } from "./set-aside.js";
 import { tapped } from "./stream-work.js";
 import { TerminalTask } from "./terminal.js";
 import { Throttle } from "./throttle.js";
@@ -37,7 +38,7 @@ function triggerText(trigger: Trigger): string {
 export async function watchStream(parts: StreamParts, audience: Audience): Promise<StreamWatch> {
   const { request, query, execution } = parts;
   const sink = [`Write ${request.format}`, placeOf([], request.options)] as const;
-  const meter = new PlanMeter(query, sink, request.options, execution);
+  const meter = new PlanMeter(query, sink, request.options, execution, parts.tableOwners);
   if (audience.onReport || audience.history) await meter.start(parts.profile);
   const sampler = audience.onReport && new OutputSampler(parts, await execution.runtime.database.connect());
   const watch = new QueryWatch(parts, audience, meter, sampler);
@@ -94,7 +95,10 @@ class QueryWatch implements StreamWatch {
   }
 
   tap(sink: Sink<unknown>): Sink<unknown> {
-    return tapped(sink, (taken) => this.#sampler?.grab(taken));
+    return tapped(sink, (taken) => {
+      this.#meter.endOutput();
+      return this.#sampler?.grab(taken);
+    });
   }
 
   follow(query: RunningQuery): void {
@@ -133,7 +137,7 @@ class QueryWatch implements StreamWatch {
     this.#unreported = {
       point: earlier ? joinPoints(earlier.point, point) : point,
       progress,
-      setAside: newestRecords(earlier?.setAside ?? []),
+      setAside: newestRecords([...setAsideIn(progress), ...(earlier?.setAside ?? [])]),
     };
     this.#reporting.ask();
     if (this.#sampler.commit({ batchId: progress.batchId, time: point.end, totalRows: point.outputRows }))

@@ -6,15 +6,18 @@ import { writtenInputsOf } from "../plan/traversal.js";
 /** The tables that hold streams' batches, and the rows of their samples. */
 export const streamRows = new WeakSet<object>();
 
+/** Parents first. */
+export function nodesOf(root: Relation): Relation[] {
+  const found = new Set([root]);
+  for (const plan of found) for (const input of writtenInputsOf(plan)) found.add(input);
+  return [...found];
+}
+
 /** Whether a query is a part of a stream's batch, as a sink's are, and so no run of its own. */
 export function isStreamWork(root: Relation): boolean {
-  const found = new Set([root]);
-  for (const plan of found) {
-    if (plan.kind === "held" ? streamRows.has(plan.table) : plan.kind === "local" && streamRows.has(plan.rows))
-      return true;
-    for (const input of writtenInputsOf(plan)) found.add(input);
-  }
-  return false;
+  return nodesOf(root).some((plan) =>
+    plan.kind === "held" ? streamRows.has(plan.table) : plan.kind === "local" && streamRows.has(plan.rows),
+  );
 }
 
 /** The sink, with `onTaken` called on the rows that it takes. It is awaited before the batch goes on. */

@@ -76,11 +76,14 @@ test("a stream's plan sums its batches, and an idle query reports nothing", asyn
   const query = await counts.writeStream.outputMode("update").format("memory").queryName("words").start();
   expect(reports.map(({ kind }) => kind)).toEqual(["started"]);
   const peer = await server.peer();
-  for (const [batch, line] of ["a b a x\n", "a c\n"].entries()) {
+  for (const [line, word] of [
+    ["a b a x\n", "b"],
+    ["a c\n", "c"],
+  ]) {
     peer.write(line);
-    await eventually(() => expect(activity().output?.batchId).toBe(batch));
+    await eventually(() => expect(activity().output?.rows).toContainEqual([word, "1"]));
   }
-  await eventually(() => expect(activity().totals.batches).toBe(2));
+  await eventually(() => expect(activity().totals.inputRows).toBe(2));
   const expected = [
     `Stream socket [127.0.0.1:${server.port}] 2`,
     "Generate [explode(split(value,  , -1)) AS word] 6",
@@ -130,4 +133,73 @@ test("a failure is the last report, and is kept without the secret that it repea
     { outcome: "failed", fault: { message: expect.stringContaining("@db/orders") } },
   ]);
   expect(JSON.stringify([reports, await runs()])).not.toContain("hunter22");
+});
+
+test("bad and late records are sampled, and each stage of the plan has its own rows", async () => {
+  const { spark, root, input, toFiles, activity } = watched();
+  const at = (minute) => `2024-01-01 00:${minute}:00`;
+  const query = await toFiles(
+    spark.readStream
+      .schema("at timestamp, id int")
+      .csv(input)
+      .withWatermark("at", "1 minute")
+      .filter("id > 0")
+      .dropDuplicates(["at", "id"])
+      .groupBy(F.window("at", "10 minutes"))
+      .count()
+      .select("count"),
+  )
+    .option("lateRowsPath", path.join(root, "late"))
+    .start();
+  for (const [index, rows] of [
+    [`${at(10)},1`, `${at(10)},1`, `${at(11)},2`, `${at(12)},0`],
+    [`${at(30)},3`],
+    [`${at(15)},4`, `${at(30)},<x>`],
+  ].entries()) {
+    drop(input, `${index}.csv`, `${rows.join("\n")}\n`);
+    await query.processAllAvailable();
+  }
+  await query.stop();
+  const { plan, setAside, totals, points, output } = activity();
+  expect(plan.map(({ name, role, rows }) => `${name} (${role}) ${rows}`)).toEqual([
+    "Stream csv (source) 7",
+    // The filter runs before the watermark, as in Spark.
+    "Watermark (step) 5",
+    "Filter (step) 5",
+    "Drop duplicates (state) 3",
+    "Filter (step) 3",
+    "Select (step) 3",
+    "Aggregate (state) 1",
+    "Write csv (sink) 1",
+  ]);
+  expect(output.rows).toEqual([["2"]]);
+  expect(totals).toMatchObject({ badRows: 1, lateRows: 1 });
+  expect(setAside).toMatchObject([
+    { kind: "bad", record: `${at(30)},<x>`, place: path.join(input, "2.csv:2") },
+    { kind: "late", record: expect.stringContaining('"id":4') },
+  ]);
+  const last = points.at(-1);
+  expect(Math.abs(last.end - last.watermarkLagMs - Date.parse(`${at(29)}Z`))).toBeLessThanOrEqual(
+    last.end - last.start,
+  );
+});
+
+test("a join of two streams has the rows of each side and its own", async () => {
+  const { spark, root, input, runOnce, activity } = watched();
+  fs.mkdirSync(path.join(root, "other"));
+  drop(input, "1.csv", "1\n2\n3\n");
+  drop(path.join(root, "other"), "1.csv", "1\n1\n1\n1\n2\n7\n");
+  const read = (folder) => spark.readStream.schema("id int").csv(folder);
+  await runOnce(
+    read(input)
+      .filter("id < 3")
+      .join(read(path.join(root, "other")), ["id"]),
+  );
+  expect(activity().plan.map(({ name, role, rows }) => `${name} (${role}) ${rows}`)).toEqual([
+    "Stream csv (source) 3",
+    "Filter (step) 2",
+    "Stream csv (source) 6",
+    "Inner join (state) 5",
+    "Write csv (sink) 5",
+  ]);
 });

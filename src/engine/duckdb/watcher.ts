@@ -19,6 +19,8 @@ export interface StreamParts {
   readonly query: ResolvedRelation;
   /** The columns as the sink takes them. */
   readonly schema: readonly Field[];
+  /** The node for whose stage each working table was made. */
+  readonly tableOwners: ReadonlyMap<string, ResolvedRelation>;
   /** What runs the batches. */
   readonly execution: Execution;
   /** Where its connection leaves profiles, if anything asks for them. */

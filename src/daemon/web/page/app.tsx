@@ -43,27 +43,29 @@ function Sidebar({ live, route }: { live: Live; route: readonly string[] }): JSX
         </a>
       </nav>
       <nav class="tree" aria-label="Queries">
-        {live.jobs.map((job) => (
-          <div key={job.name}>
-            <p title={job.name}>
-              <span>{job.name}</span>
-              {needsAttention(job) && (
-                <a class="bad" href={linkTo("jobs")} aria-label={`${job.name} needs attention`}>
-                  <Icon name="warning" />
-                </a>
-              )}
-            </p>
-            {job.queries.map(({ name, state }) => {
-              const link = linkTo("jobs", job.name, name);
-              return (
-                <a key={name} href={link} aria-current={current(link === here)}>
-                  <Dot state={state} />
-                  <span>{name}</span>
-                </a>
-              );
-            })}
-          </div>
-        ))}
+        {live.jobs
+          .filter((job) => job.queries.length > 0 || needsAttention(job))
+          .map((job) => (
+            <div key={job.name}>
+              <p title={job.name}>
+                <span>{job.name}</span>
+                {needsAttention(job) && (
+                  <a class="bad" href={linkTo("jobs")} aria-label={`${job.name} needs attention`}>
+                    <Icon name="warning" />
+                  </a>
+                )}
+              </p>
+              {job.queries.map(({ name, state }) => {
+                const link = linkTo("jobs", job.name, name);
+                return (
+                  <a key={name} href={link} aria-current={current(link === here)}>
+                    <Dot state={state} />
+                    <span>{name}</span>
+                  </a>
+                );
+              })}
+            </div>
+          ))}
       </nav>
       <Choice label="Theme" values={THEMES} chosen={theme} choose={chooseTheme} />
     </aside>

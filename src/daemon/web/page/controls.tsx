@@ -70,9 +70,16 @@ export function QueryButton({
   return null;
 }
 
-/** Only a daemon can run a job again. */
-export function JobButton({ live, job }: { live: Live; job: JobStatus }): JSX.Element | null {
-  return live.mode === "daemon" ? <Request live={live} verb="restart" subject={job.name} path={[job.name]} /> : null;
+/** Only a daemon can run a job again. One that loops, or keeps failing, can also be stopped until then. */
+export function JobButtons({ live, job }: { live: Live; job: JobStatus }): JSX.Element | null {
+  if (live.mode !== "daemon") return null;
+  const request = { live, subject: job.name, path: [job.name] };
+  return (
+    <span class="buttons">
+      {(job.state === "restarting" || job.state === "unresponsive") && <Request {...request} verb="stop" />}
+      <Request {...request} verb="restart" />
+    </span>
+  );
 }
 
 export function needsAttention({ state, editError }: JobStatus): boolean {

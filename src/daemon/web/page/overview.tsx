@@ -3,7 +3,7 @@ import { bytesText, counted, countText, durationText } from "../../../monitor/fi
 import type { Totals } from "../../../monitor/reports.js";
 import type { JobStatus, QueryStatus } from "../../job-status.js";
 import { Sparkline } from "./chart.js";
-import { JobButton, JobNotices, needsAttention, QueryButton, restartsText } from "./controls.js";
+import { JobButtons, JobNotices, needsAttention, QueryButton, restartsText } from "./controls.js";
 import { activityOf, type Live } from "./live-state.js";
 import { Badge, Empty, Heading, Icon, Stats } from "./parts.js";
 import { linkTo } from "./route.js";
@@ -66,7 +66,7 @@ function JobCard({ live, now, job }: Props & { job: JobStatus }): JSX.Element {
         <h2>{job.name}</h2>
         {(job.state !== "running" || job.queries.length === 0) && <Badge state={job.state} />}
         <div class="aside">{facts.filter(Boolean).join(" · ")}</div>
-        <JobButton live={live} job={job} />
+        <JobButtons live={live} job={job} />
       </header>
       <JobNotices live={live} job={job} now={now} />
       {job.queries.length > 0 && (
@@ -97,9 +97,9 @@ function JobCard({ live, now, job }: Props & { job: JobStatus }): JSX.Element {
           </tbody>
         </table>
       )}
-      {job.queries.length === 0 && !needsAttention(job) && (
+      {job.queries.length === 0 && job.state === "finished" && (
         <p class="remark">
-          No streaming queries. Its batch queries are in <a href={linkTo("history")}>History</a>.
+          Its runs are in <a href={linkTo("history")}>History</a>.
         </p>
       )}
     </section>

@@ -23,7 +23,7 @@ const TONES: Readonly<Record<State, Tone>> = {
 const ICONS = {
   jobs: "M1.5 8h3l2-5 3 10 2-5h3",
   history: "M8 4.5V8l2.5 1.5M14.25 8a6.25 6.25 0 1 1-12.5 0 6.25 6.25 0 0 1 12.5 0",
-  stop: "M4.5 4.5h7v7h-7z",
+  stop: "M4 4h8v8H4z",
   start: "M5 3.5v9l7.5-4.5z",
   restart: "M13 8a5 5 0 1 1-1.6-3.7L13 5.8M13 2.5v3.3H9.7",
   warning: "M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.1",

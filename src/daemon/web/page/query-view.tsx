@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { countText } from "../../../monitor/figures.js";
 import type { Point, Totals } from "../../../monitor/reports.js";
 import { Charts } from "./chart.js";
-import { JobButton, JobNotices, QueryButton, restartsText } from "./controls.js";
+import { JobButtons, JobNotices, QueryButton, restartsText } from "./controls.js";
 import { activityOf, type Live } from "./live-state.js";
 import { Choice, Empty, Heading, Notice, Panel, type Stat, Stats } from "./parts.js";
 import { PlanView } from "./plan-view.js";
@@ -100,7 +100,7 @@ export function QueryView({ live, now, jobName, queryName }: Props): JSX.Element
           restartsText(job),
         ]}
       >
-        {toldByJob ? <JobButton live={live} job={job} /> : <QueryButton live={live} job={job} query={query} />}
+        {toldByJob ? <JobButtons live={live} job={job} /> : <QueryButton live={live} job={job} query={query} />}
       </Heading>
       <JobNotices live={live} job={job} now={now} />
       {query.state === "failed" && !toldByJob && (

@@ -7,6 +7,8 @@ export interface Span {
   readonly ms: number;
   /** Its share of the points that overlap it. */
   readonly share: (count: (point: Point) => number) => number;
+  /** The points that began in it. */
+  readonly begun: readonly Point[];
   /** The last point that began before it ended. */
   readonly latest?: Point;
 }
@@ -23,6 +25,7 @@ export function spansOf(points: readonly Point[], from: number, ms: number, coun
       start,
       ms,
       share: (value) => parts.reduce((total, { point, fraction }) => total + fraction * value(point), 0),
+      begun: points.filter((point) => point.start >= start && point.start < end),
       latest: points.findLast((point) => point.start < end),
     };
   });
@@ -109,8 +112,8 @@ export const SERIES: readonly Series[] = [
     shape: "bars",
     tone: "warn",
     unit: "records",
-    value: ({ share }) => share((point) => point.badRows + point.lateRows) || null,
-    text: (value) => countText(Math.ceil(value)),
+    value: ({ begun }) => begun.reduce((total, point) => total + point.badRows + point.lateRows, 0) || null,
+    text: countText,
     absent: "None in this period",
   },
 ];
