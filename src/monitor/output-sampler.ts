@@ -155,7 +155,7 @@ export class OutputSampler {
         });
         return { path, start: 0, end: fs.statSync(path).size, whole: true, partition };
       });
-      const options = { header: "false", ...request.options };
+      const options = { detect: "false", ...request.options };
       const leaf = { kind: "local", rows: [], output: schema.map((column, id) => ({ ...column, id })) } as const;
       const scan = await execution.scan({ format: request.format, options, schema, streaming: true }, ranges, false);
       const sql = execution.compiler.query(leaf);

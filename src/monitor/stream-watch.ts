@@ -30,7 +30,7 @@ const PHASES: Readonly<Record<string, string>> = {
   commitOffsets: "Committing",
 };
 
-function triggerText(trigger: Trigger): string {
+export function triggerText(trigger: Trigger): string {
   if (trigger.kind === "processingTime") return `every ${durationText(trigger.milliseconds)}`;
   return trigger.kind === "availableNow" ? "available now" : "on arrival";
 }

@@ -18,9 +18,9 @@ function watched() {
 }
 
 const SCHEMA = "name string, price double, day date";
-const ROWS = '"a, <b>",1.5,2024-02-29\nc,,2024-03-01\n';
+const ROWS = '"a, ""<b>"" \\;",1.5,2024-02-29\nc,,2024-03-01\n';
 const SAMPLE = [
-  ["a, <b>", "1.5", "2024-02-29"],
+  ['a, "<b>" \\;', "1.5", "2024-02-29"],
   ["c", null, "2024-03-01"],
 ];
 
