@@ -16,7 +16,7 @@ const mayImport = {
   analyzer: ["errors", "plan", "functions"],
   engine: ["errors", "plan", "contracts", "dialect", "sql", "functions", "analyzer"],
   streaming: ["errors", "plan", "contracts", "dialect", "functions", "analyzer", "engine"],
-  monitor: ["errors", "plan", "contracts", "engine"],
+  monitor: ["errors", "plan", "contracts", "dialect", "engine"],
   api: ["errors", "plan", "contracts", "sql", "engine"],
   daemon: ["errors", "plan", "contracts", "sql", "engine", "monitor", "api", "index"],
   testing: ["errors", "plan", "contracts", "streaming", "api", "index"],

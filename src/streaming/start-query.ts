@@ -90,7 +90,7 @@ async function assemble(
   await checkFoldersApart(plan, request, checkpointLocationOf(request, settings), sideFolders);
 
   const heldName = database.newTableName("batch");
-  const tables = [heldName, ...plan.workingTables, ...[...plan.statics.values()].map(({ name }) => name)];
+  const tables = [heldName, ...plan.workingTables.keys(), ...[...plan.statics.values()].map(({ name }) => name)];
   resources.add(() =>
     database.withConnection((own) => own.run(tables.map((name) => `DROP TABLE IF EXISTS ${name}`).join("; "))),
   );
@@ -142,7 +142,15 @@ async function assemble(
   const profile = database.scratch.newPath(".json");
   if (sources.some(({ logsInput }) => !logsInput)) await startProfiling(connection, profile);
   resources.add(() => fs.rm(profile, { force: true }));
-  const watch = await host.watcher.stream({ request, query: given, schema, execution, profile, collect: host.collect });
+  const watch = await host.watcher.stream({
+    request,
+    query: given,
+    schema,
+    execution,
+    profile,
+    tableOwners: plan.workingTables,
+    collect: host.collect,
+  });
   resources.add(() => watch?.close());
 
   const parts = {

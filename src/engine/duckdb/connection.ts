@@ -39,7 +39,7 @@ function orDummy(types: readonly DataType[]): readonly DataType[] {
 /** One DuckDB connection. Its owner runs one statement at a time. Only MillraceErrors come out. */
 export class Connection {
   /** Told of each statement. */
-  readonly listeners: { began?(): void; ended(): void }[] = [];
+  readonly listeners: { began?(): void; ended(sql: string): void }[] = [];
   readonly #native: DuckDBConnection;
   readonly #scratch: string;
 
@@ -56,7 +56,7 @@ export class Connection {
     } catch (error) {
       throw blameFullScratch(translateError(error), this.#scratch);
     } finally {
-      for (const listener of this.listeners) listener.ended();
+      for (const listener of this.listeners) listener.ended(sql);
     }
   }
 

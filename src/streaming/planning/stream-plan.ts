@@ -51,8 +51,8 @@ export interface StreamPlan {
   readonly operators: readonly OperatorStage[];
   readonly meters: readonly EventTimeMeter[];
   readonly metrics: readonly BatchMetrics[];
-  /** The names of all the tables that the stages make. */
-  readonly workingTables: readonly string[];
+  /** The names of all the tables that the stages make, each with the node that it serves. */
+  readonly workingTables: ReadonlyMap<string, ResolvedRelation>;
   /** The batch's output, as the columns `o0`, `o1`…, with slots for its inputs. */
   readonly outputSql: string;
   /** In complete mode, the output is read from the state once the batch's changes are in it. */
@@ -68,11 +68,12 @@ class Planner implements Planning {
   readonly execution: Execution;
   readonly mode: OutputMode;
   readonly stages: (OperatorStage | EventTimeMeter | ObservedRows)[] = [];
-  readonly workingTables: string[] = [];
   readonly metrics: BatchMetrics[] = [];
+  readonly workingTables = new Map<string, ResolvedRelation>();
   readonly statics: StaticParts;
   readonly #declared: DeclaredState;
   readonly #keepsLateRows: boolean;
+  #node: ResolvedRelation;
   #visited = 0;
   #rank = 0;
   #beneathJoins = 0;
@@ -87,13 +88,14 @@ class Planner implements Planning {
     this.#declared = declared;
     this.execution = execution;
     this.mode = mode;
+    this.#node = query;
     this.statics = new StaticParts(query, execution);
     this.#keepsLateRows = keepsLateRows;
   }
 
   readonly newTable = (purpose: string): string => {
     const name = this.execution.runtime.database.newTableName(purpose);
-    this.workingTables.push(name);
+    this.workingTables.set(name, this.#node);
     return name;
   };
 
@@ -132,6 +134,7 @@ class Planner implements Planning {
     const keepsAll = this.#keepsLateRows || this.#beneathJoins > 0;
     const needed = node.kind === "watermark" || node.kind === "observe" ? wantedOf(node.input, node, wanted) : wanted;
     this.#rank = rank;
+    this.#node = node;
     const replaced = whole
       ? undefined
       : this.#replace(own, inputs, keepsAll ? availableColumns(rewritten) : usedColumns(rewritten, needed));
