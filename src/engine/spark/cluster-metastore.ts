@@ -85,7 +85,10 @@ export class ClusterMetastore implements Metastore {
 
   async inspect(inspection: SavedInspection): Promise<readonly ValueRow[]> {
     const cluster = await this.#cluster();
-    return rowsOf(cluster, inspectionText(inspection, cluster.connection.state.catalog.currentDatabase));
+    const rows = await rowsOf(cluster, inspectionText(inspection, cluster.connection.state.catalog.currentDatabase));
+    // Spark lists a table's options among its properties, and so would show the CSV options that we add.
+    const listsProperties = inspection.kind === "properties" && inspection.key === undefined;
+    return listsProperties ? rows.filter(([key]) => !String(key).startsWith("option.")) : rows;
   }
 
   async saveAsTable(name: Name, { query, mode, partitionBy, ...request }: SaveRequest): Promise<void> {

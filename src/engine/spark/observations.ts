@@ -1,4 +1,4 @@
-// Spark reports metrics in one form for a batch query and in another, which drops fractions of a second, for a stream.
+// Spark reports metrics in one form for a batch query, and for a stream in another that does not keep every type.
 // So each observation is sent as one metric, the JSON text of all of them, which Spark is later asked to read back.
 import { type Field, T } from "../../plan/data-type.js";
 import { alias, call, type Expression, literal } from "../../plan/expression.js";
@@ -7,12 +7,14 @@ import type { Settings } from "../../plan/settings.js";
 import { typeText } from "../../sql/print.js";
 import type { Engine } from "../engine.js";
 
-const TO_THE_MICROSECOND = literal(
-  [
-    ["timestampFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXXXX"],
-    ["timestampNTZFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSSSS"],
-  ],
-  T.map(T.string, T.string),
+const TO_THE_MICROSECOND = call(
+  "map",
+  ...Object.entries({
+    timestampFormat: "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXXXX",
+    timestampNTZFormat: "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
+  })
+    .flat()
+    .map((text) => literal(text, T.string)),
 );
 
 export function packedMetrics({ metrics }: RelationOf<"observe">): Expression {

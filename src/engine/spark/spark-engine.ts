@@ -19,6 +19,8 @@ import { RemoteRows } from "./plans/translation.js";
 import { type Address, parseAddress } from "./wire/address.js";
 import type { Message } from "./wire/messages.js";
 
+type Follow = (request: WriteStream, query: RunningQuery) => Promise<void>;
+
 function newCanceller(): AbortController {
   const canceller = new AbortController();
   setMaxListeners(0, canceller.signal);
@@ -32,6 +34,7 @@ export class SparkEngine implements Engine {
   readonly #address: Address;
   readonly #state: SessionState;
   readonly #connectors: Connectors;
+  readonly #follow: Follow | undefined;
   readonly #queries = new ActiveQueries();
   readonly #snapshots = new FinalizationRegistry<() => Promise<void>>((release) => void release());
   #connection: Promise<Connection> | undefined;
@@ -41,7 +44,9 @@ export class SparkEngine implements Engine {
   #closing: Promise<void> | undefined;
   #closed = false;
 
-  constructor(remote: string, state: SessionState, connectors: Connectors) {
+  /** `follow` is told of each streaming query that starts. */
+  constructor(remote: string, state: SessionState, connectors: Connectors, follow?: Follow) {
+    this.#follow = follow;
     this.#address = parseAddress(remote);
     this.#state = state;
     this.#connectors = connectors;
@@ -111,7 +116,9 @@ export class SparkEngine implements Engine {
     return this.#queries.start(request.name, async () => {
       const { startQuery, streamOptions } = await import("./streaming/start-query.js");
       const options = await streamOptions(this.#connectors, request);
-      return this.#with(request.query, (_, cluster) => startQuery({ ...request, options }, cluster));
+      const query = await this.#with(request.query, (_, cluster) => startQuery({ ...request, options }, cluster));
+      await this.#follow?.(request, query);
+      return query;
     });
   }
 

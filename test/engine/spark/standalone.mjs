@@ -87,11 +87,13 @@ async function startHdfs() {
   const properties = settings.map(
     ([name, value]) => `<property><name>${name}</name><value>${value}</value></property>`,
   );
-  fs.mkdirSync(`${work}/conf`);
+  // The jars come without the web pages, and the servers do not start without their folders.
+  for (const app of ["hdfs", "datanode", "static"]) fs.mkdirSync(`${work}/conf/webapps/${app}`, { recursive: true });
   fs.writeFileSync(`${work}/conf/hdfs-site.xml`, `<configuration>${properties.join("")}</configuration>`);
   fs.copyFileSync(`${work}/conf/hdfs-site.xml`, `${work}/conf/core-site.xml`);
   const logging = [
     "rootLogger=INFO,out",
+    "appender.out.target=System.err",
     "appender.out=org.apache.log4j.ConsoleAppender",
     "appender.out.layout=org.apache.log4j.SimpleLayout",
   ];

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { QueryPrinter } from "../../../src/engine/spark/sql/queries.js";
 import { parseAddress } from "../../../src/engine/spark/wire/address.js";
 import { decodeRows, encodeRows } from "../../../src/engine/spark/wire/arrow.js";
+import { encode } from "../../../src/engine/spark/wire/channel.js";
 import { Session } from "../../../src/index.js";
 import { parseSchema, parseStatement } from "../../../src/sql/parse.js";
 import { freePort } from "../../support/streams.js";
@@ -43,6 +44,12 @@ test("an address where nothing listens fails at the first action, and our own si
     onCluster("idleTimeout"),
   );
   await expect(spark.range(1).write.csv("out", { heder: true })).rejects.toThrow(/UNKNOWN_OPTION.*`header`/);
+});
+
+test("a plan may be as deep as the server takes, and a deeper one is refused", () => {
+  const nested = (steps) => (steps === 0 ? { range: { end: "1" } } : { limit: { input: nested(steps - 1), count: 0 } });
+  expect(encode("Relation", nested(500)).length).toBeGreaterThan(500);
+  expect(() => encode("Relation", nested(520))).toThrow("PLAN_TOO_DEEP");
 });
 
 test("rows come back from Arrow exactly", () => {

@@ -1,7 +1,6 @@
 // Spark Connect's relations are the DataFrame API's, and have no WITH, HAVING, ordinals or lateral views. So the plans
 // that the parser makes are written back as SQL, each clause where the parser found it.
 import type { Relation, RelationOf } from "../../../plan/relation.js";
-import { stringLiteralText } from "../../../sql/print.js";
 import { ExpressionPrinter } from "./expressions.js";
 import { quoted, quotedList, quotedPath } from "./literals.js";
 
@@ -159,14 +158,6 @@ export class QueryPrinter {
   }
 
   #primary(plan: Relation): string {
-    if (plan.kind === "watermark" && isParsed(plan)) {
-      const { input, eventTime, delay } = plan;
-      const [table, time] =
-        input.kind === "withColumns"
-          ? [input.input, `${this.expressions.print(input.columns[0][1])} AS ${quotedPath(eventTime)}`]
-          : [input, quotedPath(eventTime)];
-      return `${this.#primary(table)} WATERMARK ${time} DELAY OF INTERVAL ${stringLiteralText(delay)}`;
-    }
     if (plan.kind !== "alias" || plan.origin?.kind === "call") {
       const { text, alias } = this.#source(plan);
       return alias === undefined ? text : `${text} AS ${quoted(alias)}`;
@@ -186,15 +177,20 @@ export class QueryPrinter {
         return { text: `${quotedPath(plan.name.split("."))}(${expressions.list(plan.args)})` };
       case "toDF":
         return { text: `(SELECT * FROM (${this.query(plan.input)}) AS named${quotedList(plan.names)})` };
+      case "watermark": {
+        const { input, eventTime, delay } = plan;
+        const computed = input.kind === "withColumns" ? input : undefined;
+        const time = (computed ? `${expressions.print(computed.columns[0][1])} AS ` : "") + quotedPath(eventTime);
+        return this.#withClause(computed?.input ?? input, `WATERMARK ${time} DELAY OF INTERVAL ${delay}`);
+      }
       case "sample": {
         const percent = (100 * plan.upper).toFixed(15);
-        return this.#sampled(
+        return this.#withClause(
           plan.input,
-          `(${percent} PERCENT)${plan.seed === undefined ? "" : ` REPEATABLE (${plan.seed})`}`,
+          `TABLESAMPLE (${percent} PERCENT)${plan.seed === undefined ? "" : ` REPEATABLE (${plan.seed})`}`,
         );
       }
       case "alias":
-      case "watermark":
       case "join":
       case "pivot":
       case "unpivot":
@@ -202,16 +198,15 @@ export class QueryPrinter {
         return { text: plan.kind === "lateralView" ? `(${this.query(plan)})` : `(${this.#from(plan)})` };
       default:
         if (plan.kind === "limit" && plan.input.kind === "table")
-          return this.#sampled(plan.input, `(${expressions.print(plan.count)} ROWS)`);
+          return this.#withClause(plan.input, `TABLESAMPLE (${expressions.print(plan.count)} ROWS)`);
         return isQuery(plan) ? { text: `(${this.query(plan)})` } : this.#context.source(plan);
     }
   }
 
-  #sampled(input: Relation, size: string): Source {
+  /** These clauses stand between a table and its alias. */
+  #withClause(input: Relation, clause: string): Source {
     const { text, alias } = this.#source(input);
-    return {
-      text: `${input.kind === "table" || text.startsWith("(") ? text : `(${text})`} TABLESAMPLE ${size}`,
-      alias,
-    };
+    const takesOne = input.kind === "table" || (text.startsWith("(") && text.endsWith(")") && input.kind !== "sample");
+    return { text: `${takesOne ? text : `(SELECT * FROM ${text})`} ${clause}`, alias };
   }
 }

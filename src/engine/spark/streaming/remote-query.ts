@@ -3,6 +3,7 @@ import { internalError, MillraceError } from "../../../errors/millrace-error.js"
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../running-query.js";
 import type { Cluster } from "../cluster.js";
 import type { Message, QueryAnswer, QueryId } from "../wire/messages.js";
+import { progressOf } from "./progress.js";
 
 /** How far the status and the progress may lag. Asking, unlike listening, loses nothing when a connection drops. */
 const POLL_MS = 500;
@@ -132,23 +133,4 @@ export class RemoteQuery implements RunningQuery {
     const queryId = { id: this.id, runId: this.runId };
     return (await this.#cluster.command({ query: { queryId, ...question } })).query ?? {};
   }
-}
-
-/** Spark leaves out what is empty, and any rate that is not a number. */
-function progressOf(json: string): StreamingQueryProgress {
-  const given = JSON.parse(json) as StreamingQueryProgress;
-  const rates = { inputRowsPerSecond: 0, processedRowsPerSecond: 0 };
-  return filled(
-    given,
-    { name: null, eventTime: {}, observedMetrics: {}, ...rates },
-    {
-      stateOperators: given.stateOperators.map((operator) => filled(operator, { customMetrics: {} })),
-      sources: given.sources.map((source) => filled(source, { numMalformedRows: 0, metrics: {}, ...rates })),
-      sink: filled(given.sink, { metrics: {} }),
-    },
-  );
-}
-
-function filled<Report>(given: Report, defaults: Partial<Report>, parts?: Partial<Report>): Report {
-  return { ...given, ...defaults, ...given, ...parts };
 }

@@ -52,7 +52,11 @@ export async function startQuery(request: WriteStream, interruptible: Cluster): 
   return new RemoteQuery(started.queryId, name ?? null, cluster, async (given) => {
     const observedMetrics: Record<string, unknown> = {};
     for (const [key, metrics] of Object.entries(given.observedMetrics))
-      observedMetrics[key] = await cluster.observations.take(key, (metrics as { json: string }).json, settings);
+      observedMetrics[key] = await cluster.observations.take(
+        key,
+        (metrics as { values: string[] }).values[0],
+        settings,
+      );
     const progress = { ...given, observedMetrics };
     return printer ? printer.print(progress) : progress;
   });

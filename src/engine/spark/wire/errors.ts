@@ -1,4 +1,5 @@
 import { MillraceError } from "../../../errors/millrace-error.js";
+import { redact } from "../../../errors/redact.js";
 import type { Address } from "./address.js";
 import type { Answers, CallFailure, Thrown } from "./messages.js";
 
@@ -18,7 +19,7 @@ export class SparkError extends MillraceError {
     const { condition, classes, message = "" } = specific ?? chain[chain.length - 1];
     const code = (specific ?? named[0])?.condition?.name ?? "SPARK_ERROR";
     const text = specific ? plain(message) : `${classes[0] ?? "Spark"}: ${plain(message)}`;
-    super(code, text, { cause: new Error(chain.map((thrown) => thrown.message).join("\nCaused by: ")) });
+    super(code, text, { cause: new Error(redact(chain.map((thrown) => thrown.message).join("\nCaused by: "))) });
     this.inAnalysis = classes.some((name) => name.endsWith("AnalysisException"));
     const { objectName, relationName, routineName } = condition?.parameters ?? {};
     this.subject = objectName ?? relationName ?? routineName;

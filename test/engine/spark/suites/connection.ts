@@ -35,13 +35,13 @@ export function connection(server) {
       tls.createServer({ key, cert, ALPNProtocols: ["h2"] }, accept),
     );
     const remote = server.address(relay.port, ";use_ssl=true").replace("127.0.0.1", "localhost");
-    const env = { ...process.env, NODE_EXTRA_CA_CERTS: `${folder}/cert` };
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: `${folder}/cert`, GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: undefined };
     const job = launch(
       process.execPath,
       ["dist/cli.js", "sql", "SELECT 6 * 7 n", "--format", "json", `--remote=${remote}`],
       { env },
     );
-    expect([await job.exit, job.printed, relay.connections]).toEqual([0, '{"n":42}\n', 1]);
+    expect([await job.exit, job.logged, job.printed, relay.connections]).toEqual([0, "", '{"n":42}\n', 1]);
     await expect(server.session({}, remote).range(1).count()).rejects.toMatchObject({ code: "CONNECTION_FAILED" });
   });
 

@@ -121,7 +121,13 @@ export function streams(server) {
         spark.readStream.format("socket").options({ port: 1, listen: true }).load().writeStream.format("console"),
         "listen",
       ],
-      [spark.readStream.from((async function* () {})(), "n int").writeStream.format("console"), "readStream.from"],
+      [
+        spark.readStream
+          .schema("n int")
+          .from((async function* () {})())
+          .writeStream.format("console"),
+        "readStream.from",
+      ],
     ];
     for (const [writer, name] of writers) {
       const refusal = { code: "UNSUPPORTED_FEATURE.ON_CLUSTER", message: expect.stringContaining(name) };
