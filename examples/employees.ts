@@ -1,9 +1,8 @@
 // Salaries by department, with DataFrames and with SQL.
-//   millrace run examples/employees.ts -- [OUTPUT_FOLDER]
+//   millrace run examples/employees.ts -- [OUTPUT_FOLDER] [DATA_FOLDER]
 import { functions as F, FloatType, IntegerType, Session, StringType, StructField, StructType } from "millrace";
 
-const data = `${import.meta.dirname}/data/employees`;
-const [output = "output/salaries"] = process.argv.slice(2);
+const [output = "output/salaries", data = `${import.meta.dirname}/data/employees`] = process.argv.slice(2);
 const spark = Session.create({ appName: "employees" });
 
 const employeeSchema = new StructType([
