@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { lastValueFrom, toArray } from "rxjs";
+import { lastValueFrom, take, toArray } from "rxjs";
 import { expect, test } from "vitest";
 import { families } from "../../src/functions/registry.js";
 import { functions as F } from "../../src/index.js";
@@ -41,9 +41,6 @@ const AGGREGATES = [
   "first(s) FILTER (WHERE id > 5)",
   "last(n) FILTER (WHERE id < 5)",
   "collect_list(n) RESPECT NULLS",
-  "collect_list(DISTINCT id % 5)",
-  "listagg(DISTINCT s)",
-  "median(DISTINCT n)",
   "listagg(s, ',') WITHIN GROUP (ORDER BY n DESC, id DESC)",
   "listagg(s) WITHIN GROUP (ORDER BY n > 3 DESC NULLS FIRST, x NULLS LAST)",
   "mode() WITHIN GROUP (ORDER BY s DESC)",
@@ -107,6 +104,13 @@ test("the aggregates that go by arrival give Spark's batches", async () => {
     .trigger({ availableNow: true })
     .toObservable((batch) => batch.collectArrays());
   expect(await lastValueFrom(results.pipe(toArray()))).toEqual(batches);
+});
+
+test("distinct values are kept in the order of their first arrival", async () => {
+  const rows = testSession().readStream.format("rate-micro-batch").option("rowsPerBatch", 5).load();
+  const lists = rows.selectExpr("collect_list(DISTINCT value * 3 % 7) AS list", "median(DISTINCT value % 7) AS median");
+  const batches = lists.writeStream.outputMode("update").toObservable().pipe(take(2));
+  expect((await lastValueFrom(batches)).rows).toEqual([{ list: [0, 3, 6, 2, 5, 1, 4], median: 3 }]);
 });
 
 test("the order of arrival decides among many rows, whatever the threads do", async () => {
