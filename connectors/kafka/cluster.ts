@@ -11,6 +11,7 @@ import { redact } from "../../src/errors/redact.js";
 import type { RawOptions } from "../../src/plan/relation.js";
 import { bootstrapBrokers, type ClientValues, connectionOptionsOf } from "./connection-options.js";
 import { CLIENT_OPTIONS } from "./options.js";
+import { readSnappyBlocks } from "./snappy-blocks.js";
 
 export interface Partition {
   readonly topic: string;
@@ -71,6 +72,7 @@ export class Cluster {
   static async open(options: RawOptions, log: Logger): Promise<Cluster> {
     const connection = await connectionOptionsOf(readOptions(CLIENT_OPTIONS, options), bootstrapBrokers(options));
     const client = await loadOptionalPeer("Kafka", ["@platformatic/kafka@1"], () => import("@platformatic/kafka"));
+    readSnappyBlocks(client.compressionsAlgorithms.snappy);
     return new Cluster(client, options, connection, log);
   }
 

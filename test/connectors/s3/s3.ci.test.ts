@@ -119,6 +119,11 @@ test("an error names the object, and one that changes after it is listed is not 
   const spark = session();
   await put({ "bad/a.parquet": "not parquet", "moving/a": "old\n" });
   await expect(spark.read.parquet("s3://data/bad").count()).rejects.toThrow("s3://data/bad/a.parquet");
+  await spark.range(1).write.parquet("s3://data/bad", { mode: "append" });
+  const logged = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  expect(await spark.read.schema("id long").parquet("s3://data/bad").count()).toBe(1);
+  expect(logged.mock.calls.join()).toMatch(/set aside.*s3:\/\/data\/bad\/a.parquet/);
+  logged.mockRestore();
   watchRequests((request) => request === "GetObject moving/a" && put({ "moving/a": "new\n" }));
   await expect(spark.read.text("s3://data/moving").count()).rejects.toThrow(/moving\/a was replaced/);
 });

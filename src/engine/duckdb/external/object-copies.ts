@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { loadConnector } from "../../../contracts/connectors.js";
 import { onDisk } from "../../../contracts/disk.js";
-import type { FileFormat, FileRange, FileScan } from "../../../contracts/file-format.js";
+import type { FileFormat, FileRange, FileScan, SqlTools } from "../../../contracts/file-format.js";
 import { type ObjectUri, objectUriText, parseObjectUri } from "../../../contracts/object-store.js";
 import { checkOptions } from "../../../contracts/options.js";
 import { MillraceError } from "../../../errors/millrace-error.js";
@@ -99,13 +99,20 @@ export async function stageObjects<F extends FileRange>(
   return staged;
 }
 
-/** The error, with the URIs of objects where it has the paths of their copies. */
+/** The text, with the URIs of objects where it has the paths of their copies. */
+function withUris(text: string, staged: readonly FileRange[]): string {
+  return staged.reduce((rest, { path: copy, uri = copy }) => rest.replaceAll(copy, () => uri), text);
+}
+
 function namingObjects(error: unknown, staged: readonly FileRange[]): unknown {
   if (!(error instanceof MillraceError)) return error;
-  const named = staged.filter((file) => file.uri !== undefined && error.message.includes(file.path));
-  if (named.length === 0) return error;
-  const message = named.reduce((text, file) => text.replaceAll(file.path, () => file.uri as string), error.message);
+  const message = withUris(error.message, staged);
+  if (message === error.message) return error;
   return new MillraceError(error.code, message.replace(`[${error.code}] `, ""), { cause: error.cause });
+}
+
+function namingTools(tools: SqlTools, staged: readonly FileRange[]): SqlTools {
+  return { ...tools, log: { ...tools.log, warn: (message) => tools.log.warn(withUris(message, staged)) } };
 }
 
 async function withCopies<R>(
@@ -121,9 +128,9 @@ async function withCopies<R>(
 export function scanStaged(
   files: readonly FileRange[],
   execution: Execution,
-  scanLocal: (files: readonly FileRange[]) => Promise<FileScan>,
+  scanLocal: (files: readonly FileRange[], tools: SqlTools) => Promise<FileScan>,
 ): Promise<FileScan> {
-  if (files.every(({ uri }) => uri === undefined)) return scanLocal(files);
+  if (files.every(({ uri }) => uri === undefined)) return scanLocal(files, execution.tools);
   const naming = (scan: FileScan, staged: readonly FileRange[]): FileScan => ({
     ...scan,
     async recover(error) {
@@ -133,7 +140,9 @@ export function scanStaged(
       return named === error ? undefined : Promise.reject(named);
     },
   });
-  return withCopies(files, execution, async (staged) => naming(await scanLocal(staged), staged));
+  return withCopies(files, execution, async (staged) =>
+    naming(await scanLocal(staged, namingTools(execution.tools, staged)), staged),
+  );
 }
 
 /** The columns of a batch read of objects. They are fetched only if the schema must be inferred. */
@@ -145,8 +154,10 @@ export async function objectSchema(read: ReadRequest, execution: Execution): Pro
   const firstSuffices = "mergeSchema" in format.readOptions && merges.toLowerCase() === "false";
   const fetching: FileFormat = {
     ...format,
-    inferSchema: (files, ...rest) =>
-      withCopies(firstSuffices ? files.slice(0, 1) : files, execution, (staged) => format.inferSchema(staged, ...rest)),
+    inferSchema: (files, options) =>
+      withCopies(firstSuffices ? files.slice(0, 1) : files, execution, (staged) =>
+        format.inferSchema(staged, options, namingTools(tools, staged)),
+      ),
   };
   return schemaOfFiles(read, await listRead(read, execution), fetching, tools);
 }
