@@ -130,20 +130,14 @@ export class StaticTable {
       );
       const malformedRows = [...scans.values()].reduce((total, scan) => total + (scan.malformedRows ?? 0), 0);
       const setAside = [...scans.values()].flatMap(({ findings }) => findings?.setAside.map(({ path }) => path) ?? []);
-      const loaded = {
-        version,
-        malformedRows,
-        names,
-        files: [...files.values()]
-          .flat()
-          .map(({ path }) => path)
-          .filter((path) => !setAside.includes(path)),
-      };
+      const namesOf = (aside: boolean): string[] =>
+        [...files.values()].flat().flatMap(({ path, uri = path }) => (setAside.includes(path) === aside ? uri : []));
+      const loaded = { version, malformedRows, names, files: namesOf(false) };
       if (this.#loaded) {
         // A file that was written to while it was read is taken up again by the next batch.
         const after = await this.#list();
         if (after.version !== version && (await mayBeUnfinished(after))) return;
-        const lost = setAside.find((path) => this.#loaded?.files.includes(path));
+        const lost = namesOf(true).find((name) => this.#loaded?.files.includes(name));
         if (lost) throw new MillraceError("STATIC_TABLE_BROKEN", `The new version of ${lost} cannot be read.`);
         checkNotBroken(this.#loaded, loaded, Number(rows), await endsInsideLine([...files.values()].flat()));
         if (rows === 0n) runtime.log.warn(`Reloaded ${this.description}, which now gives no rows.`);

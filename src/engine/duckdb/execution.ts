@@ -126,8 +126,8 @@ export class Execution {
     if (files.length === 0) return { sql: noRows(read.schema) };
     const format = await loadConnector(this.runtime.connectors.formats, read.format, "file format");
     const request = { schema: read.schema, options: read.options, countMalformed };
-    return scanStaged(files, this, (local) =>
-      scanFiles(format, { ...request, files: local }, read.streaming === true, this.tools),
+    return scanStaged(files, this, (local, tools) =>
+      scanFiles(format, { ...request, files: local }, read.streaming === true, tools),
     );
   }
 
