@@ -9,7 +9,7 @@ import { hasDecimalComma, hasSpellings } from "../spellings/file-spelling.js";
 import { conversion, converts } from "./convert.js";
 import { dialectOf } from "./dialect.js";
 import { respelledKinds } from "./infer-spellings.js";
-import { bitOf, type Evidence, KINDS, type Kind, typeOf } from "./kinds.js";
+import { bitOf, DATE_KINDS, type Evidence, KINDS, type Kind, NUMBER_KINDS, typeOf } from "./kinds.js";
 import { columnNames } from "./layout.js";
 import { READ_OPTIONS, type ReadOptions } from "./options.js";
 import { scanCsv } from "./scan.js";
@@ -19,10 +19,10 @@ const FIRST_LOOK_ROWS = 1000;
 
 /**
  * What may be a number or a date in another spelling. It only chooses the columns that are then surveyed.
- * RE2 takes a tenth of a second to compile a class such as \p{L} repeated, so these have none.
+ * RE2 is slow to compile Unicode classes, and does so for each column, so these have none.
  */
 const SPELLED_NUMBER = String.raw`\s*[-+(−]?[0-9０-９]+([.,．'’ \x{A0}\x{202F}][0-9０-９]+)*([eE][-+]?\d+)?[-)]?\s*`;
-const SPELLED_DATE = String.raw`\s*([A-Za-z]+,? )?(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\w*\.?[-/ ][A-Za-z]{3,9}[-/ .,]+\d+|[A-Za-z]{3,9}\.? \d\d?\w*,? \d{4})([ T,].*)?\s*`;
+const SPELLED_DATE = String.raw`\s*([A-Za-z]+,? )?(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\w*\.?[-/ ][A-Za-z]+[-/ .,]+\d+|[A-Za-z]+\.? \d\d?\w*,? \d{4})([ T,].*)?\s*`;
 
 export async function inferCsvSchema(
   files: readonly FileRange[],
@@ -48,8 +48,7 @@ export async function inferCsvSchema(
   const byFile = await survey.run(open, "");
   const notes = new Findings("unreadable");
   for (const [number, evidence] of options.inferSchema ? byFile : []) {
-    const mayDiffer = bitOf("spelled") | (hasDecimalComma(options) ? bitOf("double") : 0);
-    if ([...evidence.values()].some(({ kinds }) => kinds & mayDiffer))
+    if ([...evidence.values()].some(({ kinds }) => kinds & respellableKinds(options) && !(kinds & bitOf("string"))))
       byFile.set(number, await respelledKinds(files[number], texts, evidence, { options, findings: notes, tools }));
   }
   const types = texts.map(({ name }, index) => {
@@ -93,6 +92,11 @@ async function namesOf(
   );
 }
 
+/** The kinds of value that may turn out to be another once their spelling is known. */
+function respellableKinds(options: ReadOptions): number {
+  return bitOf("spelled") | (hasDecimalComma(options) ? bitOf("double") : 0);
+}
+
 /** By the number of a file, and then by column. */
 type EvidenceByFile = Map<number, ReadonlyMap<number, Evidence>>;
 
@@ -125,8 +129,18 @@ class Survey {
     this.#tools = tools;
   }
 
+  /** Files are told apart, and values counted, only if a first pass shows something unusual, since that is slower. */
   async run(columns: readonly number[], limit: string): Promise<EvidenceByFile> {
     if (columns.length === 0) return new Map();
+    const summary = await this.#query(columns, limit, false);
+    const isUnusual = ({ kinds }: Evidence): boolean =>
+      kinds & bitOf("string")
+        ? (kinds & bitOf(...NUMBER_KINDS, ...DATE_KINDS)) !== 0
+        : limit === "" && (kinds & respellableKinds(this.#options)) !== 0;
+    return columns.some((column) => isUnusual(total(summary, column))) ? this.#query(columns, limit, true) : summary;
+  }
+
+  async #query(columns: readonly number[], limit: string, inDetail: boolean): Promise<EvidenceByFile> {
     const names = [...Array.from({ length: this.#width }, (_, index) => `x${index}`), "file_number"];
     const kinds = columns.map((index) => `${this.#kindSql(`x${index}`)} AS k${index}`);
     const facts = columns.flatMap((index) => {
@@ -134,13 +148,13 @@ class Survey {
       const counts = [
         `bit_or(k${index})`,
         `max(strlen(ltrim(x${index}, '+-')))`,
-        `count_if(${isNumber})`,
-        `count_if(${isStray})`,
+        ...[isNumber, isStray].map((condition) => (inDetail ? `count_if(${condition})` : "0")),
       ];
-      return [`CAST([${counts.join(", ")}] AS DOUBLE[])`, `min(CASE WHEN ${isStray} THEN left(x${index}, 40) END)`];
+      const stray = inDetail ? `min(CASE WHEN ${isStray} THEN left(x${index}, 40) END)` : "CAST(NULL AS VARCHAR)";
+      return [`CAST([${counts.join(", ")}] AS DOUBLE[])`, stray];
     });
     const select = (sql: string): string =>
-      `SELECT CAST(file_number AS INTEGER), ${facts.join(", ")} FROM (SELECT *, ${kinds.join(", ")} FROM (FROM (${sql}) AS t(${names.join(", ")}) ${limit})) GROUP BY 1 ORDER BY 1`;
+      `SELECT ${inDetail ? "CAST(file_number AS INTEGER)" : "0"}, ${facts.join(", ")} FROM (SELECT *, ${kinds.join(", ")} FROM (FROM (${sql}) AS t(${names.join(", ")}) ${limit}))${inDetail ? " GROUP BY 1 ORDER BY 1" : ""}`;
     const types = [T.int, ...columns.flatMap(() => [T.array(T.double), T.string])];
     const { scan, rows } = await queryScan(this.#scan, select, types, this.#tools);
     this.#scan = scan;

@@ -47,13 +47,17 @@ class JsonReader extends RecordReader {
   override select(run: readonly ScanPart[]): string {
     const { schema, numbered } = this.#request;
     const isSound = `${fieldSql(this.#corrupt)} IS NULL`;
-    const values = schema.map((_, index) =>
-      index === this.#corrupt ? `CASE WHEN NOT ${isSound} THEN ${this.#rawSql()} END` : fieldSql(index),
-    );
+    const hopeful = run[0].malformed === undefined;
+    const giveUp = (type: DataType): string => giveUpSql(type, fieldSql(this.#corrupt), this.#tools);
+    // Each value depends on the check, so no filter that DuckDB moves down can drop a record before it is checked.
+    const values = schema.map(({ type }, index) => {
+      if (hopeful) return `CASE WHEN ${isSound} THEN ${fieldSql(index)} ELSE ${giveUp(type)} END`;
+      return index === this.#corrupt ? `CASE WHEN NOT ${isSound} THEN ${this.#rawSql()} END` : fieldSql(index);
+    });
     if (numbered) values.push("file_number");
-    const filter = modeOf(this.#options) === "DROPMALFORMED" ? ` AND ${isSound}` : "";
-    const rows = this.#rows(run, run[0].malformed === undefined);
-    return `SELECT ${values.join(", ")} FROM (${rows}) WHERE parsed IS NOT NULL${filter}`;
+    const ifMalformed = hopeful ? giveUp(T.boolean) : modeOf(this.#options) !== "DROPMALFORMED";
+    const filter = `CASE WHEN ${isSound} THEN parsed IS NOT NULL ELSE ${ifMalformed} END`;
+    return `SELECT ${values.join(", ")} FROM (${this.#rows(run, hopeful)}) WHERE ${filter}`;
   }
 
   override judged(run: readonly ScanPart[]): string {
@@ -84,10 +88,8 @@ class JsonReader extends RecordReader {
       schema,
       optionsArgument(PARSING_OPTIONS, this.#options, more),
     );
-    const corrupt = fieldSql(this.#corrupt);
-    const checked = `list_filter([${parse}], lambda parsed: CASE WHEN ${corrupt} IS NULL THEN true ELSE ${giveUpSql(T.boolean, corrupt, tools)} END)`;
-    // DuckDB moves no filter through an unnest. So a record is parsed once, and none escapes the check.
-    return `SELECT unnest(${hopeful ? checked : `[${parse}]`}) AS parsed, * FROM (${this.records(run, hopeful)})`;
+    // DuckDB moves no filter through an unnest, so a record is parsed once.
+    return `SELECT unnest([${parse}]) AS parsed, ${hopeful ? "file_number" : "*"} FROM (${this.records(run, hopeful)})`;
   }
 }
 

@@ -45,6 +45,8 @@ const MARKS: readonly (readonly [RegExp, string])[] = [
   [/^feff/, "utf-16be"],
 ];
 
+const ANY_SIGN = new RegExp([...MARKS, ...SIGNATURES].map(([{ source }]) => source).join("|"));
+
 /** With thousands of small files, three trips to the thread pool for each would cost more than reading them does. */
 export function readNow(path: string, start: number, end: number): Buffer {
   let descriptor: number | undefined;
@@ -66,8 +68,9 @@ export async function readFileHead(file: FileRange, given: string | undefined): 
   if (gzip) bytes = await inflatedHead(file);
   const start = bytes.toString("hex", 0, 16);
   const latin1 = bytes.toString("latin1");
-  const marked = MARKS.find(([pattern]) => pattern.test(start))?.[1];
-  const kind = SIGNATURES.find(([pattern]) => pattern.test(start))?.[1];
+  const [marked, kind] = ANY_SIGN.test(start)
+    ? [MARKS, SIGNATURES].map((signs) => signs.find(([pattern]) => pattern.test(start))?.[1])
+    : [];
   const encoding = marked ?? (given?.startsWith("utf-16") ? given : wideEncodingOf(bytes));
   if (kind || (!encoding && isBinary(bytes, latin1))) {
     const advice =

@@ -1,3 +1,4 @@
+import { type Stats, statSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { ifGone, onDisk } from "../../../contracts/disk.js";
@@ -64,9 +65,18 @@ async function rootsOf(glob: string): Promise<string[]> {
   return matches.filter((match) => match === glob || !isHiddenFolder(path.basename(match)));
 }
 
+/** With thousands of files, a trip to the thread pool for each would cost several times as much. */
+function statsOf(place: string): Stats | undefined {
+  try {
+    return statSync(place);
+  } catch (error) {
+    return ifGone(undefined)(error as NodeJS.ErrnoException);
+  }
+}
+
 /** `above` has the identities of the folders on the way here, so that a link to one of them is not followed. */
 async function filesAt(place: string, walk: Walk, above: readonly string[]): Promise<ListedFile[]> {
-  const stats = await fs.stat(place).catch(ifGone(undefined));
+  const stats = statsOf(place);
   if (stats?.isFile()) {
     const name = path.basename(place);
     const wanted = stats.size > 0 && walk.wants(name) && (above.length === 0 || !isHiddenName(name));
