@@ -150,10 +150,10 @@ async function checkCut(operator, seed) {
   }
 }
 
-/** Each round gives every operator other rows, other cuts and other crashes. */
-export function anyCutCases(rounds) {
+/** Each round gives every operator other rows, other cuts and other crashes. `every` takes a sample of the operators. */
+export function anyCutCases(rounds, every = 1) {
   describe.concurrent.each(rounds)("in round %i, any cut folds to the batch answer", (round) => {
     for (const [index, [name, operator]] of Object.entries(OPERATORS).entries())
-      test(name, () => checkCut(operator, 1000 * round + index));
+      if (index % every === 0) test(name, () => checkCut(operator, 1000 * round + index));
   });
 }

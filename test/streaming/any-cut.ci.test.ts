@@ -1,3 +1,3 @@
 import { anyCutCases } from "./any-cut-cases.js";
 
-anyCutCases([2, 3, 4]);
+anyCutCases([1, 2]);

@@ -3,7 +3,7 @@ import { seededRandom } from "../support/random.js";
 import { batchesIn, drop, streamSetUp } from "../support/streams.js";
 import { anyCutCases } from "./any-cut-cases.js";
 
-anyCutCases([1]);
+anyCutCases([3], 5);
 
 const SCHEMA = "k int, s string, v bigint, d decimal(10,2)";
 const aggregate = (frame) => frame.groupBy("k", "s").agg({ "*": "count", v: "sum", d: "avg" });

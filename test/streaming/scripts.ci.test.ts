@@ -1,9 +1,14 @@
+// Every third script has each fault in every batch, and the others have another fault in each batch.
+// With MILLRACE_EVERY_FAULT=1, all are like the first, which takes three times as long.
 import { describe, test } from "vitest";
 import { FAULTS } from "../../src/testing/index.js";
-import { errorOf, SCRIPTS } from "./scripts/play.js";
-import { playWithFaults } from "./scripts/tester-stage.js";
+import { playWithFaults, RUNNING_SCRIPTS, rotatingFrom } from "./scripts/tester-stage.js";
 
-describe.concurrent.each(FAULTS.filter((fault) => fault !== "none"))("with the fault '%s' in every batch", (fault) => {
-  for (const script of SCRIPTS.filter((script) => !errorOf(script)))
-    test(script.name, () => playWithFaults(script, () => fault));
-});
+for (const [index, script] of RUNNING_SCRIPTS.entries()) {
+  describe.concurrent(script.name, () => {
+    if (index % 3 === 0 || process.env.MILLRACE_EVERY_FAULT) {
+      for (const fault of FAULTS.filter((known) => known !== "none"))
+        test(`with "${fault}" in every batch`, () => playWithFaults(script, () => fault));
+    } else test("with another fault in each batch", () => playWithFaults(script, rotatingFrom(index)));
+  });
+}

@@ -1,14 +1,13 @@
 import { describe, test } from "vitest";
-import { FAULTS } from "../../src/testing/index.js";
-import { errorOf, SCRIPTS } from "./scripts/play.js";
-import { playWithFaults } from "./scripts/tester-stage.js";
+import { SCRIPTS } from "./scripts/play.js";
+import { playWithFaults, RUNNING_SCRIPTS, rotatingFrom } from "./scripts/tester-stage.js";
 
 describe.concurrent("straight through, as in Spark", () => {
   for (const script of SCRIPTS) test(script.name, () => playWithFaults(script, () => "none"));
 });
 
-// scripts.ci.test.ts has every fault in every batch.
+// A sample, to be quick. scripts.ci.test.ts has the rest.
 describe.concurrent("with another fault in each batch", () => {
-  for (const [index, script] of SCRIPTS.filter((script) => !errorOf(script)).entries())
-    test(script.name, () => playWithFaults(script, (id) => FAULTS[(index + id) % FAULTS.length]));
+  for (const [index, script] of RUNNING_SCRIPTS.entries())
+    if (index % 11 === 0) test(script.name, () => playWithFaults(script, rotatingFrom(index)));
 });

@@ -1,5 +1,11 @@
-import { StreamTester } from "../../../src/testing/index.js";
-import { play } from "./play.js";
+import { FAULTS, StreamTester } from "../../../src/testing/index.js";
+import { errorOf, play, SCRIPTS } from "./play.js";
+
+export const RUNNING_SCRIPTS = SCRIPTS.filter((script) => !errorOf(script));
+
+export function rotatingFrom(first) {
+  return (batchId) => FAULTS[(first + batchId) % FAULTS.length];
+}
 
 function rowOf(line) {
   const [k, t, v] = line.split(",").map((cell) => cell || null);
@@ -8,7 +14,7 @@ function rowOf(line) {
 
 /** Plays a script on the embedded engine, with `faultOf(batchId)` in each batch. */
 export async function playWithFaults(script, faultOf) {
-  const tester = new StreamTester({ fault: faultOf, config: { "millrace.logLevel": "off" } });
+  const tester = new StreamTester({ fault: faultOf, config: { "millrace.logLevel": "off", "millrace.threads": 1 } });
   const inputs = new Map();
   const stage = {
     spark: tester.spark,
