@@ -17,8 +17,9 @@ type Database = Level<string, Buffer> & { compactRange(start: string, end: strin
 
 /** Sorts after every character, as LevelDB compares UTF-8. */
 const LAST = "\u{10FFFF}";
-/** Deleted values keep their disk space until a compaction, so there is one after at least this much is written. */
-const LEAST_BYTES_BETWEEN_COMPACTIONS = 32 * 2 ** 20;
+/** Deleted values keep their disk space until a compaction, so there is one after this many bytes or writes. */
+const BYTES_BETWEEN_COMPACTIONS = 32 * 2 ** 20;
+const WRITES_BETWEEN_COMPACTIONS = 3000;
 
 /** LevelDB calls these faults of the disk: a missing file, a table that is cut short, and a CURRENT that names no file. */
 const SIGNS_OF_DAMAGE = /does not exist|no such file|\.ldb: Invalid argument|^IO error: .*[\\/]log[\\/][^:]*$/i;
@@ -64,7 +65,8 @@ export class LevelCheckpoint implements Checkpoint {
   #lastWrite: Promise<void> = Promise.resolve();
   /** LevelDB's log files when their folder was last synced. */
   #syncedLogs = "";
-  #bytesUntilCompaction = LEAST_BYTES_BETWEEN_COMPACTIONS;
+  /** What the last compaction left, and what has been written since. */
+  #growth = { left: 0, bytes: 0, writes: 0 };
   #compaction: Promise<void> | undefined;
 
   private constructor(location: string, { id, version }: Metadata, { batchId }: Mark, database: Database) {
@@ -186,11 +188,14 @@ export class LevelCheckpoint implements Checkpoint {
     this.#marker ??= await this.#startWriting();
     for (const [key, sealed] of changes) {
       this.#digest.note(key, sealed);
-      this.#bytesUntilCompaction -= key.length + (sealed?.length ?? 0);
+      this.#growth.bytes += key.length + (sealed?.length ?? 0);
     }
     await this.#store(changes);
     this.#marker.write({ writes: this.#digest.writes });
-    if (this.#bytesUntilCompaction <= 0) this.#compaction ??= this.#compact();
+    this.#growth.writes++;
+    const { left, bytes, writes } = this.#growth;
+    if (bytes >= left && (bytes >= BYTES_BETWEEN_COMPACTIONS || writes >= WRITES_BETWEEN_COMPACTIONS))
+      this.#compaction ??= this.#compact();
   }
 
   async #store(changes: readonly (readonly [key: string, sealed: Buffer | undefined])[]): Promise<void> {
@@ -233,7 +238,7 @@ export class LevelCheckpoint implements Checkpoint {
     } catch {
       // A fault of the disk fails the next write, which reports it.
     }
-    this.#bytesUntilCompaction = Math.max(LEAST_BYTES_BETWEEN_COMPACTIONS, size);
+    this.#growth = { left: size, bytes: 0, writes: 0 };
     this.#compaction = undefined;
   }
 

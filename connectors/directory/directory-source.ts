@@ -104,7 +104,7 @@ class DirectorySource implements Source<readonly Piece[]> {
       new Map([...found.keys()].filter((piece) => !isRead(piece)).map((piece) => [piece.name, stampBehind(piece)])),
     );
     return {
-      data: { kind: "files", files: [...found.values()].filter(({ start, end }) => start < end) },
+      data: { kind: "files", files: [...found.values()].filter(({ start, end, torn }) => start < end || torn) },
       lost: pieces.filter((piece) => !found.has(piece)).map(({ name }) => this.#folder.pathOf(name)),
       malformedRows: read.filter(({ torn }) => torn).length,
       endOffset: { logOffset: seen.logOffset },
@@ -132,14 +132,10 @@ class DirectorySource implements Source<readonly Piece[]> {
 
   /** Undefined if the file cannot be read now, in which case the arrivals have been told why. */
   async #pieceOf(name: string, stamp: Stamp): Promise<Piece | undefined> {
-    const { format, read } = this.#context;
     try {
       const piece = await this.#pieces.unread(name, stamp);
       if (!piece) this.#arrivals.changed(name);
-      else if (hasInput(piece)) {
-        await format?.checkFile(this.#rangeOf(piece, true), read.options);
-        return piece;
-      } else if (piece.beyond && piece.file.held === undefined) this.#arrivals.postpone(name, stamp);
+      else if (!hasInput(piece) && piece.beyond && piece.file.held === undefined) this.#arrivals.postpone(name, stamp);
       else return piece;
     } catch (error) {
       this.#arrivals.refuse(name, stamp, error);
@@ -147,13 +143,15 @@ class DirectorySource implements Source<readonly Piece[]> {
     return undefined;
   }
 
-  #rangeOf({ name, start, file, beyond }: Piece, endsFile: boolean): FileRange {
+  #rangeOf({ name, start, file, beyond, halves }: Piece, endsFile: boolean): FileRange {
     return {
       path: this.#folder.pathOf(name),
       start,
       end: file.size,
       whole: start === 0 && endsFile && !beyond,
       partition: this.#folder.partitionOf(name),
+      modifiedMs: file.mtimeMs,
+      torn: halves,
     };
   }
 }

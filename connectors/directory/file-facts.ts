@@ -1,5 +1,5 @@
-import { type Stats, statSync } from "node:fs";
-import fs from "node:fs/promises";
+import { closeSync, openSync, read, readSync, type Stats, statSync } from "node:fs";
+import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
 import { ifGone } from "../../src/contracts/disk.js";
 
@@ -43,22 +43,29 @@ export function sameFile(a: Stamp, b: Stamp): boolean {
 }
 
 const READ_BYTES = 2 ** 20;
+/** Reading this much takes less time than a trip to the thread pool, and a backlog has many such files. */
+const FEW_BYTES = 2 ** 16;
+const readLater = promisify(read);
 
 /** Continues the CRC-32 of the bytes before `start` up to `end`. It is -1 if the file is not that long. */
 export async function checksumOf(path: string, start: number, end: number, before = 0): Promise<number> {
-  const handle = await fs.open(path);
+  const descriptor = openSync(path, "r");
   try {
     const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, end - start));
     let checksum = before;
     for (let position = start; position < end; ) {
-      const { bytesRead } = await handle.read(buffer, 0, Math.min(buffer.length, end - position), position);
+      const length = Math.min(buffer.length, end - position);
+      const bytesRead =
+        length <= FEW_BYTES
+          ? readSync(descriptor, buffer, 0, length, position)
+          : (await readLater(descriptor, buffer, 0, length, position)).bytesRead;
       if (bytesRead === 0) return -1;
       checksum = crc32(buffer.subarray(0, bytesRead), checksum);
       position += bytesRead;
     }
     return checksum;
   } finally {
-    await handle.close();
+    closeSync(descriptor);
   }
 }
 

@@ -11,6 +11,8 @@ export interface Piece extends Sighting {
   readonly start: number;
   /** The growth continued a record that was read without its line end. The rest of it lies before `start`. */
   readonly torn?: boolean;
+  /** All of that record. */
+  readonly halves?: string;
   /** The bytes that the file had after the piece. */
   readonly beyond?: number;
 }
@@ -20,6 +22,7 @@ export function stampBehind({ file: { size, mtimeMs, ctimeMs, ino }, beyond = 0 
   return { size: size + beyond, mtimeMs, ctimeMs, ino };
 }
 
+const LONGEST_SHOWN = 200;
 /** A quote that is still open after this much is taken to be a mistake, and holds nothing back. */
 const LONGEST_OPEN_QUOTE = 2 ** 20;
 
@@ -123,13 +126,14 @@ export class Pieces {
   async #afterOpenLine(path: string, piece: Piece, framing: Framing): Promise<Piece> {
     const line = await lineOpenAt(path, piece.start, piece.file.size, framing);
     if (!line) return piece;
-    const [firstHalf, text] = line.halves;
-    if (text !== "") {
-      const halves = `${JSON.stringify(firstHalf)} was read as its last record, and has now grown by ${JSON.stringify(text)}`;
-      this.#log.warn(
-        `In ${path}, ${halves}, which is left out. Write files under a hidden name and rename them, or set tail.`,
-      );
-    }
-    return { ...piece, start: line.next, torn: text !== "" };
+    const [read, added] = line.halves;
+    if (added === "") return { ...piece, start: line.next };
+    const [first, second] = [read.slice(-LONGEST_SHOWN), added.slice(0, LONGEST_SHOWN)].map((half) =>
+      JSON.stringify(half),
+    );
+    this.#log.warn(
+      `In ${path}, ${first} was read as its last record, and has now grown by ${second}, which is left out. Write files under a hidden name and rename them, or set tail.`,
+    );
+    return { ...piece, start: line.next, torn: true, halves: read + added };
   }
 }

@@ -103,7 +103,7 @@ export interface OpenLine {
   readonly next: number;
 }
 
-const SHOWN_BYTES = 200;
+const LONGEST_HALF = 2 ** 16;
 
 /** The line that was still open at `start`, when the file ended there. Now it ends at `end`. */
 export async function lineOpenAt(
@@ -114,10 +114,10 @@ export async function lineOpenAt(
 ): Promise<OpenLine | undefined> {
   const { width, decode } = await unitsOf(file, encoding);
   const ending = inUnits(lineSep, width);
-  const shown = (text: string): string =>
+  const asText = (text: string): string =>
     (width === 1 ? Buffer.from(text, "latin1").toString() : text).replace(/^\uFEFF/, "");
-  const before = decode(await readRange(file, Math.max(0, start - SHOWN_BYTES), start));
-  const read = shown(before.split(ending ?? /[\r\n]/).at(-1) ?? "");
+  const before = decode(await readRange(file, Math.max(0, start - LONGEST_HALF), start));
+  const read = asText(before.split(ending ?? /[\r\n]/).at(-1) ?? "");
   if (read === "") {
     const splitsCrLf = !ending && before.endsWith("\r") && decode(await readRange(file, start, start + width)) === "\n";
     return splitsCrLf ? { halves: ["", ""], next: start + width } : undefined;
@@ -127,7 +127,7 @@ export async function lineOpenAt(
     const text = decode(await readRange(file, position, Math.min(end, position + READ_BYTES + OVERLAP_BYTES)));
     const found = ending ?? /\r\n?|\n/.exec(text)?.[0];
     const index = found === undefined ? -1 : text.indexOf(found);
-    added ??= shown(text.slice(0, Math.min(SHOWN_BYTES, index < 0 ? text.length : index)));
+    added ??= asText(text.slice(0, Math.min(LONGEST_HALF, index < 0 ? text.length : index)));
     if (found && index >= 0 && index * width < READ_BYTES)
       return { halves: [read, added], next: position + (index + found.length) * width };
   }

@@ -1,8 +1,11 @@
 import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
+import zlib from "node:zlib";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { LevelCheckpoint } from "../../checkpoints/level-checkpoint.js";
 import { WatchedFolder } from "../../connectors/directory/watched-folder.js";
+import { filesIn } from "../support/folders.js";
 import { batchesIn, crashAt, drop, eventually, streamSetUp } from "../support/streams.js";
 
 function textJob(options = {}) {
@@ -19,7 +22,10 @@ function textJob(options = {}) {
 
 function spyOn(object, method) {
   const spy = vi.spyOn(object, method);
-  onTestFinished(() => spy.mockRestore());
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
   return spy;
 }
 
@@ -76,26 +82,18 @@ test("an append to a large file does not read the file again, and a rewrite of i
   const line = `${"x".repeat(2 ** 16)}\n`;
   append("log", line.repeat(40));
   await run();
-  const handle = await fs.promises.open(`${input}/log`);
-  const reads = spyOn(Object.getPrototypeOf(handle), "read");
-  await handle.close();
+  const checksums = spyOn(zlib, "crc32");
+  syncBuiltinESMExports();
   append("log", "more\n");
   expect(await run()).toHaveLength(41);
-  expect(reads.mock.settledResults.reduce((sum, { value }) => sum + value.bytesRead, 0)).toBeLessThan(2 ** 19);
+  const summed = checksums.mock.calls.reduce((sum, [bytes]) => sum + bytes.length, 0);
+  expect([summed > 2 ** 16, summed < 2 ** 19]).toEqual([true, true]);
   fs.writeFileSync(`${input}/log`, `y${line.repeat(40).slice(1)}more\nlast\n`);
   expect([(await run()).length, warnings]).toEqual([83, [expect.stringContaining("was replaced")]]);
 });
 
 test.each([
-  [
-    "UTF-16",
-    { encoding: "UTF-16LE" },
-    "\uFEFFa\r\nb",
-    "c\r\nd\r\n",
-    "utf16le",
-    ["a", "b", "d"],
-    ['"b" was read .* grown by "c"'],
-  ],
+  ["UTF-16", {}, "\uFEFFa\r\nb", "c\r\nd\r\n", "utf16le", ["a", "b", "d"], ['"b" was read .* grown by "c"']],
   ["a lineSep", { lineSep: "§" }, "a§b", "c§d§", "utf8", ["a", "b", "d"], ['"b" was read .* grown by "c"']],
   ["a CRLF across two reads", {}, "a\r", "\nb\r\n", "utf8", ["a", "b"], []],
 ])("with %s, growth never turns half a line into a row", async (_, options, first, added, encoding, rows, said) => {
@@ -103,7 +101,33 @@ test.each([
   append("log", Buffer.from(first, encoding));
   await run();
   append("log", Buffer.from(added, encoding));
-  expect([await run(), warnings]).toEqual([rows, said.map((text) => expect.stringMatching(text))]);
+  expect([await run(), warnings.filter((text) => !text.startsWith("Detected"))]).toEqual([
+    rows,
+    said.map((text) => expect.stringMatching(text)),
+  ]);
+});
+
+test("a record that was torn by growth is kept with both halves", async () => {
+  const { spark, root, input, runOnce } = streamSetUp();
+  const rows = spark.readStream
+    .schema("id int, name string")
+    .csv(input, { settleMs: 0, badRecordsPath: `${root}/bad` });
+  for (const text of ["1,Ann", "abel\n"]) {
+    fs.appendFileSync(`${input}/a.csv`, text);
+    await runOnce(rows);
+  }
+  expect(filesIn(`${root}/bad`).map((name) => fs.readFileSync(`${root}/bad/${name}`, "utf8"))).toEqual([
+    expect.stringContaining("1,Annabel"),
+  ]);
+});
+
+test("a file that is set aside is reported once, is never cleaned away, and is tried again under other options", async () => {
+  const { spark, input, runOnce, written, warnings } = streamSetUp();
+  const run = (options) =>
+    runOnce(spark.readStream.schema("day date").csv(input, { cleanSource: "delete", ...options })).then(written);
+  drop(input, "a.csv", "03/04/2025\n");
+  for (const _ of [1, 2]) expect([await run(), filesIn(input), warnings.length]).toEqual([[], ["a.csv"], 1]);
+  expect([await run({ dateFormat: "dd/MM/yyyy" }), filesIn(input)]).toEqual([["2025-04-03"], []]);
 });
 
 test("a file that is replaced while it waits in the backlog is never cut at its old length", async () => {
@@ -128,12 +152,13 @@ test("a file that is removed while it waits in the backlog is named", async () =
 
 test("a file that the system would not open is named once, and read when it will", async () => {
   const { input, lines, toFiles, written, warnings } = textJob({ listIntervalMs: 10 });
-  const { open } = fs.promises;
+  const { openSync } = fs;
   let failures = 0;
-  spyOn(fs.promises, "open").mockImplementation(async (file, ...rest) => {
-    if (file !== `${input}/a` || ++failures > 3) return open(file, ...rest);
+  spyOn(fs, "openSync").mockImplementation((file, ...rest) => {
+    if (file !== `${input}/a` || ++failures > 3) return openSync(file, ...rest);
     throw Object.assign(new Error("EIO: i/o error"), { code: "EIO", syscall: "open" });
   });
+  syncBuiltinESMExports();
   drop(input, "a", "one\n");
   await toFiles(lines).start();
   await eventually(() => expect(written()).toEqual(["one"]));
@@ -277,7 +302,7 @@ describe("tail", () => {
     const bytes = ENCODERS[encoding]('\uFEFFid,note\r\n1,"two\n""lines"""\r\n2,5" \u010A\u0A0A\r\n3,end\r\n');
     const rows = spark.readStream
       .schema("id int, note string")
-      .csv(input, { encoding, header: true, tail: true, settleMs: 2000 });
+      .csv(input, { header: true, tail: true, settleMs: 2000 });
     const query = await rows.writeStream.format("memory").queryName("rows").start();
     for (let start = 0; start < bytes.length; start += 5) {
       fs.appendFileSync(`${input}/a.csv`, bytes.subarray(start, start + 5));
