@@ -38,12 +38,28 @@ const UNCOUNTED = /DELIM_JOIN|^CTE$/;
 /** Steps that may leave no operator where they stand. */
 const FLEETING = new Set<string>(["project", "filter", "shared", "watermark", "observe"]);
 
+const NEAR_OPERATORS = 12;
+
+function kindsOf({ operator_type: type = "", extra_info: info }: ProfiledOperator): readonly string[] {
+  // This is how a long IN list is tested.
+  if (info?.["Join Type"] === "MARK") return [];
+  return KINDS.find(([operators]) => operators.test(type))?.[1] ?? [];
+}
+
+function columnIdsIn(text: string): number[] {
+  return [...text.matchAll(/\bc(\d+)\b/g)].map(([, id]) => Number(id));
+}
+
 export class Attribution {
   readonly #steps: readonly Step[];
   readonly #stepOfTable: (name: string) => Step | undefined;
   /** The step that makes each column. */
   readonly #makers = new Map<number, Step>();
   readonly #scanned = new Set<Step>();
+  /** The operators above the one being visited, nearest first. */
+  #above: ProfiledOperator[] = [];
+  /** Set if DuckDB ran two like parts of the plan as one. Only the last count of rows is then sure to be a step's. */
+  #merged = false;
   #statement: Statement = { sql: "", runsPlan: false };
   #shares: Shares = { rows: new Map(), time: new Map() };
 
@@ -62,16 +78,22 @@ export class Attribution {
     this.#statement = statement;
     this.#shares = shares;
     this.#scanned.clear();
-    for (const operator of profile.children ?? []) this.#visit(operator, []);
+    this.#above = [];
+    this.#merged = false;
+    const places = (profile.children ?? []).map((operator) => this.#visit(operator));
+    if (!this.#merged) return;
+    for (const step of shares.rows.keys()) if (!places.includes(step)) shares.rows.delete(step);
   }
 
-  /** Gives the place in the plan that the operator's rows have reached. `ahead` are the kinds of step that come next. */
-  #visit(operator: ProfiledOperator, ahead: readonly string[]): Step | undefined {
+  /** Gives the place in the plan that the operator's rows have reached. */
+  #visit(operator: ProfiledOperator): Step | undefined {
     const { operator_type: type = "", children = [] } = operator;
-    const kinds = KINDS.find(([operators]) => operators.test(type))?.[1] ?? [];
-    const places = children.flatMap((child) => this.#visit(child, kinds.length > 0 ? kinds : ahead) ?? []);
+    this.#merged ||= String(operator.extra_info?.["CTE Name"]).startsWith("__common_subplan");
+    this.#above.unshift(operator);
+    const places = children.flatMap((child) => this.#visit(child) ?? []);
+    this.#above.shift();
     const [place] = places;
-    if (children.length === 0) return this.#reach(this.#scan(operator, ahead), operator);
+    if (children.length === 0) return this.#reach(this.#scan(operator), operator);
     if (WRITES.test(type)) {
       this.#charge(this.#statement.owner, operator);
       return place;
@@ -84,6 +106,7 @@ export class Attribution {
     }
     if (type === "FILTER") return this.#filter(place, operator);
 
+    const kinds = kindsOf(operator);
     const next = this.#nextSteps(place).find(({ relation }) => kinds.includes(relation.kind));
     if (next?.relation.kind === "sort" && type === "TOP_N") {
       this.#charge(next, operator);
@@ -126,32 +149,44 @@ export class Attribution {
     time.set(step, (time.get(step) ?? 0) + 1000 * seconds);
   }
 
-  /** Where the same rows are read twice, what is done with them next tells the two apart. */
-  #unscanned(kinds: readonly string[], ahead: readonly string[] = []): Step[] {
-    const leadsOn = (step: Step): number =>
-      Number(this.#nextSteps(step).some(({ relation }) => ahead.includes(relation.kind)));
-    const found = this.#steps
-      .filter((step) => this.#statement.owner?.below.has(step) ?? true)
-      .filter((step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step));
-    return found.sort((a, b) => leadsOn(b) - leadsOn(a));
+  /** Where the same rows are read twice, the columns that are used next, or else what is done next, tell the two apart. */
+  #unscanned(kinds: readonly string[]): Step[] {
+    const { owner } = this.#statement;
+    const found = this.#steps.filter(
+      (step) => kinds.includes(step.relation.kind) && !this.#scanned.has(step) && (!owner || owner.below.has(step)),
+    );
+    if (found.length < 2) return found;
+    const mentioned = this.#above
+      .slice(0, NEAR_OPERATORS)
+      .map(({ extra_info: info }) => columnIdsIn(JSON.stringify(info ?? {})));
+    const ahead = this.#above.map(kindsOf).find(({ length }) => length > 0) ?? [];
+    const distance = (step: Step): number => {
+      const used = mentioned.findIndex((ids) => step.relation.output.some(({ id }) => ids.includes(id)));
+      const leadsOn = this.#nextSteps(step).some(({ relation }) => ahead.includes(relation.kind));
+      return (used < 0 ? NEAR_OPERATORS : used) - Number(leadsOn) / 2;
+    };
+    return found
+      .map((step) => ({ step, far: distance(step) }))
+      .sort((a, b) => a.far - b.far)
+      .map(({ step }) => step);
   }
 
-  #scan(operator: ProfiledOperator, ahead: readonly string[]): Step | undefined {
+  #scan(operator: ProfiledOperator): Step | undefined {
     const { operator_type: type, operator_cardinality: rows, extra_info: info = {} } = operator;
     if (type === "CTE_SCAN") {
-      const uses = this.#unscanned(["shared"], ahead);
+      const uses = this.#unscanned(["shared"]);
       return uses.find(({ inputs: [input] }) => this.#shares.rows.get(input) === rows) ?? uses[0];
     }
     if (type === "RECURSIVE_CTE_SCAN") return this.#unscanned(["previousLevel"])[0];
     if (/^(READ_|PARQUET)/.test(String(info.Function))) {
-      const readers = this.#unscanned(["files", "stream"], ahead);
+      const readers = this.#unscanned(["files", "stream"]);
       const ids = this.#columnsFrom(String(info["Filename(s)"]).split(", ")[0]);
       const named = readers.find(({ relation }) => ids.includes(relation.output[0]?.id));
       return named ?? (readers.length === 1 || this.#statement.runsPlan ? readers[0] : undefined);
     }
     const table = info.Table === undefined ? undefined : this.#stepOfTable(String(info.Table).replace(/.*\./, ""));
     if (table || (info.Table !== undefined && !String(info.Table).includes("local_"))) return table;
-    const written = this.#unscanned(info.Function === "RANGE" ? ["range"] : ["local", "values"], ahead);
+    const written = this.#unscanned(info.Function === "RANGE" ? ["range"] : ["local", "values"]);
     const fitting = written.find(({ relation }) => sizeOf(relation) === rows);
     // Our SQL has ranges and single rows of its own, which must not be taken for the user's.
     return fitting ?? (rows === 0 || type === "DUMMY_SCAN" ? undefined : written[0]);
@@ -181,7 +216,7 @@ export class Attribution {
 
   /** The step whose columns a projection computes. One that names none of ours belongs to the step beneath it. */
   #computer(place: Step, { extra_info: info = {} }: ProfiledOperator): Step {
-    const ids = [...String(info.Projections).matchAll(/\bc(\d+)\b/g)].map(([, id]) => Number(id));
+    const ids = columnIdsIn(String(info.Projections));
     const selects = this.#nextSteps(place).filter(({ relation }) => relation.kind === "project");
     const named = selects.find((step) => ids.some((id) => this.#makers.get(id) === step));
     return named ?? (ids.length > 0 ? (selects[0] ?? place) : place);

@@ -110,3 +110,19 @@ test("a folder that cannot be written costs one warning, and no query", async ()
   expect([await spark.range(3).count(), await spark.range(4).count()]).toEqual([3, 4]);
   expect(warnings).toEqual([expect.stringContaining("history is not being kept")]);
 });
+
+test("a long IN list is not taken for the join above it, nor one read of a file for another", async () => {
+  const { spark, sales, lastPlan } = shopsSetUp();
+  sales.createOrReplaceTempView("sales");
+  const query = `SELECT * FROM (SELECT shop, amount FROM sales WHERE amount IN (1, 2, 3, 15, 26, 37, 48, 59)) few
+    JOIN (SELECT shop, max(amount) FROM sales GROUP BY shop) most USING (shop)`;
+  await spark.sql(query).collect();
+  expect((await lastPlan()).map((line) => line.replace(/ \[.*\]/, ""))).toEqual([
+    "Read csv 1000",
+    "Filter 8",
+    "Read csv 1000",
+    "Aggregate 10",
+    "Inner join 8",
+    "Result 8",
+  ]);
+});

@@ -12,12 +12,12 @@ const JOB = `
   }, "boolean");
   console.log(await Session.create().range(100 * 2048).filter(pause("id")).count());`;
 
-test("in a real terminal a long job shows a bar, and its stdout has only its result", async () => {
+test("in a real terminal a long job shows its progress, and its stdout has only its result", async () => {
   const folder = tempFolder({ "slow.ts": JOB });
   const env = { ...process.env, TERM: "xterm", NODE: process.execPath, CLI: path.join(ROOT, "dist/cli.js") };
   const terminal = launch("script", ["-qec", '"$NODE" "$CLI" run slow.ts > result', "/dev/null"], { cwd: folder, env });
   expect(await terminal.exit).toBe(0);
-  expect(terminal.printed).toMatch(/\[=* +\] \d+% {2}\d+ s {2}count at slow\.ts:7/);
+  expect(terminal.printed).toMatch(/\d+ s {2}count at slow\.ts:7/);
   expect(terminal.printed.endsWith("\r\u001b[K")).toBe(true);
   expect(fs.readFileSync(path.join(folder, "result"), "utf8")).toBe("204800\n");
 });

@@ -91,3 +91,10 @@ test("the line waits a second, fits the screen, stays text, and makes way for th
   expect(sent.stdout).toBe("half a line\n");
   expect([process.stdout.write, vi.getTimerCount()]).toEqual([write, 0]);
 });
+
+test("the line has a bar once DuckDB can tell how far a statement is", async () => {
+  const connection = { run: async () => {}, fractionDone: 0.436 };
+  const task = new TerminalTask(() => "count");
+  await task.measure(connection);
+  expect(task.line()).toMatch(/^\[={8} {12}\] 43% {2}.+ {2}count$/);
+});

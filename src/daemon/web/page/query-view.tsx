@@ -111,7 +111,7 @@ export function QueryView({ live, now, jobName, queryName }: Props): JSX.Element
       <div class="columns">
         <div class="stack">
           <LatestOutput activity={activity} now={now} />
-          <SetAsideRecords activity={activity} />
+          <SetAsideRecords activity={activity} folder={live.place} />
           <Panel title="Last error" aside={fault && momentText(fault.time)}>
             {error ? <pre class="remark">{error.message}</pre> : <p class="remark">None so far.</p>}
           </Panel>

@@ -54,7 +54,14 @@ export function LatestOutput({ activity: { output, totals }, now }: { activity: 
   );
 }
 
-export function SetAsideRecords({ activity: { setAside, totals } }: { activity: Activity }): JSX.Element {
+/** Paths are shown from `folder`, where they lie in it. */
+export function SetAsideRecords({
+  activity: { setAside, totals },
+  folder,
+}: {
+  activity: Activity;
+  folder: string;
+}): JSX.Element {
   const count = totals.badRows + totals.lateRows;
   return (
     <Panel title="Bad and late records" aside={setAside.length > 0 && "A sample, newest first"}>
@@ -70,7 +77,15 @@ export function SetAsideRecords({ activity: { setAside, totals } }: { activity: 
               <div>
                 {record && <pre>{record}</pre>}
                 <p>{reason}</p>
-                <p class="faint">{[place, `batch ${batchId}`, clockText(time)].filter(Boolean).join(" · ")}</p>
+                <p class="faint">
+                  {[
+                    place.startsWith(`${folder}/`) ? place.slice(folder.length + 1) : place,
+                    `batch ${batchId}`,
+                    clockText(time),
+                  ]
+                    .filter(Boolean)
+                    .join(" · ")}
+                </p>
               </div>
             </li>
           ))}
