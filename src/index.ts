@@ -44,6 +44,7 @@ const connectors: Connectors = {
   objectStores: { s3: loadS3, s3a: loadS3 },
   fileSource: async () => (await import("../connectors/directory/directory-source.js")).directorySource,
   fileSink: async () => (await import("../connectors/file-sink/file-sink.js")).fileSink,
+  textSplits: async () => (await import("../connectors/lines/splits.js")).textSplits,
   openCheckpoint: async (folder) => (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.open(folder),
   openExistingCheckpoint: async (folder) =>
     (await import("../checkpoints/level-checkpoint.js")).LevelCheckpoint.openExisting(folder),
@@ -74,6 +75,8 @@ export { DataFrame } from "./api/data-frame.js";
 export { functions } from "./api/functions/index.js";
 export type { GroupedData } from "./api/grouped-data.js";
 export { Observation } from "./api/observation.js";
+export type { RDD } from "./api/rdd/rdd.js";
+export type { Accumulator, Broadcast, SparkContext } from "./api/rdd/spark-context.js";
 export type { DataFrameReader } from "./api/reader.js";
 export type { Schema } from "./api/schema.js";
 export { Session, type SessionOptions } from "./api/session.js";

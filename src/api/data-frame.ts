@@ -1,6 +1,8 @@
 import { callOrigin } from "../errors/origin.js";
 import { alias, call } from "../plan/expression.js";
 import type { Relation } from "../plan/relation.js";
+import type { ValueRow } from "../plan/value.js";
+import { rowsOf } from "../rdd/frames.js";
 import { parseExpression } from "../sql/parse.js";
 import { checkText, type Keywords, keywords, type Listed, listed, textList } from "./arguments.js";
 import { flatMapPlan, mapPlan } from "./closures.js";
@@ -10,6 +12,7 @@ import { FrameRows } from "./frame-rows.js";
 import { type Aggregated, type Aggregates, GroupedData } from "./grouped-data.js";
 import { cubeOf, groupingSetsOf, rollupOf } from "./grouping-sets.js";
 import { type JoinHow, type JoinOptions, joinClause } from "./joins.js";
+import { RDD } from "./rdd/rdd.js";
 import { conformedPlan, transposePlan, unpivotPlan } from "./reshaping.js";
 import { type Schema, type TypeLike, toFields, toType } from "./schema.js";
 import { DataFrameStatFunctions, type Fractions } from "./stat.js";
@@ -31,6 +34,7 @@ import type {
 } from "./typing/columns.js";
 import type { Long, RowOf } from "./typing/schemas.js";
 import type { Row } from "./values/to-javascript.js";
+import { rowToObject } from "./values/to-javascript.js";
 
 type Columns = ColumnOrName | readonly ColumnOrName[];
 
@@ -44,6 +48,15 @@ export class DataFrame<out R extends Row = Row> extends FrameRows<R> {
   /** Runs a DataFrame that reads a stream, and writes its batches. */
   get writeStream(): DataStreamWriter<DataFrame<R>> {
     return new DataStreamWriter(this.session, this.plan, (plan) => this.withPlan(plan));
+  }
+
+  /** The rows as an RDD, each in the partition that it has. */
+  get rdd(): RDD<R> {
+    const { configuration } = this.session.state;
+    return new RDD(
+      this.session,
+      rowsOf(this.plan, (schema) => rowToObject(schema, configuration.snapshot()) as (row: ValueRow) => R),
+    );
   }
 
   /** This DataFrame's own column, which tells it from another's of the same name in a join. */

@@ -3,19 +3,14 @@ import { unsupported } from "../errors/millrace-error.js";
 import { callOrigin } from "../errors/origin.js";
 import { DataFrame } from "./data-frame.js";
 import { DataFrameReader } from "./reader.js";
-import { Session } from "./session.js";
-import { DataStreamReader } from "./streaming/stream-reader.js";
-import { DataStreamWriter } from "./streaming/stream-writer.js";
 import { DataFrameWriter } from "./writer.js";
 
-/** Each member's alternative. A name that ends with `()` is a method, and any other a property. */
+/** Each member's alternative. */
 const LEFT_OUT: readonly (readonly [owner: string, prototype: object, members: Readonly<Record<string, string>>])[] = [
   [
     "df",
     DataFrame.prototype,
     {
-      "observe()": "Compute the metrics with agg(), or for a stream in foreachBatch().",
-      rdd: "Use the DataFrame's own map(), flatMap(), filter() and reduce().",
       "writeTo()": "Use write.saveAsTable() or write.insertInto().",
       "mergeInto()": "Join the two tables, and save the result with write.saveAsTable().",
       "withMetadata()": "Columns have no metadata, so keep it beside the DataFrame.",
@@ -38,23 +33,6 @@ const LEFT_OUT: readonly (readonly [owner: string, prototype: object, members: R
       "orc()": "Convert the files to Parquet, and use read.parquet().",
     },
   ],
-  [
-    "spark",
-    Session.prototype,
-    {
-      sparkContext: "Use createDataFrame() or range() for data, and spark.conf for settings.",
-      streams: "Keep the query that writeStream.start() gives.",
-    },
-  ],
-  ["readStream", DataStreamReader.prototype, { "table()": "Read the table's folder, as with readStream.parquet()." }],
-  [
-    "writeStream",
-    DataStreamWriter.prototype,
-    {
-      "toTable()": "Write to a folder, or use CREATE STREAMING TABLE.",
-      "foreach()": "Use foreachBatch(), and foreach() on each batch.",
-    },
-  ],
 ];
 
 export function refuseLeftOutMembers(): void {
@@ -64,8 +42,7 @@ export function refuseLeftOutMembers(): void {
         throw unsupported(`${owner}.${member}`, alternative).locate(callOrigin());
       };
       const name = member.replace("()", "");
-      const access = name === member ? { get: refuse } : { value: refuse, writable: true };
-      if (!(name in prototype)) Object.defineProperty(prototype, name, { ...access, configurable: true });
+      Object.defineProperty(prototype, name, { value: refuse, writable: true, configurable: true });
     }
   }
 }

@@ -9,6 +9,8 @@ import { Catalog } from "./catalog.js";
 import { DataFrame } from "./data-frame.js";
 import { DataSourceRegistration } from "./data-sources/registration.js";
 import { localData, type RangeOptions, rangeData } from "./local-data.js";
+import { RDD } from "./rdd/rdd.js";
+import { SparkContext } from "./rdd/spark-context.js";
 import { DataFrameReader } from "./reader.js";
 import { RuntimeConfig } from "./runtime-config.js";
 import type { Schema, TypeLike } from "./schema.js";
@@ -77,6 +79,11 @@ export class Session {
     return SPARK_VERSION;
   }
 
+  /** Makes RDDs, broadcast variables and accumulators. */
+  get sparkContext(): SparkContext {
+    return new SparkContext(this.handle);
+  }
+
   /** Reads files into a DataFrame. */
   get read(): DataFrameReader {
     return new DataFrameReader(this.handle);
@@ -109,13 +116,17 @@ export class Session {
   }
 
   /** A DataFrame of objects, arrays or plain values. With no schema, or only names, the types are inferred. */
-  createDataFrame<Item>(data: Iterable<Item>): DataFrame<InferredRow<Item>>;
+  createDataFrame<Item>(data: Iterable<Item> | RDD<Item>): DataFrame<InferredRow<Item>>;
   createDataFrame<const Name extends string>(
-    data: Iterable<unknown>,
+    data: Iterable<unknown> | RDD<unknown>,
     names: readonly Name[],
   ): DataFrame<Record<Name, unknown>>;
-  createDataFrame<const Given extends TypeLike>(data: Iterable<unknown>, schema: Given): DataFrame<RowOf<Given>>;
-  createDataFrame(data: Iterable<unknown>, schema?: TypeLike | readonly string[]): DataFrame {
+  createDataFrame<const Given extends TypeLike>(
+    data: Iterable<unknown> | RDD<unknown>,
+    schema: Given,
+  ): DataFrame<RowOf<Given>>;
+  createDataFrame(data: Iterable<unknown> | RDD<unknown>, schema?: TypeLike | readonly string[]): DataFrame {
+    if (data instanceof RDD) return data.toDF(schema as TypeLike);
     return new DataFrame(this.handle, localData(data, schema, this.handle.state.configuration.snapshot()));
   }
 

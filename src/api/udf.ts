@@ -35,13 +35,23 @@ export function runUserCode<Result>(name: string, work: () => Result): Result {
   try {
     result = work();
   } catch (cause) {
-    const origin = cause instanceof Error ? ({ kind: "call", trace: cause } as const) : undefined;
-    throw new MillraceError("FAILED_EXECUTE_UDF", `The function ${name} threw: ${messageOf(cause)}`, { cause, origin });
+    throw userCodeError(name, cause);
   }
+  return settled(name, result);
+}
+
+/** @internal */
+export function settled<Result>(name: string, result: Result): Result {
   if (!(result instanceof Promise)) return result;
   // The error below says what is wrong. A rejection left unhandled would end the process first.
   result.catch(() => {});
   throw new MillraceError("UDF_RETURNED_PROMISE", `The function ${name} returned a promise. It must be synchronous.`);
+}
+
+/** @internal */
+export function userCodeError(name: string, cause: unknown): MillraceError {
+  const origin = cause instanceof Error ? ({ kind: "call", trace: cause } as const) : undefined;
+  return new MillraceError("FAILED_EXECUTE_UDF", `The function ${name} threw: ${messageOf(cause)}`, { cause, origin });
 }
 
 /** @internal */

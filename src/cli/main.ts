@@ -37,7 +37,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   },
   shell: {
     usage: "shell",
-    summary: "Opens Node's REPL with spark and F ready.",
+    summary: "Opens Node's REPL with spark, sc and F ready.",
     load: async () => (await import("./shell.js")).shell,
   },
 };

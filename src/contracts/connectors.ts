@@ -6,6 +6,7 @@ import type { FileFormat } from "./file-format.js";
 import type { ObjectStore } from "./object-store.js";
 import type { SinkProvider } from "./sink.js";
 import type { SourceProvider } from "./source.js";
+import type { TextSplits } from "./text-splits.js";
 
 /** Connectors by their format names in lower case. Each is loaded when it is first used. */
 export type Loaders<C> = Readonly<Record<string, () => Promise<C>>>;
@@ -22,6 +23,7 @@ export interface Connectors {
   /** The source and the sink that serve every file format. */
   fileSource(): Promise<SourceProvider>;
   fileSink(): Promise<SinkProvider>;
+  textSplits(): Promise<TextSplits>;
   openCheckpoint(folder: string): Promise<Checkpoint>;
   /** Refuses a folder that has none. */
   openExistingCheckpoint(folder: string): Promise<Checkpoint>;

@@ -14,6 +14,11 @@ export const LOG_LEVELS = ["info", "warn", "error", "off"] as const;
 
 export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
   "spark.app.name": option.text("The program's name.", "millrace"),
+  "spark.default.parallelism": option.integer(
+    "How many partitions `parallelize` makes. Zero is one for each thread.",
+    0,
+    0,
+  ),
   "spark.sql.ansi.enabled": option.flag("Whether overflow and bad casts are errors.", true),
   "spark.sql.caseSensitive": option.flag("Whether letter case matters in column names.", false),
   "spark.sql.mapKeyDedupPolicy": option.choice(
@@ -81,6 +86,10 @@ export const SETTINGS: Readonly<Record<string, Option<unknown>>> = {
     halfOfMemory(),
   ),
   "millrace.objectCacheSize": option.bytes("Disk space for copies of S3 objects that queries may read again.", 2 ** 30),
+  "millrace.rddMemory": option.bytes(
+    "Heap for one wide operation on an RDD, past which its items go to DuckDB.",
+    2 ** 29,
+  ),
   "millrace.tempDirectory": option.text(
     "Where spills and working copies go. Read when the first query runs.",
     os.tmpdir(),

@@ -23,7 +23,7 @@ test("a stopped query's checkpoint is described, shown and checked, and a runnin
   await query.processAllAvailable();
   expect(await checkpointCommand("inspect", location)).toMatchObject({
     exit: 1,
-    logged: expect.stringContaining("CHECKPOINT_IN_USE"),
+    logged: expect.stringContaining("is in use by a running query"),
   });
   await query.stop();
 

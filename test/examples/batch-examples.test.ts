@@ -24,8 +24,8 @@ function expectSparksOutput(output, topic) {
   expect(lines).toEqual([]);
 }
 
-test.each(["songs", "tweets", "crime"])("%s prints what Spark does", async (name) => {
-  expectSparksOutput(await run(name, tempFolder()), name);
+test.each(["songs", "tweets", "crime", "employees-rdd"])("%s prints what Spark does", async (name) => {
+  expectSparksOutput(await run(name, tempFolder()), name.replace("-", "_"));
 });
 
 test("employees prints what Spark does, and writes one file", async () => {

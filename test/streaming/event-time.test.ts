@@ -58,7 +58,8 @@ describe("late rows", () => {
     await tester.process();
     left.add(["l", 5, 3]);
     right.add(["r", 6, 4]);
-    const [{ progress }] = await tester.process();
+    await tester.process();
+    const progress = tester.query.lastProgress;
     const kept = await tester.spark.read.json(lateRowsPath).select("k", "v").orderBy("k").collect();
     expect(kept).toEqual([
       { k: "l", v: 3 },

@@ -5,6 +5,7 @@ import { MillraceError } from "../../errors/millrace-error.js";
 import { publicFunctionNames } from "../../functions/registry.js";
 import type { ExplainMode, WriteFiles, WriteStream } from "../../plan/command.js";
 import type { Field } from "../../plan/data-type.js";
+import { placementOf } from "../../plan/placement.js";
 import { samePlan } from "../../plan/plan-graph.js";
 import type { Relation, RelationOf } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
@@ -81,7 +82,16 @@ export class EmbeddedEngine implements Engine {
   async snapshot(plan: Relation): Promise<Snapshot> {
     const settings = this.#state.configuration.snapshot();
     const resolved = await this.#analyze(plan, settings);
-    return takeSnapshot(resolved, settings, this.cache, this.#execute.bind(this, settings));
+    return takeSnapshot(resolved, settings, this.cache, this);
+  }
+
+  async partitionCount(plan: Relation): Promise<number> {
+    return placementOf(await this.#analyze(plan, this.#state.configuration.snapshot()))?.count ?? 1;
+  }
+
+  /** Lends a connection to work that is not a plan. `interrupt` and `close` reach it as they do a query. */
+  execute<R>(work: (execution: Execution) => Promise<R>): Promise<R> {
+    return this.#execute(this.#state.configuration.snapshot(), work);
   }
 
   async inputFiles(plan: Relation): Promise<string[]> {

@@ -19,7 +19,7 @@ export async function holdRows(plan: ResolvedRelation, purpose: string, executio
 }
 
 /** A closure made in `holdRows` would keep its execution alive, and with it every checkpoint that the query read. */
-function heldRows(name: string, count: number): HeldRows {
+export function heldRows(name: string, count: number): HeldRows {
   return { name: () => name, count };
 }
 

@@ -1,5 +1,5 @@
 import { MillraceError } from "../../errors/millrace-error.js";
-import { T } from "../../plan/data-type.js";
+import { type Field, T } from "../../plan/data-type.js";
 import { column } from "../../plan/expression.js";
 import { placementOf, withPartitionNumber } from "../../plan/placement.js";
 import type { Relation } from "../../plan/relation.js";
@@ -7,10 +7,12 @@ import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Snapshot } from "../engine.js";
 import type { Execution } from "./execution.js";
-import { type HeldRows, holdRows, releaseRows } from "./held-rows.js";
+import { type HeldRows, heldRows, holdRows, releaseRows } from "./held-rows.js";
 import type { PlanCache } from "./plan-cache.js";
 
-type Execute = (work: (execution: Execution) => Promise<void>) => Promise<unknown>;
+interface Executor {
+  execute(work: (execution: Execution) => Promise<void>): Promise<unknown>;
+}
 
 const PARTITION = "millrace.partition";
 
@@ -18,13 +20,13 @@ const PARTITION = "millrace.partition";
 const unreachable = new FinalizationRegistry<() => Promise<void>>((release) => void release());
 
 /** It is made here so that its closure holds no plan, which would keep earlier checkpoints alive. */
-function releaser(rows: HeldRows, execute: Execute): () => Promise<void> {
+function releaser(rows: HeldRows, engine: Executor): () => Promise<void> {
   let released = false;
   return async () => {
     if (released) return;
     released = true;
     try {
-      await execute((execution) => releaseRows(rows, execution));
+      await engine.execute((execution) => releaseRows(rows, execution));
     } catch (error) {
       // The rows of a session that has stopped hold no memory.
       if (!(error instanceof MillraceError)) throw error;
@@ -37,19 +39,30 @@ export async function takeSnapshot(
   plan: ResolvedRelation,
   settings: Settings,
   cache: PlanCache,
-  execute: Execute,
+  engine: Executor,
 ): Promise<Snapshot> {
   const numbered = withPartitionNumber(plan);
   const rows = await cache.run(numbered ?? plan, settings, (running, execution) =>
     holdRows(running, "checkpoint", execution),
   );
-  const release = releaser(rows, execute);
+  const schema = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
+  return storedSnapshot(rows.name(), rows.count, schema, placementOf(plan)?.count ?? 1, engine);
+}
+
+/** Takes over a table of rows. If there are several partitions, its last column has each row's. */
+export function storedSnapshot(
+  name: string,
+  size: number,
+  schema: readonly Field[],
+  count: number,
+  engine: Executor,
+): Snapshot {
+  const rows = heldRows(name, size);
+  const release = releaser(rows, engine);
   const table = { ...rows };
   unreachable.register(table, release);
-  const schema = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
-  if (!numbered) return { plan: { kind: "held", schema, table }, partitions: 1, release };
+  if (count <= 1) return { plan: { kind: "held", schema, table }, partitions: 1, release };
 
-  const count = placementOf(plan)?.count ?? 1;
   const held: Relation = {
     kind: "held",
     schema: [...schema, { name: PARTITION, type: T.int, nullable: false }],
