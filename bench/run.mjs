@@ -1,4 +1,5 @@
-// npm run bench [-- NAME…] runs benchmarks one after another. Run nothing else meanwhile.
+// npm run bench [-- NAME… [--peers]] runs benchmarks one after another. Run nothing else meanwhile.
+// With --peers, those that compare with Spark install it and run it too.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
@@ -7,7 +8,10 @@ import path from "node:path";
 const available = fs
   .readdirSync(import.meta.dirname)
   .flatMap((file) => (file.endsWith(".mjs") && file !== "run.mjs" ? path.parse(file).name : []));
-const asked = process.argv.slice(2);
+const peers = process.argv.filter((arg) => arg === "--peers");
+const asked = process.argv.slice(2).filter((arg) => !peers.includes(arg));
+// It takes half an hour, so it runs only by name.
+const usual = new Set(["streaming", ...available.filter((name) => name !== "soak")]);
 const unknown = asked.find((name) => !available.includes(name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". There are: ${available.join(", ")}.`);
@@ -15,7 +19,7 @@ if (unknown) {
 }
 
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, Node ${process.versions.node}`);
-for (const name of asked.length > 0 ? asked : new Set(["streaming", ...available])) {
+for (const name of asked.length > 0 ? asked : usual) {
   console.log(`\n== ${name}`);
-  execFileSync(process.execPath, [path.join(import.meta.dirname, `${name}.mjs`)], { stdio: "inherit" });
+  execFileSync(process.execPath, [path.join(import.meta.dirname, `${name}.mjs`), ...peers], { stdio: "inherit" });
 }

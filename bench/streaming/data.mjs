@@ -43,7 +43,7 @@ function writeLines(file, count, lineAt, header) {
 const fileName = (index, extension) => `${String(index).padStart(2, "0")}.${extension}`;
 
 /** Word frequencies follow Zipf's law. Update mode writes each word of a file once, with its total so far. */
-function writeText(folder) {
+export function writeText(folder) {
   const random = randomFrom(2463534242);
   const vocabulary = new Set();
   while (vocabulary.size < DISTINCT_WORDS) {
