@@ -12,8 +12,9 @@ export class RecordSyntax {
   readonly separator: string;
   readonly quote: string;
   readonly escape: string;
+  readonly #padded: boolean;
   readonly #opening: RegExp;
-  readonly #quoted: RegExp;
+  readonly #mark: RegExp;
   readonly #escaped: RegExp;
 
   constructor(separator: string, quote: string, escapeWith: string) {
@@ -21,19 +22,19 @@ export class RecordSyntax {
     this.quote = quote;
     this.escape = escapeWith;
     const [q, e] = [quote, escapeWith || quote].map(escapeRegExp);
-    const body = q === e ? `[^${q}]*(?:${q}${q}[^${q}]*)*` : `[^${q}${e}]*(?:${e}[^][^${q}${e}]*)*`;
     // The bulk reader allows a space before the opening quote and spaces after the closing one, so this does too.
-    const [before, after] = separator.startsWith(" ") ? ["", ""] : [" ?", " *"];
-    this.#opening = new RegExp(`${before}${q}`, "y");
-    this.#quoted = new RegExp(`${before}${q}(${body})${q}(?!${q === e ? q : "(?!)"})${after}`, "y");
+    this.#padded = !separator.startsWith(" ");
+    this.#opening = new RegExp(`${this.#padded ? " ?" : ""}${q}`, "y");
+    this.#mark = new RegExp(`[${q}${e}]`, "g");
     this.#escaped = new RegExp(`${e}([${q}${e}])`, "g");
   }
 
   measure(text: string): Shape {
     for (let position = 0, width = 1; ; width++) {
       if (this.#opens(text, position)) {
-        if (!this.#closes(text, position)) return { state: "open", width };
-        position = this.#quoted.lastIndex;
+        const closing = this.#closingQuote(text);
+        if (closing < 0) return { state: "open", width };
+        position = this.#after(text, closing);
         if (position < text.length && !text.startsWith(this.separator, position)) return { state: "irregular", width };
       }
       const end = text.indexOf(this.separator, position);
@@ -50,12 +51,14 @@ export class RecordSyntax {
     const fields: (string | null)[] = [];
     for (let start = 0; start <= text.length && fields.length <= MOST_COLUMNS; ) {
       const opens = this.#opens(text, start);
-      const quoted = opens ? this.#closes(text, start) : null;
-      if (opens && !quoted) return [...fields, text.slice(this.#opening.lastIndex)];
-      const after = quoted ? this.#quoted.lastIndex : start;
+      const closing = opens ? this.#closingQuote(text) : -1;
+      if (opens && closing < 0) return [...fields, text.slice(this.#opening.lastIndex)];
+      const after = opens ? this.#after(text, closing) : start;
       const found = text.indexOf(this.separator, after);
       const end = found < 0 ? text.length : found;
-      fields.push(quoted && end === after ? quoted[1].replace(this.#escaped, "$1") : text.slice(start, end) || null);
+      if (opens && end === after)
+        fields.push(text.slice(this.#opening.lastIndex, closing).replace(this.#escaped, "$1"));
+      else fields.push(text.slice(start, end) || null);
       start = end + this.separator.length;
     }
     return fields;
@@ -66,8 +69,19 @@ export class RecordSyntax {
     return this.#opening.test(text);
   }
 
-  #closes(text: string, position: number): RegExpExecArray | null {
-    this.#quoted.lastIndex = position;
-    return this.#quoted.exec(text);
+  /** Where the field that has just opened is closed, or -1. One pattern for it would overflow the stack on a long field. */
+  #closingQuote(text: string): number {
+    const doubles = (this.escape || this.quote) === this.quote;
+    for (this.#mark.lastIndex = this.#opening.lastIndex; this.#mark.test(text); this.#mark.lastIndex++) {
+      const at = this.#mark.lastIndex - 1;
+      if (text[at] === this.quote && !(doubles && text[at + 1] === this.quote)) return at;
+    }
+    return -1;
+  }
+
+  #after(text: string, closing: number): number {
+    let position = closing + 1;
+    while (this.#padded && text[position] === " ") position++;
+    return position;
   }
 }

@@ -2,6 +2,7 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { READ_OPTIONS } from "../../connectors/csv/options.js";
 import { RecordFramer } from "../../connectors/csv/record-framer.js";
+import { RecordSyntax } from "../../connectors/csv/record-syntax.js";
 import { RecordSplitter } from "../../connectors/json/record-splitter.js";
 import { lenientDecoder } from "../../connectors/lines/decoders.js";
 import { readOptions } from "../../src/contracts/options.js";
@@ -77,6 +78,11 @@ test("CSV framing gives each line to one record, however the lines are cut into 
     const frames = [...inChunks(lines, (chunk) => framer.push(chunk, false)), ...framer.push([], true)];
     expect(frames.map(({ text }) => `${text}\n`).join("")).toBe(lines.flat().join(""));
   }
+});
+
+test("a field with millions of escaped quotes is framed", () => {
+  const syntax = new RecordSyntax(",", '"', '"');
+  expect(syntax.measure(`1,"${'a""'.repeat(8_000_000)}"`)).toEqual({ state: "complete", width: 2 });
 });
 
 test("JSON framing and decoding do not depend on where chunks end", () => {
