@@ -84,7 +84,7 @@ export async function inspectionRows(session: SessionHandle, inspection: Inspect
 function settingRows({ state: { configuration } }: SessionHandle, key: string | undefined): ValueRow[] {
   if (key === undefined) return sortedEntries(Object.fromEntries(configuration.entries()));
   const known = configuration.entries().has(key) || Object.hasOwn(SETTINGS, key);
-  return [[key, known ? configuration.snapshot().get(key) : "<undefined>"]];
+  return known ? sortedEntries({ [key]: configuration.snapshot().get(key) }) : [[key, "<undefined>"]];
 }
 
 async function tableRows(

@@ -1,3 +1,4 @@
+import { redactOptions } from "../../errors/redact.js";
 import type { TableColumn } from "../../plan/command.js";
 import { CATALOG_NAME } from "../../plan/command.js";
 import { simpleString } from "../../plan/data-type.js";
@@ -18,8 +19,9 @@ export function columnRow(column: TableColumn): Row {
   return [column.name, columnType(column), column.comment ?? null];
 }
 
+/** For showing, so with secrets hidden. */
 export function sortedEntries(options: RawOptions): [string, string][] {
-  return Object.entries(options).sort(([a], [b]) => (a < b ? -1 : 1));
+  return Object.entries(redactOptions(options)).sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
 function section(title: string, rows: readonly Row[]): Row[] {
