@@ -3,7 +3,7 @@ import { Session } from "./api/session.js";
 import type { Connectors } from "./contracts/connectors.js";
 import { EmbeddedEngine } from "./engine/duckdb/embedded-engine.js";
 import { SparkEngine } from "./engine/spark/spark-engine.js";
-import { watcherOf } from "./monitor/monitoring.js";
+import { monitoring, watcherOf } from "./monitor/monitoring.js";
 
 const loadS3: Connectors["objectStores"][string] = async () =>
   (await import("../connectors/s3/s3-store.js")).loadS3Store();
@@ -52,7 +52,10 @@ const connectors: Connectors = {
 
 Session.createEngine = (state, remote) =>
   remote
-    ? new SparkEngine(remote, state, state.extensions.over(connectors))
+    ? new SparkEngine(remote, state, state.extensions.over(connectors), async (request, query) => {
+        const { onReport } = monitoring;
+        if (onReport) (await import("./monitor/cluster-watch.js")).watchOnCluster(request, query, onReport);
+      })
     : new EmbeddedEngine(
         state,
         state.extensions.over(connectors),
