@@ -1,7 +1,9 @@
 import type { BatchScan, BatchSource } from "../contracts/batch-connector.js";
 import type { Execution } from "../engine/duckdb/execution.js";
 import { batchSourceOf, scanBatchSource } from "../engine/duckdb/external/batch-sources.js";
-import type { ResolvedRelationOf } from "../plan/resolved-relation.js";
+import { conditionsOnReads } from "../engine/duckdb/files/pruning.js";
+import type { Resolved } from "../plan/resolved-expression.js";
+import type { ResolvedRelation, ResolvedRelationOf } from "../plan/resolved-relation.js";
 
 type Leaf = ResolvedRelationOf<"files">;
 
@@ -11,11 +13,13 @@ export class StaticFetches {
   /** Of the rows that were fetched last. */
   versions: readonly string[] = [];
   readonly #leaves: readonly Leaf[];
+  readonly #conditions: ReadonlyMap<Leaf, readonly Resolved[]>;
   readonly #execution: Execution;
   #scans: Map<Leaf, BatchScan> | undefined;
   #dueAt = 0;
 
-  constructor(leaves: readonly Leaf[], execution: Execution) {
+  constructor(leaves: readonly Leaf[], plan: ResolvedRelation, execution: Execution) {
+    this.#conditions = conditionsOnReads(plan);
     this.#leaves = leaves;
     this.#execution = execution;
   }
@@ -35,7 +39,8 @@ export class StaticFetches {
     const intervals = reads.map(([{ read }, source]) => source.refreshMillis?.(read.options) ?? 0);
     this.#dueAt = performance.now() + Math.min(...intervals);
     const scans = new Map<Leaf, BatchScan>();
-    for (const [leaf, source] of reads) scans.set(leaf, await scanBatchSource(source, leaf, [], this.#execution));
+    for (const [leaf, source] of reads)
+      scans.set(leaf, await scanBatchSource(source, leaf, this.#conditions.get(leaf) ?? [], this.#execution));
     this.versions = [...scans.values()].map(({ version }) => version);
     this.#scans = scans;
     return scans;

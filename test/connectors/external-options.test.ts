@@ -54,7 +54,7 @@ test.each([
 test("a plan of a Kafka stream shows no secret", async () => {
   const options = { ...servers, subscribe: "t", "kafka.sasl.jaas.config": 'M required password="hush-hush";' };
   const spark = testSession();
-  const list = Object.entries(options).map(([key, value]) => `'${key}' '${value}'`);
+  const list = Object.entries(options).map(([key, value]) => `'${key}' = '${value}'`);
   await spark.execute(`CREATE TEMPORARY VIEW v USING kafka OPTIONS (${list})`);
   const plan = JSON.stringify(await spark.sql("EXPLAIN EXTENDED SELECT * FROM STREAM v").collect());
   expect(plan).toContain("kafka");

@@ -1,12 +1,10 @@
 import { inspect } from "node:util";
 import { beforeAll, describe, expect, test, vi } from "vitest";
-import { mysql } from "../../../connectors/jdbc/mysql.js";
-import { postgresql } from "../../../connectors/jdbc/postgresql.js";
 import { createTables, describeWritten, READS, WRITES } from "../../oracle/jdbc/cases.mjs";
 import recorded from "../../oracle/jdbc/recorded.json" with { type: "json" };
 import { freePorts } from "../../support/servers/server.mjs";
 import { testSession } from "../../support/sessions.js";
-import { DIALECTS, useDatabases } from "./databases.js";
+import { DIALECTS, useDatabases, watchQueries } from "./databases.js";
 
 const databases = useDatabases();
 
@@ -42,22 +40,6 @@ const DIFFERENCES = {
     }),
   },
 };
-
-/** The queries that reads send from now on. */
-function watchQueries(dialect) {
-  const queries = [];
-  const target = { postgresql, mysql }[dialect];
-  const { connect } = target;
-  const spy = vi.spyOn(target, "connect").mockImplementation(async (address) => {
-    const link = await connect(address);
-    const copy = link.copy.bind(link);
-    return Object.assign(link, {
-      copy: (query, ...rest) =>
-        queries.push(query.replace(/\s+/g, " ").replace(/["`]/g, "").trim()) && copy(query, ...rest),
-    });
-  });
-  return { queries, stop: () => spy.mockRestore() };
-}
 
 describe.each(DIALECTS)("%s", (dialect) => {
   const sql = (text) => databases[dialect].sql(text);

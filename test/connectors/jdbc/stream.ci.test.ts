@@ -1,9 +1,11 @@
+import fs from "node:fs";
+import path from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { sinkContract } from "../../../src/testing/index.js";
-import { tempFolder } from "../../support/folders.js";
+import { filesIn, tempFolder } from "../../support/folders.js";
 import { testSession } from "../../support/sessions.js";
 import { drop } from "../../support/streams.js";
-import { DIALECTS, useDatabases } from "./databases.js";
+import { DIALECTS, useDatabases, watchQueries } from "./databases.js";
 
 const databases = useDatabases();
 let tables = 0;
@@ -111,6 +113,27 @@ describe.each(DIALECTS)("%s", (dialect) => {
     }
     await add(query, "b");
     expect(await rowsOf("resumed")).toEqual(["a", "b"]);
+  });
+
+  test("a static side sends its filters, and no password reaches the checkpoint or the progress", async () => {
+    const spark = testSession();
+    const { stream, add } = words(spark);
+    await sql("CREATE TABLE ranks (value varchar(9), n int); INSERT INTO ranks VALUES ('a', 1), ('a', 2)");
+    const { url, password, user } = options();
+    const inUrl = { url: `${url}?user=${user}&password=${encodeURIComponent(password)}`, dbtable: "ranks" };
+    const ranks = spark.read.format("jdbc").options(inUrl).load().where("n > 1");
+    const checkpointLocation = tempFolder();
+    const { queries, stop } = watchQueries(dialect);
+    const query = await start(stream.join(ranks, "value"), "append", { dbtable: "ranked", checkpointLocation });
+    await add(query, "a");
+    await query.stop();
+    stop();
+    expect(await rowsOf("ranked")).toEqual(["a,2"]);
+    expect(new Set(queries)).toEqual(new Set(["SELECT 1, value, n FROM ranks WHERE n > 1"]));
+    const stored = filesIn(checkpointLocation).map((name) =>
+      fs.readFileSync(path.join(checkpointLocation, name), "latin1"),
+    );
+    expect(stored.join() + JSON.stringify(query.recentProgress)).not.toContain("w0rd");
   });
 
   test.each([
