@@ -13,7 +13,7 @@ import type { ListedFile } from "../engine/duckdb/files/listing.js";
 import { MillraceError, messageOf } from "../errors/millrace-error.js";
 import { T } from "../plan/data-type.js";
 import type { Attribute } from "../plan/resolved-expression.js";
-import type { ResolvedRelationOf } from "../plan/resolved-relation.js";
+import type { ResolvedRelation, ResolvedRelationOf } from "../plan/resolved-relation.js";
 import { StaticFetches } from "./static-fetches.js";
 
 type FilesLeaf = ResolvedRelationOf<"files">;
@@ -49,7 +49,7 @@ export class StaticTable {
   /** The version, or the error, that was last warned about. */
   #rejected: string | undefined;
 
-  constructor(sql: string, columns: readonly Attribute[], execution: Execution) {
+  constructor(plan: ResolvedRelation, sql: string, columns: readonly Attribute[], execution: Execution) {
     this.name = execution.runtime.database.newTableName("static");
     this.columns = columns;
     this.#sql = sql;
@@ -57,7 +57,7 @@ export class StaticTable {
     const reads = [...execution.compiler.leaves.values()].filter((leaf) => leaf.kind === "files");
     const fetched = reads.filter(({ read }) => isBatchSourceRead(read, execution.runtime.connectors));
     this.#reads = reads.filter((leaf) => !fetched.includes(leaf));
-    this.#fetches = new StaticFetches(fetched, execution);
+    this.#fetches = new StaticFetches(fetched, plan, execution);
   }
 
   get description(): string {

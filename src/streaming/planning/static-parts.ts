@@ -60,6 +60,6 @@ export class StaticParts {
       sql.includes(START_TIME_SLOT) ||
       sql.includes(SEED_SLOT) ||
       [...own.compiler.leaves.values()].some(({ kind }) => kind === "held");
-    return changes ? undefined : new StaticTable(sql, columns, own);
+    return changes ? undefined : new StaticTable(node, sql, columns, own);
   }
 }
