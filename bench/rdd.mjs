@@ -13,8 +13,8 @@ const LEAST_SPEED_UP = 2;
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
 process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
-writeText(folder);
 const text = path.join(folder, "text");
+writeText(text);
 
 let expected;
 const loop = await fastest(ROUNDS, () => {
