@@ -27,6 +27,8 @@ export class Database {
       autoinstall_known_extensions: "false",
       autoload_known_extensions: "false",
       enable_external_file_cache: "false",
+      // A checkpoint drops deleted rows and so renumbers the others, while a batch holds their `rowid`s.
+      checkpoint_threshold: "1000TB",
       // The compiler has a limit of its own, with an error that names it.
       max_expression_depth: "100000",
       threads: settings.get("millrace.threads"),
