@@ -8,7 +8,7 @@ import { cpuOf, freePort, memoryOf, scratchFolder, startDaemon, until } from "./
 
 const MOST_PERCENT = 1;
 /** V8 tidies its heap a few times after a program has gone quiet, which is no part of being idle for months. */
-const SETTLE_SECONDS = 45;
+const SETTLE_SECONDS = 120;
 const seconds = Number(process.argv[2] ?? 60);
 const folder = scratchFolder();
 const ports = [await freePort(), await freePort()];
@@ -38,11 +38,15 @@ for (const port of ports) net.connect(port, "127.0.0.1").end("a\n").resume();
 if (!(await until(async () => (await daemon.api("/api/queries")).every(({ totals }) => totals.outputRows === 1))))
   throw new Error("A job did not write its row.");
 const processes = await daemon.processes();
-await sleep(1000 * SETTLE_SECONDS);
 
-const before = processes.map(({ pid }) => cpuOf(pid));
-await sleep(1000 * seconds);
-const percents = processes.map(({ pid }, index) => (100 * (cpuOf(pid) - before[index])) / seconds);
+async function percentsOver(span) {
+  const before = processes.map(({ pid }) => cpuOf(pid));
+  await sleep(1000 * span);
+  return processes.map(({ pid }, index) => (100 * (cpuOf(pid) - before[index])) / span);
+}
+const sumOf = (values) => values.reduce((sum, value) => sum + value);
+const settling = sumOf(await percentsOver(SETTLE_SECONDS));
+const percents = await percentsOver(seconds);
 const rows = processes.map(({ name, pid }, index) => {
   const { resident, proportional } = memoryOf(pid);
   const figures = {
@@ -53,6 +57,7 @@ const rows = processes.map(({ name, pid }, index) => {
   return [name, figures];
 });
 console.table(Object.fromEntries(rows));
-const total = percents.reduce((sum, percent) => sum + percent);
-console.log(`Idle for ${seconds} s: ${total.toFixed(2)}% of a core in all (the goal is under ${MOST_PERCENT}%)`);
+const total = sumOf(percents);
+console.log(`The first ${SETTLE_SECONDS} s: ${settling.toFixed(2)}% of a core in all`);
+console.log(`The next ${seconds} s: ${total.toFixed(2)}% of a core in all (the goal is under ${MOST_PERCENT}%)`);
 process.exitCode = (await daemon.stop()) === 0 && total < MOST_PERCENT ? 0 : 1;

@@ -73,6 +73,17 @@ test("JSON lines and arrays give their records, with the time of arrival", async
   expect(numMalformedRows).toBe(2);
 });
 
+test("a SQL job reads a payload through a view", async () => {
+  const { spark } = streamSetUp();
+  const port = await freePort();
+  const [query] = await spark.execute(`
+    CREATE TEMPORARY VIEW readings (n INT) USING socket OPTIONS (port ${port}, listen true, payload 'json');
+    CREATE STREAMING TABLE doubled USING memory AS SELECT 2 * n AS n FROM STREAM readings`);
+  await once(net.connect(port, "127.0.0.1").end('{"n": 21}').resume(), "close");
+  await query.stop();
+  expect(await spark.table("doubled").collect()).toEqual([{ n: 42 }]);
+});
+
 test("a large batch keeps its order, and takes the options of its format", async () => {
   const lines = Array.from({ length: 30_000 }, (_, n) => `${n};"31.12.2025"`);
   const { rows } = await received(
