@@ -106,7 +106,7 @@ export class Execution {
     ]);
     let form = chooseForms(sql, true);
     for (;;) {
-      this.runtime.database.register(this.compiler.expressions.scripts);
+      this.runtime.database.register(this.compiler.expressions.scripts.values());
       const withLeaves = fillSlots(form, (slot) => supplied.get(used.get(slot) as InputLeaf)?.sql);
       try {
         return await statement(fillSlots(withLeaves, (slot) => constants.get(slot)));

@@ -92,7 +92,7 @@ async function duckPlans(
       ...allRelationsIn(plan).flatMap(({ output }) =>
         output.map((column) => [`c${column.id}`, attributeText(column)] as const),
       ),
-      ...[...compiler.expressions.scripts].map(
+      ...[...compiler.expressions.scripts.values()].map(
         (script) => [scriptName(script), `js:${script.name ?? script.key ?? "builtin"}`] as const,
       ),
     ]);

@@ -40,7 +40,8 @@ interface Argument {
 
 /** Writes the DuckDB SQL of expressions, and notes the scripts that it calls. */
 export class ExpressionCompiler {
-  readonly scripts = new Set<Script>();
+  /** By name, since a stream writes the SQL of its scans again for each batch, with new objects for the same scripts. */
+  readonly scripts = new Map<string, Script>();
   readonly context: SqlContext;
   /** The ids of the parameters of subqueries. */
   readonly outerIds = new Set<number>();
@@ -56,7 +57,7 @@ export class ExpressionCompiler {
       startTime: START_TIME_SLOT,
       seed: SEED_SLOT,
       script: (script, ...args) => {
-        this.scripts.add(script);
+        this.scripts.set(scriptName(script), script);
         return `${scriptName(script)}(${args.join(", ")})`;
       },
       cast: (sql, from, to, mode = defaultCastMode(settings)) =>
