@@ -287,3 +287,13 @@ describe.each(DIALECTS)("%s", (dialect) => {
     expect(await running).toMatchObject({ code: "OPERATION_CANCELED" });
   });
 });
+
+test("MySQL's properties change how its types are read", async () => {
+  const { options, sql } = databases.mysql;
+  await sql(
+    "CREATE TABLE quirks (flag tinyint(1), y year, day date); INSERT INTO quirks VALUES (5, 2024, '0000-00-00')",
+  );
+  const url = `${options.url}?tinyInt1isBit=false&yearIsDateType=false&zeroDateTimeBehavior=CONVERT_TO_NULL`;
+  const frame = testSession().read.jdbc(url, "quirks", { user: options.user, password: options.password });
+  expect(await frame.where("day IS NULL").collect()).toEqual([{ flag: 5, y: 2024, day: null }]);
+});

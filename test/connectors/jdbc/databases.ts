@@ -4,12 +4,12 @@ import { postgresql } from "../../../connectors/jdbc/postgresql.js";
 import { startMariaDb, startPostgres } from "../../support/servers/databases.mjs";
 
 /** The two servers, for the tests of one file. */
-export function useDatabases() {
+export function useDatabases(settings) {
   const databases = {};
   beforeAll(async () => {
     const starts = { postgresql: startPostgres, mysql: startMariaDb };
     const results = await Promise.allSettled(
-      Object.entries(starts).map(async ([name, start]) => (databases[name] = await start())),
+      Object.entries(starts).map(async ([name, start]) => (databases[name] = await start(settings))),
     );
     for (const { reason } of results) if (reason) throw reason;
   }, 300_000);

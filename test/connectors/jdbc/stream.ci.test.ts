@@ -7,7 +7,8 @@ import { testSession } from "../../support/sessions.js";
 import { drop } from "../../support/streams.js";
 import { DIALECTS, useDatabases, watchQueries } from "./databases.js";
 
-const databases = useDatabases();
+// These servers have no TLS, so every connection also tests the fall back from it.
+const databases = useDatabases({ tls: false });
 let tables = 0;
 
 describe.each(DIALECTS)("%s", (dialect) => {
@@ -97,6 +98,11 @@ describe.each(DIALECTS)("%s", (dialect) => {
       await sql(`UPDATE millrace_commits SET batch_id = ${batch} WHERE query_id = '${query.id}'`);
       await expect(start(stream, "append", settings)).rejects.toMatchObject({ code });
     }
+  });
+
+  test("a server with no TLS is refused if TLS is required", async () => {
+    const starting = start(words(testSession()).stream, "append", { dbtable: "never", sslmode: "require" });
+    await expect(starting).rejects.toThrow(/FAILED_JDBC.CONNECTION.*does not support/);
   });
 
   test("a lost connection is made again", async () => {

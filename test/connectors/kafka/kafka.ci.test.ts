@@ -203,6 +203,23 @@ test("maxOffsetsPerTrigger is shared among the partitions, and minOffsetsPerTrig
   expect(query.lastProgress.sources[0].endOffset).toEqual({ [topic]: { 0: 24, 1: 10, 2: 1 } });
 });
 
+test("a backlog that is too large for memory comes in several batches", async () => {
+  const spark = testSession();
+  const topic = await createTopic(2);
+  const records = spark.range(170).selectExpr("repeat('x', 900000) AS value");
+  await records.write
+    .format("kafka")
+    .options({ ...kafka.options, topic })
+    .save();
+  const counts = [];
+  const query = await load(spark.readStream, { subscribe: topic, startingOffsets: "earliest" })
+    .writeStream.foreachBatch(async (batch) => void counts.push(await batch.count()))
+    .trigger({ availableNow: true })
+    .start();
+  await query.awaitTermination();
+  expect(counts).toEqual([150, 20]);
+});
+
 test("new partitions and topics are read from their start, with no prompting", async () => {
   const topic = await createTopic(1, {}, "grow-1");
   const { batches, start } = reader(testSession(), { subscribePattern: "grow-\\d" });
@@ -361,6 +378,7 @@ describe("security", () => {
 
   test.each([
     ["SSL", () => ({ "kafka.ssl.keystore.type": "PEM", "kafka.ssl.keystore.location": kafka.keyStore })],
+    ["SSL", () => ({ "kafka.ssl.keystore.location": kafka.pkcs12, "kafka.ssl.keystore.password": ACCOUNT.password })],
     ["SASL_PLAINTEXT", () => ({ "kafka.sasl.mechanism": "PLAIN" })],
     ["SASL_SSL", () => ({ "kafka.sasl.mechanism": "SCRAM-SHA-512" })],
   ])("%s writes and reads, and stores no secret", async (protocol, more) => {

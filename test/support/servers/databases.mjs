@@ -17,7 +17,7 @@ async function unprivileged(folder) {
 }
 
 /** `options` are those of the jdbc format, and `sql` gives rows as arrays of text. */
-export async function startPostgres() {
+export async function startPostgres({ tls = true } = {}) {
   await install("databases");
   const bin = path.join("/usr/lib/postgresql", fs.readdirSync("/usr/lib/postgresql").sort().at(-1), "bin");
   const server = new Server("SIGQUIT");
@@ -32,7 +32,7 @@ export async function startPostgres() {
     port,
     unix_socket_directories: "",
     fsync: "off",
-    ssl: "on",
+    ssl: tls ? "on" : "off",
     ssl_key_file: key,
     ssl_cert_file: certificate,
     // Defaults that a client must not depend on.
@@ -54,7 +54,7 @@ export async function startPostgres() {
   return { options, certificate, sql, remove: () => server.remove() };
 }
 
-export async function startMariaDb() {
+export async function startMariaDb({ tls = true } = {}) {
   await install("databases");
   const server = new Server();
   const [port] = await freePorts(1);
@@ -63,7 +63,6 @@ export async function startMariaDb() {
   const common = [
     "--no-defaults",
     `--datadir=${inside("data")}`,
-    `--user=${os.userInfo().username}`,
     "--innodb-log-file-size=8M",
     "--innodb-flush-log-at-trx-commit=0",
   ];
@@ -79,12 +78,12 @@ export async function startMariaDb() {
   };
   const args = [
     ...common,
+    `--user=${os.userInfo().username}`,
     `--bind-address=${host}`,
     `--port=${port}`,
     `--socket=${inside("socket")}`,
     `--init-file=${inside("init.sql")}`,
-    `--ssl-key=${key}`,
-    `--ssl-cert=${certificate}`,
+    ...(tls ? [`--ssl-key=${key}`, `--ssl-cert=${certificate}`] : ["--skip-ssl"]),
     "--skip-name-resolve",
     "--character-set-server=utf8mb4",
     // Defaults that a client must not depend on.

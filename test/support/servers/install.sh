@@ -4,13 +4,29 @@
 set -euo pipefail
 home="${MILLRACE_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/millrace-tools}"
 mkdir -p "$home"
+# Test files run side by side, and neither apt nor Maven takes turns by itself.
+exec 9>"$home/install.lock"
+flock 9
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
 
 debian() {
-  local root=()
-  [ "$(id -u)" = 0 ] || root=(sudo)
-  # Test files run side by side, and apt takes no turns by itself.
-  flock "$home/apt.lock" "${root[@]}" sh -c \
-    'apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"' sh "$@" >&2
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >&2
+}
+
+# Only the programs: neither database gets a system service that listens on its usual port.
+databases() {
+  if ! compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null; then
+    local settings=/etc/postgresql-common/createcluster.conf
+    debian postgresql-common
+    as_root pg_conftool "$settings" set create_main_cluster false
+    debian postgresql
+    as_root pg_conftool "$settings" remove create_main_cluster
+  fi
+  [ -x /usr/sbin/mariadbd ] && command -v my_print_defaults >/dev/null || debian mariadb-server-core mariadb-client-core
 }
 
 # Copies Maven artifacts, each given as GROUP:NAME:VERSION, and all that they need into one folder.
@@ -28,8 +44,8 @@ jars() {
         sed -E 's|(.*):(.*):(.*)|<dependency><groupId>\1</groupId><artifactId>\2</artifactId><version>\3</version></dependency>|'
       echo '</dependencies></project>'
     } >"$work/pom.xml"
-    flock "$home/maven.lock" mvn -q -B -Dstyle.color=never -f "$work/pom.xml" dependency:copy-dependencies -DincludeScope=runtime -DoutputDirectory=lib >&2
-    [ -d "$folder" ] || mv "$work/lib" "$folder"
+    mvn -q -B -Dstyle.color=never -f "$work/pom.xml" dependency:copy-dependencies -DincludeScope=runtime -DoutputDirectory=lib >&2
+    mv "$work/lib" "$folder"
     rm -rf "$work"
   fi
   echo "$folder"
@@ -40,9 +56,6 @@ case "$1" in
   s3) jars s3 org.gaul:s3proxy:2.9.0 ;;
   jdbc-drivers) jars jdbc-drivers org.postgresql:postgresql:42.7.8 com.mysql:mysql-connector-j:9.4.0 ;;
   hdfs) jars hdfs org.apache.hadoop:hadoop-{common,hdfs,hdfs-client}:3.5.0 ;;
-  databases)
-    compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || debian postgresql
-    [ -x /usr/sbin/mariadbd ] && command -v mariadb-install-db >/dev/null || debian mariadb-server
-    ;;
+  databases) databases ;;
   *) echo "There is no server named $1." >&2 && exit 2 ;;
 esac

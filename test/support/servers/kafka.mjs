@@ -15,6 +15,8 @@ export async function startKafka() {
   const { key, certificate } = await makeCertificate(server.folder);
   const keyStore = path.join(server.folder, "keystore.pem");
   fs.writeFileSync(keyStore, fs.readFileSync(key, "utf8") + fs.readFileSync(certificate, "utf8"));
+  const pkcs12 = path.join(server.folder, "keystore.p12");
+  await run("openssl", ["pkcs12", "-export", "-in", keyStore, "-out", pkcs12, "-passout", `pass:${ACCOUNT.password}`]);
   const listeners = protocols.map((protocol) => `${protocol}://${servers[protocol]}`).join(",");
   const plain = `org.apache.kafka.common.security.plain.PlainLoginModule required user_tester="${ACCOUNT.password}";`;
   const properties = `
@@ -60,9 +62,9 @@ export async function startKafka() {
   await start();
   return {
     servers,
-    key,
     certificate,
     keyStore,
+    pkcs12,
     options: { "kafka.bootstrap.servers": servers.PLAINTEXT },
     admin,
     producer: (work, more = {}) => using(new Producer({ ...settings, ...more }), work),
