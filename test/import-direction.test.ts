@@ -15,7 +15,7 @@ const mayImport = {
   functions: ["errors", "plan", "dialect", "sql"],
   analyzer: ["errors", "plan", "functions"],
   engine: ["errors", "plan", "contracts", "dialect", "sql", "functions", "analyzer"],
-  streaming: ["errors", "plan", "contracts", "dialect", "sql", "functions", "analyzer", "engine"],
+  streaming: ["errors", "plan", "contracts", "dialect", "functions", "analyzer", "engine"],
   monitor: ["errors", "plan", "contracts", "dialect", "engine"],
   rdd: ["errors", "plan", "contracts", "functions", "engine"],
   api: ["errors", "plan", "contracts", "sql", "engine", "rdd"],

@@ -55,6 +55,7 @@ export class DataFrame<out R extends Row = Row> extends FrameRows<R> {
     const { configuration } = this.session.state;
     return new RDD(
       this.session,
+      { name: "DataFrame", inputs: [] },
       rowsOf(this.plan, (schema) => rowToObject(schema, configuration.snapshot()) as (row: ValueRow) => R),
     );
   }

@@ -9,7 +9,7 @@ const UNITS: readonly (readonly [spelling: RegExp, milliseconds: number])[] = [
 ];
 
 /** An option whose value is in milliseconds. */
-export function durationOption(description: string, fallback: number): Option<number> {
+export function durationOption<F extends number | undefined>(description: string, fallback: F): Option<number | F> {
   return {
     description,
     expects: 'a length of time such as "30 seconds" or 15m',

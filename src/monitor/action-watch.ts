@@ -12,16 +12,16 @@ import { isStreamWork, nodesOf } from "./stream-work.js";
 import { TerminalTask } from "./terminal.js";
 
 /** An action that lasts this long is saved while it runs, so that it leaves a trace if its process is killed. */
-const SAVED_AFTER_MS = 1000;
+export const SAVED_AFTER_MS = 1000;
 
 /** As Spark names a job: "show at report.ts:12". */
-function nameOf({ format, query }: Action, origin: Origin): string {
+export function nameOf({ format, query }: Partial<Action>, origin: Origin): string {
   const stack = origin.kind === "call" ? (origin.trace.stack ?? "") : "";
-  const methods = [...stack.matchAll(/at (?:async )?_?(?:DataFrame|Frame[A-Z]|\w*RDD)\w*\.([a-z]\w*) /g)];
+  const methods = [...stack.matchAll(/at (?:async )?_?(?:DataFrame|Frame[A-Z]|_?RDD|Rdd[A-Z])\w*\.([a-z]\w*) /g)];
   const method = format ? `write ${format}` : (methods.at(-1)?.[1] ?? "query");
   const [, file, line] = /^At (.+):(\d+):\d+$/.exec(describeOrigin(origin) ?? "") ?? [];
   if (file) return `${method} at ${path.basename(file)}:${line}`;
-  const written = nodesOf(query).find((plan) => plan.origin?.kind === "sql")?.origin;
+  const written = query && nodesOf(query).find((plan) => plan.origin?.kind === "sql")?.origin;
   const place = written && /line \d+/.exec(describeOrigin(written) ?? "");
   return place ? `${method} at ${place}` : method;
 }

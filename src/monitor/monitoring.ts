@@ -54,6 +54,13 @@ export function watcherOf(state: SessionState, openStore: (folder: string, log: 
         (await import("./action-watch.js")).watchAction(action, origin, found, run),
       );
     },
+    items(last) {
+      const watching = audience();
+      const origin = watching && callOrigin();
+      return (
+        origin && watching.then(async (found) => new (await import("./item-watch.js")).ItemRecord(last, origin, found))
+      );
+    },
     stream: (parts) =>
       audience(monitoring.onReport)?.then(async (found) =>
         (await import("./stream-watch.js")).watchStream(parts, found),

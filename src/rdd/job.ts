@@ -1,6 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import type { EmbeddedEngine } from "../engine/duckdb/embedded-engine.js";
 import type { Execution } from "../engine/duckdb/execution.js";
+import type { ItemStep, ItemWatch } from "../engine/duckdb/watcher.js";
 
 /** A partition's items, some at a time. Nobody changes a chunk. */
 export type Chunks<T> = AsyncIterable<readonly T[]>;
@@ -20,36 +21,59 @@ const LONGEST_TURN_MS = 20;
 export class Job {
   readonly engine: EmbeddedEngine;
   readonly execution: Execution;
-  readonly end: () => Promise<void>;
+  readonly watch: ItemWatch | undefined;
+  readonly #release: () => Promise<void>;
   readonly #results = new Map<object, Promise<unknown>>();
   /** How many items a source gives first. `take` lowers it, so that functions run on little more than it needs. */
   readonly #firstChunk: number;
   #turnEnds = 0;
 
-  private constructor(engine: EmbeddedEngine, execution: Execution, firstChunk: number, end: () => Promise<void>) {
+  private constructor(
+    engine: EmbeddedEngine,
+    execution: Execution,
+    firstChunk: number,
+    watch: ItemWatch | undefined,
+    release: () => Promise<void>,
+  ) {
     this.engine = engine;
     this.execution = execution;
+    this.watch = watch;
     this.#firstChunk = firstChunk;
-    this.end = end;
+    this.#release = release;
   }
 
-  /** `end` must follow, unless the session stops first. */
-  static begin(engine: EmbeddedEngine, firstChunk = CHUNK_ITEMS): Promise<Job> {
+  /** `end` must follow, unless the session stops first. `last` is the step whose items it computes, if it computes any. */
+  static async begin(engine: EmbeddedEngine, last: ItemStep | undefined, firstChunk = CHUNK_ITEMS): Promise<Job> {
+    const watch = last && (await engine.watcher.items(last));
     return new Promise((resolve, reject) => {
       const ended: Promise<void> = engine.execute(
         (execution) =>
           new Promise<void>((finish) => {
             execution.signal.addEventListener("abort", () => finish());
-            resolve(new Job(engine, execution, firstChunk, () => Promise.resolve(finish()).then(() => ended)));
+            resolve(new Job(engine, execution, firstChunk, watch, () => Promise.resolve(finish()).then(() => ended)));
           }),
       );
-      ended.catch(reject);
+      ended.catch((error: unknown) => {
+        watch?.end(error);
+        reject(error);
+      });
     });
   }
 
-  static async run<R>(engine: EmbeddedEngine, work: (job: Job) => Promise<R>): Promise<R> {
-    const job = await Job.begin(engine);
-    return work(job).finally(job.end);
+  static async run<R>(engine: EmbeddedEngine, last: ItemStep | undefined, work: (job: Job) => Promise<R>): Promise<R> {
+    const job = await Job.begin(engine, last);
+    let failure: unknown;
+    return work(job)
+      .catch((error: unknown) => {
+        failure = error;
+        throw error;
+      })
+      .finally(() => job.end(failure));
+  }
+
+  end(failure?: unknown): Promise<void> {
+    this.watch?.end(failure);
+    return this.#release();
   }
 
   /** Does the work that belongs to the key, unless this job has done it. */

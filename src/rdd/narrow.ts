@@ -1,4 +1,5 @@
 // Operations that pass items on as they come, and so need no more memory than a chunk.
+import type { ItemStep } from "../engine/duckdb/watcher.js";
 import { XorShift } from "../functions/random/xor-shift.js";
 import { CHUNK_ITEMS, type Chunks, type Dataset, gather, stretchStart } from "./job.js";
 import { heapIsFull } from "./spill.js";
@@ -8,6 +9,14 @@ const CACHE_SHARE = 0.5;
 
 export function piped<T, U>(parent: Dataset<T>, pipe: (chunks: Chunks<T>, index: number) => Chunks<U>): Dataset<U> {
   return { count: (job) => parent.count(job), read: (index, job) => pipe(parent.read(index, job), index) };
+}
+
+/** The same items, in sight of whatever watches the job. */
+export function measured<T>(step: ItemStep, parent: Dataset<T>): Dataset<T> {
+  return {
+    count: (job) => parent.count(job),
+    read: (index, job) => job.watch?.measure(step, parent.read(index, job)) ?? parent.read(index, job),
+  };
 }
 
 export function byChunk<T, U>(parent: Dataset<T>, change: (chunk: readonly T[]) => readonly U[]): Dataset<U> {

@@ -7,10 +7,10 @@ export interface Partitioning<K> {
   readonly hash?: (key: K) => number;
 }
 
-/** A whole number is its own hash, as in Spark, so key 7 of 4 partitions is in partition 3. */
+/** A whole number is its own hash, so key 7 of 4 partitions is in partition 3. As in Python, -1 hashes as -2. */
 function hashOf(key: unknown, codec: Codec): number {
   if (typeof key !== "string" && typeof key !== "object" && Number.isSafeInteger(Number(String(key))))
-    return Number(key);
+    return Number(key) === -1 ? -2 : Number(key);
   if (key === null) return 0;
   const text = typeof key === "string" ? key : codec.canonical(key);
   let hash = 0;

@@ -1,15 +1,19 @@
 import { getHeapStatistics } from "node:v8";
-import { PAGE_ROWS } from "../engine/duckdb/held-rows.js";
 import { T } from "../plan/data-type.js";
 import { Codec } from "./codec.js";
-import { CHUNK_ITEMS, type Chunks, type Job } from "./job.js";
+import type { Chunks, Job } from "./job.js";
 
 /** Past this share of the heap, items are let go however few they are. */
 const FULL_HEAP = 0.7;
 
+/** V8 counts this into the heap's limit, but nothing that lasts can stay there. */
+const YOUNG_GENERATION = 48 * 2 ** 20;
+/** Items go to DuckDB and back this many at a time, since their text takes as much memory again. */
+const PAGE_ITEMS = 2048;
+
 export function heapIsFull(share: number): boolean {
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  return used > share * limit;
+  return used > share * (limit - YOUNG_GENERATION);
 }
 
 /** Tells when what an operation holds has outgrown `millrace.rddMemory`. Items have no size, so it watches the heap. */
@@ -60,9 +64,9 @@ export class Spill<T> {
       await connection.createTable(table, TYPES, []);
       this.#table = table;
     }
-    for (let start = 0; start < items.length; start += CHUNK_ITEMS) {
+    for (let start = 0; start < items.length; start += PAGE_ITEMS) {
       execution.signal.throwIfAborted();
-      const rows = items.slice(start, start + CHUNK_ITEMS).map(spilled);
+      const rows = items.slice(start, start + PAGE_ITEMS).map(spilled);
       await connection.append(
         this.#table,
         TYPES,
@@ -105,8 +109,8 @@ export class Spill<T> {
 
   async *#pages(partition: number): Chunks<T> {
     const [first, end] = this.#ranges.get(partition) ?? [0, 0];
-    for (let start = first; start < end; start += PAGE_ROWS) {
-      const sql = `SELECT o2 FROM ${this.#table} WHERE rowid >= ${start} AND rowid < ${Math.min(start + PAGE_ROWS, end)}`;
+    for (let start = first; start < end; start += PAGE_ITEMS) {
+      const sql = `SELECT o2 FROM ${this.#table} WHERE rowid >= ${start} AND rowid < ${Math.min(start + PAGE_ITEMS, end)}`;
       yield (await this.#job.execution.connection.rows(sql, [T.string])).map(([text]) =>
         this.codec.decode<T>(text as string),
       );

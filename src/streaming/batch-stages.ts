@@ -45,7 +45,7 @@ export class BatchStages implements BatchStatements {
     const { plan, options } = this.#parts;
     if (plan.stages.length === 0) return;
     const { batchId: id, time, watermark = 0 } = this.#intent;
-    const horizon = options.maxEventTimeJump && time + options.maxEventTimeJump;
+    const horizon = options.maxEventTimeJump === undefined ? undefined : time + options.maxEventTimeJump;
     const { rows, fill } = this;
     await this.#input.repeatably(async () => {
       for (const stage of plan.stages) {

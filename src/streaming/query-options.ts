@@ -1,32 +1,15 @@
-import { type Option, type OptionValues, option } from "../contracts/options.js";
+import { durationOption } from "../contracts/duration.js";
+import { type OptionValues, option } from "../contracts/options.js";
 import { MillraceError } from "../errors/millrace-error.js";
 import type { QUERY_OPTION_NAMES } from "../plan/command.js";
-import { parseCalendarInterval } from "../sql/interval-text.js";
-
-/** Its value is in milliseconds. */
-function duration(description: string): Option<number | undefined> {
-  return {
-    description,
-    expects: 'a duration such as "30 seconds" or "1 day"',
-    fallback: undefined,
-    parse(text) {
-      try {
-        const { months, days, micros } = parseCalendarInterval(text);
-        const millis = days * 86_400_000 + Number(micros / 1000n);
-        return months === 0 && millis > 0 ? millis : undefined;
-      } catch {
-        return undefined;
-      }
-    },
-  };
-}
 
 /** The options that need a watermark. */
 const EVENT_TIME_OPTIONS = {
   lateRowsPath: option.text("A folder in which rows that are too late are kept, as JSON lines.", undefined),
-  idleTimeout: duration("How long an input may be quiet before it stops holding windows open."),
-  maxEventTimeJump: duration(
+  idleTimeout: durationOption("How long an input may be quiet before it stops holding windows open.", undefined),
+  maxEventTimeJump: durationOption(
     "How far one time stamp may move the watermark, and how far ahead of the clock it may be.",
+    undefined,
   ),
 };
 

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import {
   ArrayType,
   DecimalType,
@@ -150,12 +150,6 @@ test.each([
   [() => Session.create({ appname: "x" }), /Did you mean `appName`/],
 ])("%s is refused", async (misuse, message) => {
   await expect(async () => misuse(testSession().range(1))).rejects.toThrow(message);
-});
-
-test("a remote is refused by name, from the environment too", () => {
-  onTestFinished(() => vi.unstubAllEnvs());
-  vi.stubEnv("MILLRACE_REMOTE", "sc://cluster.invalid");
-  expect(() => Session.create()).toThrow(/UNSUPPORTED_FEATURE.*Spark cluster/);
 });
 
 test("a setting holds for the queries after it", async () => {

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { compareKeys, keyBytes } from "../../src/rdd/key-order.js";
 import { Spill } from "../../src/rdd/spill.js";
 import { tempFolder } from "../support/folders.js";
+import { planLines, recordedSession } from "../support/history.js";
 import { launch, ROOT } from "../support/jobs.js";
 import { testSession } from "../support/sessions.js";
 
@@ -198,7 +199,7 @@ test.each([
     (sc) =>
       sc
         .parallelize(["ab"])
-        .flatMap((text) => text)
+        .flatMap((text) => text.trim())
         .collect(),
     "must return an array",
   ],
@@ -249,4 +250,24 @@ test("a file larger than the heap passes through a narrow pipeline and a sort", 
     cwd: ROOT,
   });
   expect([await job.exit, job.printed], job.logged).toEqual([0, "100000 100002 X\n"]);
+});
+
+test("an action is recorded in the history, with each step's items", async () => {
+  const { spark, runs } = recordedSession();
+  const pairs = spark.sparkContext.range(10).keyBy((n) => n % 2);
+  await pairs.join(pairs.reduceByKey(Math.max)).count();
+  await expect(pairs.map(([key]) => key.no.such).collect()).rejects.toThrow();
+  const [counted, failed] = await runs();
+  expect(planLines(counted.plan)).toEqual([
+    "range [] 20",
+    "keyBy [] 20",
+    "reduceByKey [] 2",
+    "join [] 10",
+    "Result [] ?",
+  ]);
+  expect([counted.plan[3].inputs, counted.name, failed.outcome]).toEqual([
+    [1, 2],
+    expect.stringMatching(/^count at rdd.test.ts/),
+    "failed",
+  ]);
 });

@@ -146,7 +146,9 @@ describe("maxEventTimeJump", () => {
     const tester = newTester();
     const input = tester.input(SCHEMA);
     await expect(startWith(tester, timed(input), { maxEventTimeJump: "1 hour" })).rejects.toThrow("needs a watermark");
-    await expect(startWith(tester, watermarked(input), { idleTimeout: "soon" })).rejects.toThrow("a duration such as");
+    await expect(startWith(tester, watermarked(input), { idleTimeout: "soon" })).rejects.toThrow(
+      "a length of time such as",
+    );
   });
 });
 

@@ -1,13 +1,14 @@
 import { localPath } from "../../contracts/local-path.js";
 import { parseObjectUri } from "../../contracts/object-store.js";
 import { EmbeddedEngine } from "../../engine/duckdb/embedded-engine.js";
+import type { ItemStep } from "../../engine/duckdb/watcher.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
 import type { Relation } from "../../plan/relation.js";
 import { Codec, copier, ValueMap } from "../../rdd/codec.js";
 import { storeRows } from "../../rdd/frames.js";
 import { type Chunks, chunksOf, type Dataset, gather, Job, partitionsOf } from "../../rdd/job.js";
 import { compareKeys } from "../../rdd/key-order.js";
-import { byChunk, Cacheable } from "../../rdd/narrow.js";
+import { byChunk, Cacheable, measured } from "../../rdd/narrow.js";
 import { saveLines } from "../../rdd/text-files.js";
 import { checkText, checkWhole, shown } from "../arguments.js";
 import type { DataFrame } from "../data-frame.js";
@@ -48,10 +49,14 @@ export class RddActions<out T> {
   readonly dataset: Dataset<T> & { isOn: boolean };
 
   /** @internal */
-  constructor(session: SessionHandle, dataset: Dataset<T>) {
+  readonly step: ItemStep;
+
+  /** @internal */
+  constructor(session: SessionHandle, step: ItemStep, dataset: Dataset<T>) {
     rddEngine(session);
     this.session = session;
-    this.dataset = new Cacheable(dataset);
+    this.dataset = new Cacheable(measured(step, dataset));
+    this.step = step;
   }
 
   /** Keeps the items in memory once they are computed. They are the very objects, so do not change them. */
@@ -70,7 +75,7 @@ export class RddActions<out T> {
   }
 
   getNumPartitions(): Promise<number> {
-    return this.#run((job) => this.dataset.count(job));
+    return Job.run(rddEngine(this.session), undefined, (job) => this.dataset.count(job));
   }
 
   collect(): Promise<T[]> {
@@ -197,7 +202,9 @@ export class RddActions<out T> {
   async saveAsTextFile(path: string): Promise<void> {
     const lines = byChunk(this.dataset, (chunk) => chunk.map(lineOf));
     if (parseObjectUri(checkText("The path", path)))
-      return new RddActions(this.session, lines).toDF("string").write.text(path);
+      return new RddActions(this.session, { name: "saveAsTextFile", inputs: [this.step] }, lines)
+        .toDF("string")
+        .write.text(path);
     await this.#run((job) => saveLines(lines, localPath(path), job));
   }
 
@@ -218,15 +225,19 @@ export class RddActions<out T> {
   }
 
   #run<R>(work: (job: Job) => Promise<R>): Promise<R> {
-    return Job.run(rddEngine(this.session), work);
+    return Job.run(rddEngine(this.session), this.step, work);
   }
 
   async *#chunks(firstChunk?: number): Chunks<T> {
-    const job = await Job.begin(rddEngine(this.session), firstChunk);
+    const job = await Job.begin(rddEngine(this.session), this.step, firstChunk);
+    let failure: unknown;
     try {
       yield* chunksOf(this.dataset, job);
+    } catch (error) {
+      failure = error;
+      throw error;
     } finally {
-      await job.end();
+      await job.end(failure);
     }
   }
 

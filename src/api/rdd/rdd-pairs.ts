@@ -1,3 +1,4 @@
+import type { ItemStep } from "../../engine/duckdb/watcher.js";
 import { Codec, copier, ValueMap } from "../../rdd/codec.js";
 import type { Dataset } from "../../rdd/job.js";
 import { byChunk, flatMapped, united } from "../../rdd/narrow.js";
@@ -47,19 +48,31 @@ function pushed<V>(list: V[], value: V): V[] {
 /** The methods of an RDD of `[key, value]` pairs. Keys compare by value, tuples and objects too. */
 export abstract class RddPairs<out T> extends RddActions<T> {
   /** @internal */
-  abstract derive<U>(dataset: Dataset<U>): RDD<U>;
+  abstract derive<U>(name: string, dataset: Dataset<U>, inputs?: readonly ItemStep[]): RDD<U>;
+
+  /** @internal */
+  deriveWith<U>(other: RddActions<unknown>, name: string, dataset: Dataset<U>): RDD<U> {
+    return this.derive(name, dataset, [this.step, other.step]);
+  }
 
   keys<K, V>(this: RddPairs<Pair<K, V>>): RDD<K> {
-    return this.derive(byChunk(this.#pairs("keys"), (chunk) => chunk.map(([key]) => key)));
+    return this.derive(
+      "keys",
+      byChunk(this.#pairs("keys"), (chunk) => chunk.map(([key]) => key)),
+    );
   }
 
   values<K, V>(this: RddPairs<Pair<K, V>>): RDD<V> {
-    return this.derive(byChunk(this.#pairs("values"), (chunk) => chunk.map(([, value]) => value)));
+    return this.derive(
+      "values",
+      byChunk(this.#pairs("values"), (chunk) => chunk.map(([, value]) => value)),
+    );
   }
 
   mapValues<K, V, U extends Item>(this: RddPairs<Pair<K, V>>, f: (value: V) => U): RDD<[K, U]> {
     const change = guarded("mapValues", f);
     return this.derive(
+      "mapValues",
       byChunk(this.#pairs("mapValues"), (chunk) => chunk.map(([key, value]): [K, U] => [key, change(value)])),
     );
   }
@@ -67,6 +80,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
   flatMapValues<K, V, U extends Item>(this: RddPairs<Pair<K, V>>, f: (value: V) => Iterable<U>): RDD<[K, U]> {
     const expand = guarded("flatMapValues", f);
     return this.derive(
+      "flatMapValues",
       flatMapped(this.#pairs("flatMapValues"), function* ([key, value]): Generator<[K, U]> {
         for (const made of checkedItems("flatMapValues", expand(value))) yield [key, made];
       }),
@@ -133,7 +147,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
   }
 
   cogroup<K, V, W>(this: RddPairs<Pair<K, V>>, other: RDD<Pair<K, W>>, numPartitions?: number): RDD<[K, [V[], W[]]]> {
-    return this.derive(this.#cogroup("cogroup", other, numPartitions));
+    return this.deriveWith(other, "cogroup", this.#cogroup("cogroup", other, numPartitions));
   }
 
   join<K, V, W>(this: RddPairs<Pair<K, V>>, other: RDD<Pair<K, W>>, numPartitions?: number): RDD<[K, [V, W]]> {
@@ -166,13 +180,16 @@ export abstract class RddPairs<out T> extends RddActions<T> {
 
   subtractByKey<K, V>(this: RddPairs<Pair<K, V>>, other: RDD<Pair<K, unknown>>, numPartitions?: number): RDD<[K, V]> {
     const groups = this.#cogroup<K, V, unknown>("subtractByKey", other, numPartitions);
-    return this.derive(
+    return this.deriveWith(
+      other,
+      "subtractByKey",
       flatMapped(groups, ([key, [own, others]]) => (others.length > 0 ? [] : own.map((value): [K, V] => [key, value]))),
     );
   }
 
   sortByKey<K, V>(this: RddPairs<Pair<K, V>>, ...options: SortArguments): RDD<[K, V]> {
     return this.derive(
+      "sortByKey",
       sortedBy("sortByKey", this.#pairs<K, V>("sortByKey"), ([key]) => key, options) as Dataset<[K, V]>,
     );
   }
@@ -187,7 +204,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
       count: checkWhole("numPartitions", numPartitions, 1),
       hash: partitionFunc && guarded("partitionBy", partitionFunc),
     };
-    return this.derive(placedByKey(this.#pairs<K, V>("partitionBy"), partitioning) as Dataset<[K, V]>);
+    return this.derive("partitionBy", placedByKey(this.#pairs<K, V>("partitionBy"), partitioning) as Dataset<[K, V]>);
   }
 
   countByKey<K, V>(this: RddPairs<Pair<K, V>>): Promise<Map<K, number>> {
@@ -197,7 +214,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
   /** Of pairs with one key, the last counts. */
   async collectAsMap<K, V>(this: RddPairs<Pair<K, V>>): Promise<Map<K, V>> {
     const latest = new ValueMap<K, V>();
-    await this.derive(this.#pairs<K, V>("collectAsMap")).foreach(([key, value]) =>
+    await this.derive("collectAsMap", this.#pairs<K, V>("collectAsMap")).foreach(([key, value]) =>
       latest.fold(
         key,
         value,
@@ -212,6 +229,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
     const codec = new Codec();
     const wanted = codec.canonical(key);
     return this.derive(
+      "lookup",
       flatMapped(this.#pairs<K, V>("lookup"), ([own, value]) => (codec.canonical(own) === wanted ? [value] : [])),
     ).collect();
   }
@@ -232,7 +250,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
     combiner: Combiner<V, C>,
     numPartitions: number | undefined,
   ): RDD<[K, C]> {
-    return this.derive(combined(this.#pairs<K, V>(method), combiner, { count: partitionCount(numPartitions) }));
+    return this.derive(method, combined(this.#pairs<K, V>(method), combiner, { count: partitionCount(numPartitions) }));
   }
 
   #cogroup<K, V, W>(
@@ -270,7 +288,9 @@ export abstract class RddPairs<out T> extends RddActions<T> {
     missing: Groups<V, W>,
     numPartitions: number | undefined,
   ): RDD<[K, [V, W]]> {
-    return this.derive(
+    return this.deriveWith(
+      other,
+      method,
       flatMapped(this.#cogroup<K, V, W>(method, other, numPartitions), function* ([key, [own, others]]): Generator<
         [K, [V, W]]
       > {

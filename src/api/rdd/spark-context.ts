@@ -70,6 +70,7 @@ export class SparkContext {
     const all = [...items];
     return new RDD(
       this.#session,
+      { name: "parallelize", inputs: [] },
       generated(all.length, checkWhole("numSlices", numSlices, 1), (start, end) => all.slice(start, end)),
     );
   }
@@ -83,6 +84,7 @@ export class SparkContext {
       Array.from({ length: to - from }, (_, index) => first + (from + index) * step);
     return new RDD(
       this.#session,
+      { name: "range", inputs: [] },
       generated(Math.max(0, Math.ceil((stop - first) / step)), checkWhole("numSlices", numSlices, 1), stretch),
     );
   }
@@ -93,18 +95,30 @@ export class SparkContext {
 
   /** The lines of a file, a folder or a glob, or of several with commas between them. */
   textFile(path: string, minPartitions?: number): RDD<string> {
-    return new RDD(this.#session, textLines(pathsOf(path), this.#leastPartitions(minPartitions)));
+    return new RDD(
+      this.#session,
+      { name: "textFile", detail: path, inputs: [] },
+      textLines(pathsOf(path), this.#leastPartitions(minPartitions)),
+    );
   }
 
   /** A pair for each file: its URI and its text. */
   wholeTextFiles(path: string, minPartitions?: number): RDD<[string, string]> {
-    return new RDD(this.#session, wholeTexts(pathsOf(path), this.#leastPartitions(minPartitions)));
+    return new RDD(
+      this.#session,
+      { name: "wholeTextFiles", detail: path, inputs: [] },
+      wholeTexts(pathsOf(path), this.#leastPartitions(minPartitions)),
+    );
   }
 
   union<T>(rdds: readonly RDD<T>[]): RDD<T> {
     if (!Array.isArray(rdds) || !rdds.every((rdd) => rdd instanceof RDD))
       throw wrongArgument("The argument of union()", "an array of RDDs", rdds);
-    return new RDD(this.#session, united(rdds.map(({ dataset }) => dataset)));
+    return new RDD(
+      this.#session,
+      { name: "union", inputs: rdds.map(({ step }) => step) },
+      united(rdds.map(({ dataset }) => dataset)),
+    );
   }
 
   broadcast<T>(value: T): Broadcast<T> {

@@ -36,7 +36,7 @@ export class EmbeddedEngine implements Engine {
   readonly #state: SessionState;
   readonly #connectors: Connectors;
   readonly #startQuery: StreamStarter;
-  readonly #watcher: Watcher;
+  readonly watcher: Watcher;
   readonly #queries = new ActiveQueries();
   /** A read infers its schema once, as in Spark. */
   readonly #schemas = new WeakMap<Relation, readonly Field[]>();
@@ -46,7 +46,7 @@ export class EmbeddedEngine implements Engine {
   #closed = false;
 
   constructor(state: SessionState, connectors: Connectors, startQuery: StreamStarter, watcher: Watcher) {
-    this.#watcher = watcher;
+    this.watcher = watcher;
     this.#startQuery = startQuery;
     this.#state = state;
     this.#connectors = connectors;
@@ -134,7 +134,7 @@ export class EmbeddedEngine implements Engine {
         runtime: await this.runtime(settings),
         state: this.#state,
         settings,
-        watcher: this.#watcher,
+        watcher: this.watcher,
         collect,
         pages: (plan) => this.pages(plan),
       });
@@ -183,7 +183,7 @@ export class EmbeddedEngine implements Engine {
     settings: Settings,
     work: (plan: ResolvedRelation, execution: Execution) => Promise<R>,
   ): Promise<[schema: readonly Field[], result: R]> {
-    return this.#watcher.action(action, async (beforeRun) => {
+    return this.watcher.action(action, async (beforeRun) => {
       const resolved = await this.#analyze(action.query, settings);
       const result = await this.cache.run(resolved, settings, async (running, execution) => {
         await beforeRun?.(running, execution);

@@ -37,7 +37,22 @@ export interface StreamWatch {
   close(): Promise<void>;
 }
 
+/** One method in the making of an RDD. */
+export interface ItemStep {
+  readonly name: string;
+  readonly detail?: string;
+  readonly inputs: readonly ItemStep[];
+}
+
+export interface ItemWatch {
+  /** The same chunks, counted and timed for the step that gives them. */
+  measure<T>(step: ItemStep, chunks: AsyncIterable<readonly T[]>): AsyncIterable<readonly T[]>;
+  end(error?: unknown): void;
+}
+
 export interface Watcher {
+  /** For an action on an RDD. Undefined if nothing is watching. */
+  items(last: ItemStep): Promise<ItemWatch> | undefined;
   action<R>(action: Action, run: (beforeRun?: BeforeRun) => Promise<R>): Promise<R>;
   /** Undefined if nothing is watching. */
   stream(parts: StreamParts): Promise<StreamWatch> | undefined;

@@ -18,6 +18,7 @@ export class StreamTransform implements StatefulOperator {
   readonly description: readonly string[];
   readonly result: string;
   readonly followsWatermark: boolean;
+  readonly #hasEventTimers: boolean;
   readonly #node: Transform;
   readonly #declared: Declarations;
   readonly #state: ProcessorState;
@@ -45,7 +46,8 @@ export class StreamTransform implements StatefulOperator {
     this.#inputTime = time && instantSql(`o${output.findLastIndex(({ id }) => id === time.id)}`, time.type);
     this.tables = [this.#state.table];
     this.result = context.newTable("transform");
-    this.followsWatermark = timeMode === "EventTime";
+    this.followsWatermark = timeMode !== "ProcessingTime";
+    this.#hasEventTimers = timeMode === "EventTime";
     this.description = [
       `transform with state, format ${PROCESSOR_STATE_FORMAT}, time mode ${timeMode}`,
       ...keys.map(({ name, type }) => `by ${name}: ${simpleString(type)}`),
@@ -105,7 +107,7 @@ export class StreamTransform implements StatefulOperator {
 
   /** With `idleTimeout`, a quiet input fires the timers that wait. Those that they set must not move the watermark on for ever. */
   async closingWatermark(connection: Connection): Promise<number | undefined> {
-    if (!this.followsWatermark || this.#flushed) return undefined;
+    if (!this.#hasEventTimers || this.#flushed) return undefined;
     this.#flushed = true;
     return this.#timeOf("max(timers[-1])", connection);
   }

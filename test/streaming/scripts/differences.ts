@@ -22,8 +22,5 @@ export const DIFFERENCES = {
   "processors, append: a timer fires when the watermark reaches it": COUNTS_KEYS,
   "processors, append: late rows, and timers with batches back to back": COUNTS_KEYS,
   "processors, append: event time with no watermark": COUNTS_KEYS,
-  "processors, update: late rows with no time mode": {
-    in: "everything",
-    why: "With no time mode, Spark still runs a batch with no data when the watermark moves. It writes nothing, and we skip it.",
-  },
+  "processors, update: late rows with no time mode": COUNTS_KEYS,
 };
