@@ -1,9 +1,8 @@
 // Five questions about a city's crime records. Each one's time goes to stderr, to compare settings.
-//   millrace run examples/crime.ts -- [THREADS] [MEMORY]
-import { type Column, type DataFrame, functions as F, Session, Window } from "millrace";
+//   millrace run examples/crime.ts -- [THREADS] [MEMORY] [DATA_FOLDER]
+import { type DataFrame, functions as F, type RDD, Session, Window } from "millrace";
 
-const data = `${import.meta.dirname}/data/crime`;
-const [threads = "2", memory = "1GB"] = process.argv.slice(2);
+const [threads = "2", memory = "1GB", data = `${import.meta.dirname}/data/crime`] = process.argv.slice(2);
 const spark = Session.create({
   appName: "crime",
   config: { "millrace.threads": threads, "millrace.memoryLimit": memory, "spark.sql.ansi.enabled": false },
@@ -13,10 +12,11 @@ function readCsv(name: string): DataFrame {
   return spark.read.csv(`${data}/${name}`, { header: true, inferSchema: true });
 }
 
-async function report(title: string, result: DataFrame): Promise<void> {
+async function report(title: string, result: DataFrame | RDD<unknown[]>): Promise<void> {
   console.log(title);
   const start = performance.now();
-  await result.show(12, false);
+  if ("show" in result) await result.show(12, false);
+  else for (const row of await result.take(12)) console.log(row.join(" | "));
   console.error(`${title}: ${Math.round(performance.now() - start)} ms`);
 }
 
@@ -29,9 +29,10 @@ const withWhen = F.when(age.lt(18), "Children")
   .when(age.leq(24), "Young adults")
   .when(age.leq(64), "Adults")
   .otherwise("Elderly");
-const withUdf = F.udf((years: number) =>
-  years < 18 ? "Children" : years <= 24 ? "Young adults" : years <= 64 ? "Adults" : "Elderly",
-);
+function ageGroup(years: number): string {
+  return years < 18 ? "Children" : years <= 24 ? "Young adults" : years <= 64 ? "Adults" : "Elderly";
+}
+const withUdf = F.udf(ageGroup);
 for (const [how, group] of [
   ["when", withWhen],
   ["a UDF", withUdf(age)],
@@ -89,36 +90,84 @@ for (const hint of ["broadcast", "merge", "shuffle_hash", "shuffle_replicate_nl"
 }
 
 // 4. The nearest station to each crime.
-function kilometres(lat1: string, lon1: string, lat2: string, lon2: string): Column {
-  const haversine = (a: string, b: string): Column => F.pow(F.sin(F.radians(F.col(a).minus(F.col(b))).divide(2)), 2);
-  const across = F.cos(F.radians(lat1))
-    .multiply(F.cos(F.radians(lat2)))
-    .multiply(haversine(lon1, lon2));
-  return F.asin(F.sqrt(haversine(lat1, lat2).plus(across))).multiply(2 * 6371);
-}
-const stations = crimes
-  .filter("LAT != 0 AND LON != 0")
-  .crossJoin(readCsv("stations.csv"))
-  .withColumn("distance", kilometres("LAT", "LON", "Y", "X"))
-  .withColumn("rank", F.rank().over(Window.partitionBy("DR_NO").orderBy("distance")))
+const located = crimes.filter("LAT != 0 AND LON != 0").withColumn("place", F.ST_Point("LON", "LAT"));
+const stations = located
+  .crossJoin(readCsv("stations.csv").withColumn("station", F.ST_Point("X", "Y")))
+  .withColumn("distance", F.ST_DistanceSphere("place", "station").divide(1000))
+  .withColumn("rank", F.rank().over(Window.partitionBy("DR_NO").orderBy("distance", "DIVISION")))
   .filter("rank = 1")
   .groupBy("DIVISION")
   .agg(F.round(F.avg("distance"), 3).alias("average_distance"), F.count("*").alias("#"));
 await report("Nearest stations", stations.orderBy(F.desc("#"), "DIVISION"));
 
-// 5. Income against crime. With ANSI off, the cleaned text is multiplied as a number.
+// 5. Income against crime, in areas that are merged from census blocks.
 const blocks = spark.read
-  .json(`${data}/census-blocks.geojson`, { multiLine: true })
+  .format("geojson")
+  .option("multiLine", true)
+  .load(`${data}/census-blocks.geojson`)
   .select(F.explode("features").alias("features"))
   .select("features.*")
-  .select("properties.*");
+  .select("properties.*", "geometry");
+// With ANSI off, the cleaned text is multiplied as a number.
 const incomes = readCsv("income.csv").withColumn("income", F.regexp_replace("Estimated Median Income", "[$,]", ""));
 const areas = blocks
   .join(incomes, blocks.col("ZIP").equalTo(incomes.col("Zip Code")))
   .groupBy("COMM")
-  .agg(F.sum("POP").alias("people"), F.sum(F.col("income").multiply(F.col("HOUSING"))).alias("income"))
-  .join(crimes.groupBy(F.col("AREA NAME").alias("COMM")).count(), "COMM")
+  .agg(
+    F.sum("POP").alias("people"),
+    F.sum(F.col("income").multiply(F.col("HOUSING"))).alias("income"),
+    F.ST_Union_Aggr("geometry").alias("outline"),
+  );
+const rates = located
+  .join(areas, F.ST_Within("place", "outline"))
+  .groupBy("COMM", "people", "income")
+  .count()
   .selectExpr("COMM", "round(income / people, 2) AS income", "round(count / people, 5) AS rate");
-await report("Income and crime", areas.orderBy("COMM"));
-await report("Their correlation", areas.agg(F.round(F.corr("income", "rate"), 4).alias("correlation")));
+await report("Income and crime", rates.orderBy("COMM"));
+await report("Their correlation", rates.agg(F.round(F.corr("income", "rate"), 4).alias("correlation")));
+
+// Questions 1 and 3 again, with RDDs.
+const sc = spark.sparkContext;
+
+/** The first fields of a line of CSV. A field in quotes may hold commas. */
+function fieldsOf(line: string, count: number): string[] {
+  const fields: string[] = [];
+  for (let start = 0; fields.length < count; ) {
+    const quoted = line[start] === '"';
+    const end = line.indexOf(quoted ? '",' : ",", start);
+    fields.push(line.slice(quoted ? start + 1 : start, end));
+    start = end + (quoted ? 2 : 1);
+  }
+  return fields;
+}
+const [DESCRIPTION, CODES, AGE] = [9, 10, 11];
+const records = sc
+  .textFile(`${data}/crimes-*.csv`)
+  .filter((line) => !line.startsWith("DR_NO"))
+  .map((line) => fieldsOf(line, AGE + 1));
+await report(
+  "Age groups with RDDs",
+  records
+    .filter((fields) => fields[DESCRIPTION].includes("AGGRAVATED ASSAULT") && Number(fields[AGE]) > 0)
+    .map((fields): [string, number] => [ageGroup(Number(fields[AGE])), 1])
+    .reduceByKey((a, b) => a + b)
+    .sortBy(([group, count]) => [-count, group]),
+);
+const methods = sc.broadcast(
+  new Map(
+    await sc
+      .textFile(`${data}/mo-codes.txt`)
+      .map((line): [string, string] => [line.slice(0, line.indexOf(" ")), line.slice(line.indexOf(" ") + 1)])
+      .collect(),
+  ),
+);
+await report(
+  "Methods with RDDs",
+  records
+    .flatMap((fields) => fields[CODES].split(" ").filter(Boolean))
+    .map((code): [string, number] => [code, 1])
+    .reduceByKey((a, b) => a + b)
+    .map(([code, count]): [string, number, string] => [code, count, methods.value.get(code) ?? "Unknown"])
+    .sortBy(([code, count]) => [-count, code]),
+);
 await spark.stop();

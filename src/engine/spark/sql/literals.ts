@@ -1,7 +1,9 @@
 import { formatCalendarInterval, formatInterval } from "../../../functions/datetime/interval-format.js";
 import { formatDate, formatTimestamp } from "../../../functions/datetime/iso-text.js";
 import { UTC } from "../../../functions/datetime/zones.js";
-import type { DataType } from "../../../plan/data-type.js";
+import { type DataType, T } from "../../../plan/data-type.js";
+import { geometryOf } from "../../../plan/geometry/stored.js";
+import { wkbOf } from "../../../plan/geometry/wkb.js";
 import { type CalendarInterval, decimalText, type Value } from "../../../plan/value.js";
 import { stringLiteralText, typeText } from "../../../sql/print.js";
 
@@ -45,6 +47,8 @@ export function literalText(value: Value, type: DataType): string {
       return stringLiteralText(value as string);
     case "binary":
       return `X'${Buffer.from(value as Uint8Array).toString("hex")}'`;
+    case "geometry":
+      return `ST_GeomFromWKB(${literalText(wkbOf(geometryOf(value)), T.binary)})`;
     case "date":
       return `DATE '${formatDate(value as number)}'`;
     case "timestamp":

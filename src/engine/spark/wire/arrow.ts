@@ -1,7 +1,9 @@
 // Rows to and from Arrow. The library's own conversions round decimals and times, so values go by Spark's schema.
+
 import * as arrow from "@uwdata/flechette";
 import type { DataType, Field } from "../../../plan/data-type.js";
 import type { CalendarInterval, Value, ValueRow } from "../../../plan/value.js";
+import { notOnCluster } from "../refusals.js";
 
 type Batch = arrow.Batch<Value>;
 type Reader = (index: number) => Value;
@@ -129,6 +131,8 @@ function arrowType(type: DataType, raw: boolean): arrow.DataType {
       return arrow.utf8();
     case "binary":
       return arrow.binary();
+    case "geometry":
+      throw notOnCluster("A GEOMETRY column of local rows", "Give its WKT as a STRING, and call ST_GeomFromWKT.");
     case "date":
       return raw ? arrow.int32() : arrow.dateDay();
     case "timestamp":
