@@ -11,6 +11,7 @@ const loadS3: Connectors["objectStores"][string] = async () =>
 const connectors: Connectors = {
   formats: {
     csv: async () => (await import("../connectors/csv/csv-format.js")).csvFormat,
+    geojson: async () => (await import("../connectors/geojson/geojson-format.js")).geoJsonFormat,
     json: async () => (await import("../connectors/json/json-format.js")).jsonFormat,
     parquet: async () => (await import("../connectors/parquet/parquet-format.js")).parquetFormat,
     text: async () => (await import("../connectors/text/text-format.js")).textFormat,
@@ -117,6 +118,7 @@ export {
   DecimalType,
   DoubleType,
   FloatType,
+  GeometryType,
   IntegerType,
   LongType,
   MapType,
@@ -136,3 +138,4 @@ export { Window, type WindowSpec } from "./api/window.js";
 export type { DataFrameWriter } from "./api/writer.js";
 export type { StreamingQueryProgress, StreamingQueryStatus } from "./engine/running-query.js";
 export { MillraceError } from "./errors/millrace-error.js";
+export type { Geometry } from "./plan/geometry/shape.js";

@@ -39,6 +39,7 @@ export function framingOf({ format, options }: ReadRequest): Framing | undefined
       return { lineSep, encoding, quoting: multiLine === false ? undefined : { quote, escape: escaping, separators } };
     }
     case "json":
+    case "geojson":
       return multiLine ? undefined : { lineSep, encoding };
     case "text":
       return wholetext ? undefined : { lineSep, encoding };

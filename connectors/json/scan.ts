@@ -1,6 +1,6 @@
 import type { FileScan, ScanRequest, SqlTools } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
-import { type DataType, type Field, field, T } from "../../src/plan/data-type.js";
+import { containsType, type DataType, type Field, field, T } from "../../src/plan/data-type.js";
 import { sameName } from "../../src/plan/settings.js";
 import { jsonOf } from "../../src/plan/type-json.js";
 import { giveUpSql, type ScanPart } from "../lines/bulk-reader.js";
@@ -62,11 +62,13 @@ class JsonReader extends RecordReader {
 
   override judged(run: readonly ScanPart[]): string {
     const brackets = "2 * strlen(line) - strlen(replace(line, '{', '')) - strlen(replace(line, '[', ''))";
+    const hasGeometry = containsType(T.struct(this.#parsed), ({ kind }) => kind === "geometry");
+    const brokenGeometry = hasGeometry ? this.#tools.apply("geojson_fault", ["line", T.string]) : "NULL";
     const reason = [
       `CASE WHEN ${fieldSql(this.#corrupt)} IS NULL THEN NULL`,
       `WHEN ${brackets} > ${DEEPEST_RECORD} THEN 'it is not valid JSON, is nested more than ${DEEPEST_RECORD} levels deep, or does not fit the schema'`,
       String.raw`WHEN regexp_matches(line, ',\s*[\]}][\]}\s]*$') THEN 'it has a comma after its last item, which JSON forbids'`,
-      "WHEN json_valid(line) THEN 'it does not fit the schema' ELSE 'it is not valid JSON' END",
+      `WHEN json_valid(line) THEN coalesce(${brokenGeometry}, 'it does not fit the schema') ELSE 'it is not valid JSON' END`,
     ].join(" ");
     const maySpell = this.#request.schema.some(({ type }) => hasSpellings(type, this.#options));
     const needsCopy = `is_array OR (${maySpell} AND coalesce(contains(reason, 'schema'), false))`;

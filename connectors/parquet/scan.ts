@@ -168,6 +168,9 @@ class Conversion {
     const stored = plainType(storedName);
     const storage = this.#tools.storageType(type);
     if (!stored) return undefined;
+    const wkb = stored.kind === "geometry" ? `st_aswkb(${sql})` : stored.kind === "binary" ? sql : undefined;
+    if (wkb && type.kind === "geometry") return this.#tools.apply("st_geomfromwkb", [wkb, T.binary]);
+    if (wkb && type.kind === "binary") return wkb;
     if (stored.kind === "string" && type.kind === "binary") return `encode(CAST(${sql} AS VARCHAR))`;
     if (stored.kind === "binary" && type.kind === "string") return this.#tools.cast(sql, stored, type, "ansi");
     if (!sameType(stored, type) && !WIDENINGS[stored.kind]?.includes(type.kind) && !fitsDecimal(stored, type))

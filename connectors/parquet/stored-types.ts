@@ -38,6 +38,7 @@ const SPARK_TYPES: Readonly<Record<string, DataType>> = {
 
 /** The Spark type of a plain stored one, if there is one. */
 export function plainType(name: string): DataType | undefined {
+  if (name.startsWith("GEOMETRY")) return T.geometry;
   const [, precision, scale] = /^DECIMAL\((\d+),(\d+)\)$/.exec(name) ?? [];
   return precision ? T.decimal(Number(precision), Number(scale)) : SPARK_TYPES[name];
 }

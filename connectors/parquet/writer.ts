@@ -30,6 +30,8 @@ export function parquetWriter(schema: readonly Field[], compression: keyof typeo
         return "CAST(NULL AS BOOLEAN)";
       case "timestamp":
         return `make_timestamptz(epoch_us(${sql}))`;
+      case "geometry":
+        return tools.apply("st_asbinary", [sql, type]);
       case "array":
         return eachElement(sql, depth, stored.bind(null, type.element));
       case "map":
@@ -46,8 +48,11 @@ export function parquetWriter(schema: readonly Field[], compression: keyof typeo
   // DuckDB cannot write Parquet's null type. A column that only the recorded schema has is read as nulls instead.
   const allVoid = schema.every(({ type }) => type.kind === "void");
   const isWritten = ({ type }: Field): boolean => allVoid || type.kind !== "void";
+  // DuckDB describes its own geometry type in GeoParquet's metadata, which covers only whole columns.
+  const described = (sql: string, { type }: Field): string =>
+    type.kind === "geometry" ? `st_geomfromwkb(${sql})` : sql;
   const columns = named(schema, (index) => `t.o${index}`, 0).flatMap(([name, sql], index) =>
-    isWritten(schema[index]) ? `${sql} AS ${name}` : [],
+    isWritten(schema[index]) ? `${described(sql, schema[index])} AS ${name}` : [],
   );
   const recorded = T.struct(
     schema.map((column) => (isWritten(column) ? field(column.name, storedType(column.type)) : column)),

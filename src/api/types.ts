@@ -66,6 +66,7 @@ export class FloatType extends atomic("float") {}
 export class DoubleType extends atomic("double") {}
 export class StringType extends atomic("string") {}
 export class BinaryType extends atomic("binary") {}
+export class GeometryType extends atomic("geometry") {}
 export class DateType extends atomic("date") {}
 export class TimestampType extends atomic("timestamp") {}
 export class TimestampNTZType extends atomic("timestamp_ntz") {}
@@ -242,6 +243,7 @@ const ATOMIC_CLASSES: Readonly<Record<plan.PlainKind, new () => DataType>> = {
   double: DoubleType,
   string: StringType,
   binary: BinaryType,
+  geometry: GeometryType,
   date: DateType,
   timestamp: TimestampType,
   timestamp_ntz: TimestampNTZType,

@@ -1,4 +1,5 @@
 import type { DataType } from "../plan/data-type.js";
+import { GEOMETRY_PARTS } from "../plan/geometry/stored.js";
 import { type CalendarInterval, decimalText, type Value } from "../plan/value.js";
 import { quoteString } from "./quote.js";
 import { storageType, structSql } from "./storage.js";
@@ -14,6 +15,8 @@ export function literalSql(value: Value, type: DataType): string {
       return quoteString(value as string);
     case "binary":
       return `unhex('${Buffer.from(value as Uint8Array).toString("hex")}')`;
+    case "geometry":
+      return literalSql(value, GEOMETRY_PARTS);
     case "float":
     case "double":
       return typed(`'${Object.is(value, -0) ? "-0.0" : value}'`);

@@ -1,4 +1,5 @@
 import type { DataType } from "../plan/data-type.js";
+import { GEOMETRY_PARTS } from "../plan/geometry/stored.js";
 
 const PLAIN_STORAGE = {
   void: "INTEGER",
@@ -25,6 +26,8 @@ export function storageType(type: DataType): string {
   switch (type.kind) {
     case "decimal":
       return `DECIMAL(${type.precision},${type.scale})`;
+    case "geometry":
+      return storageType(GEOMETRY_PARTS);
     case "array":
       return `${storageType(type.element)}[]`;
     case "map":

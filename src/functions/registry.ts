@@ -9,6 +9,7 @@ import { conversionFunctions } from "./conversion.js";
 import { datetimeFunctions } from "./datetime/index.js";
 import type { FunctionDefinition } from "./definition.js";
 import { generatorFunctions } from "./generators.js";
+import { geometryFunctions } from "./geometry/index.js";
 import { hashFunctions } from "./hash/index.js";
 import { mathFunctions } from "./math/index.js";
 import { miscFunctions } from "./misc/index.js";
@@ -41,6 +42,7 @@ export const families: Readonly<Record<string, readonly FunctionDefinition[]>> =
   datetime: datetimeFunctions,
   display: [prettyString],
   generator: generatorFunctions,
+  geometry: geometryFunctions,
   hash: hashFunctions,
   math: mathFunctions,
   misc: miscFunctions,

@@ -13,6 +13,7 @@ export type PlainKind =
   | "double"
   | "string"
   | "binary"
+  | "geometry"
   | "date"
   | "timestamp"
   | "timestamp_ntz"
@@ -49,6 +50,7 @@ export const T = {
   double: { kind: "double" },
   string: { kind: "string" },
   binary: { kind: "binary" },
+  geometry: { kind: "geometry" },
   date: { kind: "date" },
   timestamp: { kind: "timestamp" },
   timestampNtz: { kind: "timestamp_ntz" },

@@ -15,6 +15,7 @@ export interface CalendarInterval {
  * | date | number of days since 1970-01-01 |
  * | timestamp, timestamp_ntz | bigint of microseconds since 1970-01-01 00:00 |
  * | yearMonth, dayTime | number of months; bigint of microseconds |
+ * | geometry | `[x, y, wkb]`, as geometry/stored.ts has it |
  * | array, struct, map | array of elements; of field values; of `[key, value]` pairs |
  */
 export type Value = null | boolean | number | bigint | string | Uint8Array | CalendarInterval | readonly Value[];

@@ -22,6 +22,7 @@ const PLAIN_TYPES: Readonly<Record<string, DataType>> = {
   DOUBLE: T.double,
   STRING: T.string,
   BINARY: T.binary,
+  GEOMETRY: T.geometry,
   DATE: T.date,
   TIMESTAMP: T.timestamp,
   TIMESTAMP_LTZ: T.timestamp,
@@ -30,7 +31,7 @@ const PLAIN_TYPES: Readonly<Record<string, DataType>> = {
 
 const DECIMAL_NAMES = words("DECIMAL DEC NUMERIC");
 export const SIZED_STRING_NAMES = words("CHAR CHARACTER VARCHAR");
-const REFUSED_TYPES = words("TIME VARIANT GEOMETRY GEOGRAPHY");
+const REFUSED_TYPES = words("TIME VARIANT GEOGRAPHY");
 const INTERVAL_FIELDS = ["YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND"] as const;
 
 export function dataType(cursor: Cursor): DataType {

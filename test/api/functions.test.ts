@@ -9,18 +9,19 @@ import { recorded } from "../support/answers.js";
 /** The analyzer answers these itself. */
 const ANALYZED = ["grouping", "grouping_id", "input_file_name"];
 const inPySpark = new Set(recorded("function_names").split(" "));
+const inF = new Set(Object.keys(F).flatMap((name) => [name, name.toLowerCase()]));
 
 test("F has every function of the registry that PySpark has", () => {
-  expect(publicFunctionNames().filter((name) => inPySpark.has(name) && !(name in F))).toEqual([]);
+  expect(publicFunctionNames().filter((name) => inPySpark.has(name) && !inF.has(name))).toEqual([]);
 });
 
-test("F has no name that PySpark lacks, but the one for its ~ operator", () => {
-  expect(Object.keys(F).filter((name) => !inPySpark.has(name))).toEqual(["not"]);
+test("F has no name that PySpark lacks, but Sedona's and the one for its ~ operator", () => {
+  expect(Object.keys(F).filter((name) => !inPySpark.has(name) && !name.startsWith("ST_"))).toEqual(["not"]);
 });
 
 test("each signature is of a function that takes that many arguments", () => {
   const wrong = Object.entries(SIGNATURES).flatMap(([name, signature]) => {
-    const entry = findFunction(name);
+    const entry = findFunction(name.toLowerCase());
     if (!entry) return ANALYZED.includes(name) ? [] : [`there is no ${name}`];
     const words = signature.split(" ").filter(Boolean);
     const fewest = words.filter((word) => /^.$|=/.test(word)).length;

@@ -5,6 +5,7 @@ import { AGGREGATE_FUNCTIONS } from "./tables/aggregates.js";
 import { COLLECTION_FUNCTIONS } from "./tables/collections.js";
 import { DATETIME_FUNCTIONS } from "./tables/datetime.js";
 import { GENERAL_FUNCTIONS } from "./tables/general.js";
+import { GEOMETRY_FUNCTIONS } from "./tables/geometry.js";
 import { NUMBER_FUNCTIONS } from "./tables/numbers.js";
 import { TEXT_FUNCTIONS } from "./tables/text.js";
 
@@ -12,6 +13,7 @@ type Table = typeof AGGREGATE_FUNCTIONS &
   typeof COLLECTION_FUNCTIONS &
   typeof DATETIME_FUNCTIONS &
   typeof GENERAL_FUNCTIONS &
+  typeof GEOMETRY_FUNCTIONS &
   typeof NUMBER_FUNCTIONS &
   typeof TEXT_FUNCTIONS;
 
@@ -21,6 +23,7 @@ export const SIGNATURES: Table = {
   ...COLLECTION_FUNCTIONS,
   ...DATETIME_FUNCTIONS,
   ...GENERAL_FUNCTIONS,
+  ...GEOMETRY_FUNCTIONS,
   ...NUMBER_FUNCTIONS,
   ...TEXT_FUNCTIONS,
 };

@@ -113,6 +113,6 @@ export function sqlFunction<Text extends Signature, Value = unknown>(
 
 /** @internal */
 export function functionsOf<Table extends Readonly<Record<string, Signature>>>(table: Table): FunctionsOf<Table> {
-  const entries = Object.entries(table).map(([name, signature]) => [name, sqlFunction(name, signature)]);
+  const entries = Object.entries(table).map(([name, signature]) => [name, sqlFunction(name.toLowerCase(), signature)]);
   return Object.fromEntries(entries);
 }

@@ -1,4 +1,5 @@
 /** Reads schemas at compile time. Whatever it cannot read becomes `unknown` or `Row`, never a wrong type. */
+import type { Geometry } from "../../plan/geometry/shape.js";
 import type { AtomicType, DataType } from "../types.js";
 import type { Row } from "../values/to-javascript.js";
 
@@ -71,7 +72,9 @@ type Atom<Name> = Name extends NumberName
           ? ValueTypes["boolean"]
           : Name extends "binary"
             ? Uint8Array
-            : unknown;
+            : Name extends "geometry"
+              ? Geometry
+              : unknown;
 
 type Nested<Kind, Inside> = Kind extends "array"
   ? (TypeValue<Trim<Inside>> | null)[]

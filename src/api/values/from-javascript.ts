@@ -1,5 +1,9 @@
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, type Field, type TypeOf, typeSql } from "../../plan/data-type.js";
+import { checkedGeoJson } from "../../plan/geometry/geojson.js";
+import { blaming } from "../../plan/geometry/shape.js";
+import { storedOf } from "../../plan/geometry/stored.js";
+import { parseWkt } from "../../plan/geometry/wkt.js";
 import type { Settings } from "../../plan/settings.js";
 import { MICROS_PER_DAY, type Value, type ValueRow } from "../../plan/value.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../sql/interval-text.js";
@@ -63,6 +67,8 @@ function ruleFor(type: DataType, place: string, zone: Zone): Rule {
       return ["a string", fromText((text) => text)];
     case "binary":
       return ["a Uint8Array", (value) => (value instanceof Uint8Array ? new Uint8Array(value) : undefined)];
+    case "geometry":
+      return ["a GeoJSON geometry object, or WKT", storedGeometry];
     case "date":
       return ['text such as "2024-01-31", or a Date', daysOf];
     case "timestamp":
@@ -109,6 +115,19 @@ export function rowRule(fields: readonly Field[], placeOf: (name: string) => str
     return members.map((member, at) => member(has(row, names[at]) ? row[names[at]] : null));
   };
   return [`an object with the fields ${names.join(", ")}, or an array of ${names.length} values`, convert];
+}
+
+function storedGeometry(value: unknown): Value | undefined {
+  if (typeof value === "string") return storedOf(parseWkt(value));
+  return isRecord(value)
+    ? storedOf(
+        blaming(
+          "GeoJSON",
+          () => shown(value),
+          () => checkedGeoJson(value),
+        ),
+      )
+    : undefined;
 }
 
 function numberOf(value: unknown): number | undefined {

@@ -1,5 +1,6 @@
 import { MillraceError } from "../../errors/millrace-error.js";
 import type { DataType, Field } from "../../plan/data-type.js";
+import { geometryOf } from "../../plan/geometry/stored.js";
 import type { Settings } from "../../plan/settings.js";
 import { decimalText, type Value, type ValueRow } from "../../plan/value.js";
 import { calendarIntervalText, dateText, dateTimeText, floorDivide, intervalText } from "./temporal-text.js";
@@ -32,6 +33,8 @@ export function toJavaScript(type: DataType, settings: Settings): (value: Value)
       return settings.get("millrace.bigint") === "true" ? (value) => value : orNull(exactNumber);
     case "decimal":
       return orNull((unscaled: bigint) => decimalText(unscaled, type.scale));
+    case "geometry":
+      return orNull(geometryOf);
     case "date":
       return orNull(dateText);
     case "timestamp":

@@ -6,6 +6,7 @@ import type { Relation } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import { isStreaming } from "../../plan/traversal.js";
 import { PROBE_ROWS } from "./compile/join-hints.js";
+import { INDEX_ENTRY } from "./compile/range-joins.js";
 import type { Execution } from "./execution.js";
 import { scriptName } from "./scripts.js";
 
@@ -136,8 +137,9 @@ function operatorOf(node: DuckNode, names: ReadonlyMap<string, string>, stored: 
   const name = String(table).includes(".cached_")
     ? stored
     : (SPARK_NAMES[kind] ?? kind.toLowerCase().split("_").map(capitalized).join(""));
+  const isRange = kind === "HASH_JOIN" && String(others.Conditions).includes(`found = ${INDEX_ENTRY}`);
   return {
-    name: kind === "HASH_JOIN" ? `${name} BuildRight` : name,
+    name: isRange ? "RangeJoin" : kind === "HASH_JOIN" ? `${name} BuildRight` : name,
     details: details.filter(([, text]) => text !== ""),
     rows: rows === undefined ? undefined : String(rows),
     children: node.children.map((child, index) =>

@@ -1,6 +1,7 @@
 import type * as DuckDB from "@duckdb/node-api";
 import { storageType } from "../../dialect/storage.js";
 import type { DataType } from "../../plan/data-type.js";
+import { GEOMETRY_PARTS } from "../../plan/geometry/stored.js";
 import type { CalendarInterval, Value, ValueRow } from "../../plan/value.js";
 import { driver } from "./driver.js";
 
@@ -10,6 +11,8 @@ type Convert<From, To> = (value: From) => To;
 export function duckType(type: DataType): DuckDB.DuckDBType {
   const duck = driver();
   switch (type.kind) {
+    case "geometry":
+      return duckType(GEOMETRY_PARTS);
     case "decimal":
       return duck.DECIMAL(type.precision, type.scale);
     case "array":
@@ -31,6 +34,8 @@ function orNull<From, To>(convert: Convert<From, To>): Convert<unknown, To | nul
 
 export function fromDuck(type: DataType): Convert<DuckDB.DuckDBValue, Value> {
   switch (type.kind) {
+    case "geometry":
+      return fromDuck(GEOMETRY_PARTS);
     case "decimal":
       return orNull(({ value }: DuckDB.DuckDBDecimalValue) => value);
     case "binary":
@@ -66,6 +71,8 @@ export function fromDuck(type: DataType): Convert<DuckDB.DuckDBValue, Value> {
 export function toDuck(type: DataType): Convert<Value, DuckDB.DuckDBValue> {
   const duck = driver();
   switch (type.kind) {
+    case "geometry":
+      return toDuck(GEOMETRY_PARTS);
     case "decimal":
       return orNull((unscaled: bigint) => duck.decimalValue(unscaled, type.precision, type.scale));
     case "binary":

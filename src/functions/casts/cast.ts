@@ -5,6 +5,7 @@ import type { CastMode } from "../../plan/resolved-expression.js";
 import { INTEGER_BITS, innerTypes } from "../coercion/kinds.js";
 import { sameShape } from "../coercion/wider-type.js";
 import type { SqlContext } from "../definition.js";
+import { geometryCastSql } from "../geometry/notations.js";
 import type { Conversion } from "./conversion.js";
 import { textToBooleanSql, textToDecimalSql, textToFloatSql, textToIntegerSql } from "./from-text.js";
 import { numberCastSql } from "./numbers.js";
@@ -40,6 +41,7 @@ export function castSql(value: string, from: DataType, to: DataType, mode: CastM
   const temporal = temporalCastSql(value, from, to, mode, context);
   if (temporal) return temporal;
   const cast = { value, from, to, mode, context };
+  if (from.kind === "geometry" || to.kind === "geometry") return geometryCastSql(cast);
   if (to.kind === "string") return toTextSql(cast);
   if (from.kind === "string") return fromTextSql(cast);
   if (isNested(from)) return nestedCastSql(cast);

@@ -1,4 +1,6 @@
 import { type DataType, isFloating } from "../../plan/data-type.js";
+import { geometryOf } from "../../plan/geometry/stored.js";
+import { wktOf } from "../../plan/geometry/wkt.js";
 import type { Value } from "../../plan/value.js";
 import { javaFloatText } from "./float-text.js";
 import { temporalLabel } from "./temporal.js";
@@ -13,6 +15,7 @@ export function literalLabel(value: Value, type: DataType, timeZone?: string): s
     return `X'${Buffer.from(value as Uint8Array)
       .toString("hex")
       .toUpperCase()}'`;
+  if (type.kind === "geometry") return wktOf(geometryOf(value));
   if (type.kind === "array")
     return `ARRAY(${(value as readonly Value[]).map((item) => literalLabel(item, type.element, timeZone)).join(", ")})`;
   return temporalLabel(value, type, timeZone) ?? String(value);

@@ -1,4 +1,5 @@
 import type { DataType } from "../../plan/data-type.js";
+import { GEOMETRY_PARTS } from "../../plan/geometry/stored.js";
 import type { CalendarInterval, Value } from "../../plan/value.js";
 
 /** A hash function. Each step takes the hash so far as its seed. */
@@ -26,6 +27,8 @@ export function hashValue<Hash>(hasher: Hasher<Hash>, value: Value, type: DataTy
       return hasher.bytes(Buffer.from(value as string), seed);
     case "binary":
       return hasher.bytes(Buffer.from(value as Uint8Array), seed);
+    case "geometry":
+      return hashValue(hasher, value, GEOMETRY_PARTS, seed);
     case "float":
       // Adding zero turns -0.0 into 0.0, and every NaN hashes as Java's one NaN.
       scratch.setFloat32(0, (value as number) + 0);

@@ -6,6 +6,7 @@ import { anyExpression, expressionsOf, usesAny } from "../../../plan/traversal.j
 import { Hoisting } from "./hoisting.js";
 import { hintedCondition, hintedSide } from "./join-hints.js";
 import { extend } from "./layers.js";
+import { compileRangeJoin } from "./range-joins.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
 
 const KEYWORDS = {
@@ -19,6 +20,8 @@ const KEYWORDS = {
 };
 
 export function compileJoin(plan: ResolvedRelationOf<"join">, wanted: Wanted, compiler: Compiler): Select {
+  const indexed = compileRangeJoin(plan, wanted, compiler);
+  if (indexed) return indexed;
   const { type, parameters } = plan;
   const { outerIds } = compiler.expressions;
   if (type === "full" && plan.condition && usesAny(plan.condition, outerIds)) {

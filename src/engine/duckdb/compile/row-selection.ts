@@ -8,6 +8,7 @@ import { extend } from "./layers.js";
 import { withInput } from "./projections.js";
 import { keepingOrder, numbered, readsWrittenRows } from "./row-order.js";
 import { type Compiler, type Select, selecting, type Wanted, wantedFor } from "./select.js";
+import { withSpatialConditionInJoin } from "./spatial-conditions.js";
 import { subquerySql } from "./subqueries.js";
 
 interface Condition {
@@ -16,6 +17,8 @@ interface Condition {
 }
 
 export function compileFilter(plan: ResolvedRelationOf<"filter">, wanted: Wanted, compiler: Compiler): Select {
+  const joined = withSpatialConditionInJoin(plan, compiler);
+  if (joined) return compiler.select(joined, wanted);
   const run = [plan];
   for (
     let below = plan.input;

@@ -1,6 +1,9 @@
 /** `from_json` in JavaScript, for any text at all. */
+
 import { MillraceError } from "../../../errors/millrace-error.js";
 import { type DataType, isNested, type TypeOf } from "../../../plan/data-type.js";
+import { parseGeoJson } from "../../../plan/geometry/geojson.js";
+import { storedOf } from "../../../plan/geometry/stored.js";
 import { isBlankJson, type Json, jsonOfKind, parseJson } from "../../../plan/json-text.js";
 import type { Value } from "../../../plan/value.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../../sql/interval-text.js";
@@ -11,7 +14,7 @@ import { wellFormed } from "../../strings/text-script.js";
 import { datetimeReader, readDecimal } from "../field-values.js";
 import { MALFORMED_ADVICE, MALFORMED_RECORD, type MalformedPolicy } from "../malformed.js";
 import type { JsonOptions } from "./options.js";
-import { doubleOf, textOfJson } from "./print.js";
+import { doubleOf, printJson, textOfJson } from "./print.js";
 
 /** Gives undefined for a value that does not fit. */
 type Read<From> = (from: From) => Value | undefined;
@@ -113,6 +116,8 @@ class RecordReader {
     if (type.kind === "string")
       return (json) => (this.#options.exactStringParsing && typeof json === "object" ? json.text : textOfJson(json));
     if (type.kind === "boolean") return (json) => (typeof json === "boolean" ? json : undefined);
+    if (type.kind === "geometry")
+      return (json) => nullUnless(false, () => storedOf(parseGeoJson(printJson(json)))) ?? undefined;
     const readers = plainReaders(type, this.#options, this.#call);
     return (json) => {
       if (typeof json === "string") return readers.string?.(json);

@@ -33,6 +33,7 @@ export class JsonWriter {
       return this.#enclose("[", `array_to_string(${items}, '${this.#options.pretty ? ", " : ","}')`, "]", " ", " ");
     }
     if (type.kind === "binary") return jsonStringSql(`to_base64(${value})`);
+    if (type.kind === "geometry") return this.#context.apply("st_asgeojson", [value, type]);
     if (isDatetime(type)) return jsonStringSql(writeDatetimeSql(value, type, this.#options, this.#context));
     const text = this.#text(value, type);
     if (isFloating(type)) {
