@@ -1,5 +1,6 @@
 // What a scan learns about its files beside their rows: their dialects, their bad records, and which cannot be read.
 import fs from "node:fs/promises";
+import { dirname } from "node:path";
 import { MillraceError } from "../errors/millrace-error.js";
 import { onDisk } from "./disk.js";
 import type { Logger } from "./logger.js";
@@ -131,7 +132,9 @@ export class Findings {
     logged.set(log, novelty);
     const groups = new Map<string, { readonly first: string; others: number }>();
     for (const { path, detected } of this.detections) {
-      const news = detected.filter((phrase) => novelty.isNew(`${path}\0${phrase}`)).join("; ");
+      // A stream may take a file like the last one every minute for months, and its progress names each.
+      const place = this.#tolerance === "all" ? dirname(path) : path;
+      const news = detected.filter((phrase) => novelty.isNew(`${place}\0${phrase}`)).join("; ");
       const group = groups.get(news);
       if (group) group.others++;
       else if (news) groups.set(news, { first: path, others: 0 });

@@ -118,7 +118,7 @@ test("headers are bound by name, file by file, with one warning for each", async
   await caughtUp();
   drop(input, "5.csv", "number,label\n5,e\n");
   expect(await caughtUp()).toEqual([",c", "1,a", "2,b", "4,d", "5,e"]);
-  expect(warnings.map((text) => /^Detected in .*?(\d)\.csv/.exec(text)?.[1]).sort()).toEqual(["2", "3", "4", "5"]);
+  expect(warnings.map((text) => /^Detected in .*?(\d)\.csv/.exec(text)?.[1]).sort()).toEqual(["2", "3", "4"]);
 });
 
 const DIRTY = 'id,name\n1,a\n1.6,b\n3\n4,"open\n5,e,extra\n6,f\n';
