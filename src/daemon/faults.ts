@@ -15,16 +15,26 @@ const LASTING = [
   ["FOLDERS_OVERLAP", "GROUP_BY_", "INCOMPATIBLE_", "INVALID_", "JOB_SYNTAX_ERROR", "MISSING_", "NUM_COLUMNS_"],
   ["PARSE_", "QUERY_NAME_", "STATEMENT_HAS_EFFECTS", "STREAMING_OPERATION_", "STREAMING_OUTPUT_MODE"],
   ["STREAMING_QUERY_NOT_STARTED", "STREAMING_SCHEMA_", "TOKEN_REQUIRED", "UNKNOWN_", "UNRESOLVED_", "UNSUPPORTED_"],
-  ["WRITE_STREAM_NOT_ALLOWED", "WRONG_"],
+  ["WRITE_STREAM_NOT_ALLOWED", "WRONG_", "CONFLICTING_PATHS", "CONFLICTING_SINKS", "PATH_NOT_SPECIFIED", "DUPLICATE_"],
+  ["CANNOT_RESOLVE_", "DATATYPE_MISSING_", "NESTED_AGGREGATE_", "PLAN_TOO_DEEP", "UNBOUND_SQL_", "UNRESOLVABLE_"],
+  ["PARTITION_COLUMN_NOT_FOUND_", "TEMP_TABLE_OR_VIEW_", "USER_SPECIFIED_SCHEMA_", "WINDOW_FUNCTION_"],
+  // In its use of event time and state.
+  ["CANNOT_ASSIGN_EVENT_TIME_", "EVENT_TIME_", "MULTIPLE_EVENT_TIME_", "NON_TIME_WINDOW_", "OPTION_NEEDS_WATERMARK"],
+  ["REQUIRES_EXPLICIT_NAME_", "STATEFUL_PROCESSOR_"],
   // In the checkpoint, or between it and the program or the output.
-  ["CHECKPOINT_", "OUTPUT_", "STATE_STORE_", "STREAMING_SOURCES_CHANGED"],
+  ["CHECKPOINT_", "OUTPUT_", "STATE_STORE_", "STREAMING_SOURCES_CHANGED", "KAFKA_DATA_LOSS"],
   // In the rows of a batch, which is replayed as it was.
   ["ARITHMETIC_OVERFLOW", "BINARY_ARITHMETIC_OVERFLOW", "CANNOT_PARSE_", "CAST_", "DIVIDE_BY_ZERO", "MALFORMED_"],
-  ["NUMERIC_VALUE_OUT_OF_RANGE", "REMAINDER_BY_ZERO", "USER_RAISED_EXCEPTION"],
+  ["NUMERIC_VALUE_OUT_OF_RANGE", "REMAINDER_BY_ZERO", "USER_RAISED_EXCEPTION", "DATETIME_", "DUPLICATED_"],
+  ["EMITTING_ROWS_OLDER_", "INTERVAL_", "NULL_MAP_KEY"],
 ].flat();
 
+/** These start like lasting ones, but mean that a cluster has lost the session, and the next try makes a new one. */
+const PASSING = ["INVALID_CURSOR", "INVALID_HANDLE"];
+
 export function isLasting({ code }: Fault): boolean {
-  return LASTING.some((start) => code.startsWith(start));
+  const starts = (start: string): boolean => code.startsWith(start);
+  return LASTING.some(starts) && !PASSING.some(starts);
 }
 
 /** `failures` counts those in a row, from 1. */
