@@ -5,10 +5,24 @@ type Plain = null | boolean | number | string | Plain[];
 
 const DEEPEST = 200;
 
+/** What tells apart the values of a class that shows no members, such as a URL or one with only `#private` fields. */
+function keyText(value: object): string {
+  if ("toJSON" in value) return JSON.stringify(value);
+  if (value.toString !== Object.prototype.toString) return String(value);
+  const message = `A ${value.constructor?.name} cannot be a key, since it has no public members to compare. Use plain data, or give it a toJSON method.`;
+  throw new MillraceError("RDD_KEY_NOT_COMPARABLE", message);
+}
+
 /** Numbers the things that text cannot hold: prototypes, functions and symbols. */
 export class Codec {
   readonly #things: unknown[] = [];
   readonly #numbers = new Map<unknown, number>();
+  readonly #onOpaque: ((value: object) => void) | undefined;
+
+  /** `onOpaque` is told of each object that decoding will give back itself, not as a copy. */
+  constructor(onOpaque?: (value: object) => void) {
+    this.#onOpaque = onOpaque;
+  }
 
   encode(value: unknown): string {
     return JSON.stringify(this.#plain(value, false, 0));
@@ -60,18 +74,39 @@ export class Codec {
             .map((item) => JSON.stringify(item))
             .sort()
         : all(items);
-    if (Array.isArray(value)) return [0, ...all(value)];
-    if (value instanceof Date) return ["date", String(value.getTime())];
-    if (value instanceof Map) return ["map", ...unordered(value)];
-    if (value instanceof Set) return ["set", ...unordered(value)];
+    const prototype: object | null = Object.getPrototypeOf(value);
+    /** A collection may be of a subclass, or have members beside its items, as a match of a RegExp has. */
+    const whole = (base: { prototype: object }, items: Plain, indexes = 0): Plain => {
+      if (canonical) return items;
+      const names = Object.keys(value).slice(indexes);
+      if (prototype === base.prototype && names.length === 0) return items;
+      return [
+        "extended",
+        this.#number(prototype),
+        items,
+        ...all(names.flatMap((name) => [name, Reflect.get(value, name)])),
+      ];
+    };
+    if (Array.isArray(value)) return whole(Array, [0, ...all(value)], value.length);
+    if (value instanceof Date) return whole(Date, ["date", String(value.getTime())]);
+    if (value instanceof Map) return whole(Map, ["map", ...unordered(value)]);
+    if (value instanceof Set) return whole(Set, ["set", ...unordered(value)]);
     if (ArrayBuffer.isView(value)) {
       const bytes = Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString("base64");
       return ["bytes", bytes, canonical && value instanceof Uint8Array ? 0 : this.#number(value.constructor)];
     }
-    if (Object.prototype.toString.call(value) !== "[object Object]") return ["thing", this.#number(value)];
     const entries = Object.entries(value);
+    const isOpaque =
+      value instanceof Error || (entries.length === 0 && prototype !== null && prototype !== Object.prototype);
+    if (isOpaque) return canonical ? ["text", this.#number(prototype), keyText(value)] : this.#opaque(value);
     if (canonical) entries.sort(([first], [second]) => (first < second ? -1 : 1));
-    return ["object", this.#number(Object.getPrototypeOf(value)), ...all(entries.flat())];
+    return ["object", this.#number(prototype), ...all(entries.flat())];
+  }
+
+  /** It has nothing that text could hold, so it stays in memory as it is. */
+  #opaque(value: object): Plain {
+    this.#onOpaque?.(value);
+    return ["thing", this.#number(value)];
   }
 
   #value(plain: Plain): unknown {
@@ -98,21 +133,38 @@ export class Codec {
       }
       case "object": {
         const [prototype, ...members] = values();
-        const entries = Array.from({ length: members.length / 2 }, (_, index) =>
-          members.slice(2 * index, 2 * index + 2),
-        );
-        return Object.setPrototypeOf(Object.fromEntries(entries), this.#things[prototype as number] as object | null);
+        return this.#dressed({}, prototype, members);
+      }
+      case "extended": {
+        const [prototype, items, ...members] = values();
+        return this.#dressed(items as object, prototype, members);
       }
       default:
         return this.#things[parts[0] as number];
     }
+  }
+
+  /** `members` has names and values in turn. They are put in before there is a prototype whose setters could see them. */
+  #dressed(bare: object, prototype: unknown, members: readonly unknown[]): object {
+    for (let index = 0; index < members.length; index += 2) {
+      const [name, value] = [members[index] as string, members[index + 1]];
+      if (name in bare)
+        Object.defineProperty(bare, name, { value, enumerable: true, writable: true, configurable: true });
+      else (bare as Record<string, unknown>)[name] = value;
+    }
+    return Object.setPrototypeOf(bare, this.#things[prototype as number] as object | null);
   }
 }
 
 /** Gives a function that makes a deep copy of the value as it is now. */
 export function copier<V>(value: V): () => V {
   if (typeof value !== "object" || value === null) return () => value;
-  const codec = new Codec();
+  const codec = new Codec((part) => {
+    // Those that have a tag, such as a RegExp or a URL, are seldom changed, and can be shared.
+    if (Object.prototype.toString.call(part) !== "[object Object]") return;
+    const message = `The zero value cannot be copied, since its ${part.constructor?.name} has no public members. Use plain data, or combineByKey().`;
+    throw new MillraceError("RDD_VALUE_NOT_COPYABLE", message);
+  });
   const text = codec.encode(value);
   return () => codec.decode(text);
 }

@@ -271,3 +271,95 @@ test("an action is recorded in the history, with each step's items", async () =>
     "failed",
   ]);
 });
+
+class Secret {
+  #value;
+
+  constructor(value) {
+    this.#value = value;
+  }
+
+  get value() {
+    return this.#value;
+  }
+}
+
+class Tally extends Map {
+  total = 0;
+
+  count(key) {
+    this.total++;
+    return this.set(key, (this.get(key) ?? 0) + 1);
+  }
+}
+
+class Tagged {
+  items = [];
+
+  get [Symbol.toStringTag]() {
+    return "Tagged";
+  }
+}
+
+test.each([{}, SPILLING])("a key with no public members goes by its text, or is refused, under %o", async (config) => {
+  const sc = context(config);
+  const keys = [new URL("a:b"), new URL("a:b"), new URL("a:c"), /a/, /a/, /a/i, new Tagged(), new Tagged()];
+  expect(await sc.parallelize(keys).distinct().count()).toBe(5);
+  const secrets = sc.parallelize([new Secret(2), new Secret(1)]);
+  await expect(secrets.distinct().count()).rejects.toMatchObject({ code: "RDD_KEY_NOT_COMPARABLE" });
+  const values = secrets.sortBy(({ value }) => value).map(({ value }) => value);
+  expect(await values.collect()).toEqual([1, 2]);
+});
+
+test.each([{}, SPILLING])("collections keep their classes and their other members under %o", async (config) => {
+  const sc = context(config);
+  const pairs = sc.parallelize(
+    [
+      [1, "a"],
+      [1, "a"],
+      [2, "b"],
+    ],
+    1,
+  );
+  const tallies = pairs.aggregateByKey(
+    new Tally(),
+    (tally, key) => tally.count(key),
+    (first) => first,
+  );
+  expect(await tallies.map(([, tally]) => [tally instanceof Tally, tally.total, ...tally]).collect()).toEqual([
+    [true, 2, ["a", 2]],
+    [true, 1, ["b", 1]],
+  ]);
+  const matches = sc
+    .parallelize(["x=1"])
+    .map((line) => line.match(/(?<digit>\d)/))
+    .repartition(2);
+  expect(await matches.map(({ groups, index }) => [groups.digit, index]).collect()).toEqual([["1", 2]]);
+});
+
+test("each key gets its own copy of the zero value, or none", async () => {
+  const pairs = context().parallelize(
+    [
+      [1, "a"],
+      [2, "b"],
+    ],
+    1,
+  );
+  const add = (zero, item) => zero.items.push(item) && zero;
+  const gathered = pairs.aggregateByKey(new Tagged(), add, add);
+  expect(await gathered.map(([, { items }]) => items).collect()).toEqual([["a"], ["b"]]);
+  expect(() => pairs.aggregateByKey(new Secret(0), add, add)).toThrow("RDD_VALUE_NOT_COPYABLE");
+});
+
+test.each([
+  ["groupBy", (pairs) => pairs.groupBy(async ([key]) => key).count()],
+  ["reduceByKey", (pairs) => pairs.reduceByKey(async (a, b) => a + b).count()],
+  ["reduce", (pairs) => pairs.values().reduce(async (a, b) => a + b)],
+])("%s refuses an async function", async (_, action) => {
+  const pairs = context().parallelize([
+    [1, 1],
+    [1, 2],
+    [1, 3],
+  ]);
+  await expect(action(pairs)).rejects.toMatchObject({ code: "UDF_RETURNED_PROMISE" });
+});

@@ -171,13 +171,13 @@ describe("what Spark refuses", () => {
     expect(tester.batches.at(-1).progress.stateOperators.map(({ numRowsTotal }) => numRowsTotal)).toEqual([1, 1, 1, 1]);
   });
 
-  test("sessions count distinct values", async () => {
+  test("sessions count distinct values, and not null", async () => {
     const tester = newTester();
     const input = tester.input(SCHEMA);
     await tester.start(
       sqlOver(tester, input, "SELECT k, count(DISTINCT v) AS n FROM s GROUP BY k, session_window(ts, '5 seconds')"),
     );
-    input.add(["a", 1, 5], ["a", 9, 5]);
+    input.add(["a", 1, 5], ["a", 9, 5], ["a", 2, null]);
     input.add(["a", 5, 6], ["z", 99, 1]);
     await tester.check({ k: "a", n: 2 });
   });

@@ -3,13 +3,13 @@ import type { Dataset } from "../../rdd/job.js";
 import { byChunk } from "../../rdd/narrow.js";
 import type { Pair } from "../../rdd/wide.js";
 import { shown } from "../arguments.js";
-import { checkFunction, userCodeError } from "../udf.js";
+import { checkFunction, settled, userCodeError } from "../udf.js";
 
 /** As a bound on a type parameter, it takes anything, and makes the compiler read `[word, 1]` as a tuple. */
 export type Item = [] | [Item, ...Item[]] | NonNullable<unknown> | null | undefined;
 
 /** The same function, whose errors name the method and point at the user's line. */
-export function guarded<A, B, R>(method: string, fn: (first: A, second: B) => R): (first: A, second?: B) => R {
+export function guardedAsync<A, B, R>(method: string, fn: (first: A, second: B) => R): (first: A, second?: B) => R {
   checkFunction(`The argument of ${method}()`, fn);
   return (first, second) => {
     try {
@@ -18,6 +18,12 @@ export function guarded<A, B, R>(method: string, fn: (first: A, second: B) => R)
       throw userCodeError(`given to ${method}()`, cause);
     }
   };
+}
+
+/** Like `guardedAsync`, but a promise is refused, since it would be taken for a key, a total or the answer yes. */
+export function guarded<A, B, R>(method: string, fn: (first: A, second: B) => R): (first: A, second?: B) => R {
+  const [call, name] = [guardedAsync(method, fn), `given to ${method}()`];
+  return (first, second) => settled(name, call(first, second));
 }
 
 /** A string is iterable too, but one that is given here is nearly always a mistake. */

@@ -131,7 +131,7 @@ export class RddActions<out T> {
   async reduce(f: (first: T, second: T) => T): Promise<T> {
     const merge = guarded("reduce", f);
     const add = (sofar: T[], item: T): T[] => [sofar.length > 0 ? merge(sofar[0], item) : item];
-    const result = await this.aggregate([] as T[], add, (earlier, later) => later.reduce(add, earlier));
+    const result = await this.#aggregate([] as T[], add, (earlier, later) => later.reduce(add, earlier));
     if (result.length === 0) throw needsItems("reduce");
     return result[0];
   }
@@ -142,7 +142,11 @@ export class RddActions<out T> {
 
   /** Folds each partition from a copy of `zeroValue` with `seqOp`, and then their results from another with `combOp`. */
   aggregate<U>(zeroValue: U, seqOp: (sofar: U, item: T) => U, combOp: (first: U, second: U) => U): Promise<U> {
-    const [zero, add, merge] = [copier(zeroValue), guarded("aggregate", seqOp), guarded("aggregate", combOp)];
+    return this.#aggregate(zeroValue, guarded("aggregate", seqOp), guarded("aggregate", combOp));
+  }
+
+  #aggregate<U>(zeroValue: U, add: (sofar: U, item: T) => U, merge: (first: U, second: U) => U): Promise<U> {
+    const zero = copier(zeroValue);
     return this.#run(async (job) => {
       let result = zero();
       for await (const [chunks] of partitionsOf(this.dataset, job)) {

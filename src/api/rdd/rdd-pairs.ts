@@ -5,7 +5,7 @@ import { byChunk, flatMapped, united } from "../../rdd/narrow.js";
 import type { Partitioning } from "../../rdd/partitioner.js";
 import { type Combiner, combined, type Pair, placedByKey, sorted } from "../../rdd/wide.js";
 import { checkWhole, type Keywords, keywords, wrongArgument } from "../arguments.js";
-import { checkedItems, checkedPairs, guarded, type Item } from "./callbacks.js";
+import { checkedItems, checkedPairs, guarded, guardedAsync, type Item } from "./callbacks.js";
 import type { RDD } from "./rdd.js";
 import { RddActions } from "./rdd-actions.js";
 
@@ -70,7 +70,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
   }
 
   mapValues<K, V, U extends Item>(this: RddPairs<Pair<K, V>>, f: (value: V) => U): RDD<[K, U]> {
-    const change = guarded("mapValues", f);
+    const change = guardedAsync("mapValues", f);
     return this.derive(
       "mapValues",
       byChunk(this.#pairs("mapValues"), (chunk) => chunk.map(([key, value]): [K, U] => [key, change(value)])),
@@ -78,7 +78,7 @@ export abstract class RddPairs<out T> extends RddActions<T> {
   }
 
   flatMapValues<K, V, U extends Item>(this: RddPairs<Pair<K, V>>, f: (value: V) => Iterable<U>): RDD<[K, U]> {
-    const expand = guarded("flatMapValues", f);
+    const expand = guardedAsync("flatMapValues", f);
     return this.derive(
       "flatMapValues",
       flatMapped(this.#pairs("flatMapValues"), function* ([key, value]): Generator<[K, U]> {

@@ -13,8 +13,8 @@ import {
 } from "../../rdd/narrow.js";
 import { dealt } from "../../rdd/wide.js";
 import { checkFraction, checkWhole, seedOf, wrongArgument } from "../arguments.js";
-import { settled, userCodeError } from "../udf.js";
-import { checkedItems, guarded, type Item } from "./callbacks.js";
+import { userCodeError } from "../udf.js";
+import { checkedItems, guarded, guardedAsync, type Item } from "./callbacks.js";
 import { RddPairs, type SortArguments, sortedBy } from "./rdd-pairs.js";
 
 /** A lazy, partitioned collection of JavaScript values. Its functions run in this process, and are synchronous unless stated. */
@@ -27,7 +27,7 @@ export class RDD<out T> extends RddPairs<T> {
   map<U extends Item>(f: (item: T) => U): RDD<U>;
   map<U>(f: (item: T) => U): RDD<U>;
   map<U>(f: (item: T) => U): RDD<U> {
-    const change = guarded("map", f);
+    const change = guardedAsync("map", f);
     return this.derive(
       "map",
       byChunk(this.dataset, (chunk) => chunk.map((item) => change(item))),
@@ -37,7 +37,7 @@ export class RDD<out T> extends RddPairs<T> {
   flatMap<U extends Item>(f: (item: T) => Iterable<U>): RDD<U>;
   flatMap<U>(f: (item: T) => Iterable<U>): RDD<U>;
   flatMap<U>(f: (item: T) => Iterable<U>): RDD<U> {
-    const expand = guarded("flatMap", f);
+    const expand = guardedAsync("flatMap", f);
     return this.derive(
       "flatMap",
       flatMapped(this.dataset, (item) => checkedItems("flatMap", expand(item))),
@@ -50,18 +50,18 @@ export class RDD<out T> extends RddPairs<T> {
     const keeps = guarded("filter", f);
     return this.derive(
       "filter",
-      byChunk(this.dataset, (chunk) => chunk.filter((item) => settled("given to filter()", keeps(item)))),
+      byChunk(this.dataset, (chunk) => chunk.filter((item) => keeps(item))),
     );
   }
 
   /** The function gets a whole partition, which must fit in memory. It may be async. */
   mapPartitions<U extends Item>(f: (items: T[]) => Iterable<U> | Promise<Iterable<U>>): RDD<U> {
-    const change = guarded("mapPartitions", f);
+    const change = guardedAsync("mapPartitions", f);
     return this.#byPartition("mapPartitions", (_, items) => change(items));
   }
 
   mapPartitionsWithIndex<U extends Item>(f: (index: number, items: T[]) => Iterable<U> | Promise<Iterable<U>>): RDD<U> {
-    return this.#byPartition("mapPartitionsWithIndex", guarded("mapPartitionsWithIndex", f));
+    return this.#byPartition("mapPartitionsWithIndex", guardedAsync("mapPartitionsWithIndex", f));
   }
 
   /** Each partition as one array. */

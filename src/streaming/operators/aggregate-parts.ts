@@ -37,7 +37,8 @@ export function withoutSubqueries(node: Aggregate, compiler: PlanCompiler): Aggr
 
 function stateOf(call: ResolvedOf<"aggregate">, compiler: PlanCompiler): AggregateState {
   if (call.distinct && call.name === "count" && call.args.length === 1) {
-    const set = stateOf({ ...call, name: "collect_set", distinct: false, type: T.array(call.args[0].type) }, compiler);
+    const type = T.array(call.args[0].type);
+    const set = stateOf({ ...call, name: "collect_set", distinct: false, ignoreNulls: true, type }, compiler);
     return { ...set, finish: (parts) => `len(${set.finish(parts)})` };
   }
   const state = call.distinct ? undefined : compiler.expressions.aggregateState(call);

@@ -43,6 +43,13 @@ export function eventTimesOver(node: ResolvedRelation, inputs: readonly EventTim
     case "aggregate":
       for (const group of node.groups) carry(group, inputs[0]);
       break;
+    case "transformWithState": {
+      const time = inputsOf(node)[0]
+        .output.flatMap(({ id }) => inputs[0].get(id) ?? [])
+        .at(-1);
+      if (node.eventTime && time) times.set(node.eventTime.id, { ...time, attribute: node.eventTime });
+      break;
+    }
     case "setOperation":
       for (const [index, attribute] of node.output.entries()) {
         const time = inputs[0].get(inputsOf(node)[0].output[index].id);
@@ -50,6 +57,10 @@ export function eventTimesOver(node: ResolvedRelation, inputs: readonly EventTim
       }
   }
   return times;
+}
+
+export function eventTimesIn(node: ResolvedRelation): EventTimeColumns {
+  return eventTimesOver(node, inputsOf(node).map(eventTimesIn));
 }
 
 /** The one of these that is an event time, if any. `where` names the operator. */

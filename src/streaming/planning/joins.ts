@@ -1,4 +1,5 @@
-import { type Attribute, reference } from "../../plan/resolved-expression.js";
+import { Hoisting } from "../../engine/duckdb/compile/hoisting.js";
+import { type Attribute, type Resolved, reference } from "../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../plan/resolved-relation.js";
 import { conjunctsOf, usesAny } from "../../plan/traversal.js";
 import { type JoinSide, StreamJoin } from "../operators/join.js";
@@ -14,14 +15,41 @@ const TIME_CONDITION =
 /** The sides whose rows must expire for the join to give its answer. */
 const MUST_EXPIRE = { inner: [], cross: [], anti: [], left: [0], semi: [0], right: [1], full: [0, 1] };
 
+const idsUsed = ({ used }: PlannedInput): Set<number> => new Set(used.map(({ id }) => id));
+
+/** The parts of the condition. Each subquery in them becomes a column of one side, computed as its row arrives. */
+function plainConditions(
+  { condition }: ResolvedRelationOf<"join">,
+  given: readonly PlannedInput[],
+  { execution }: Planning,
+): { readonly all: readonly Resolved[]; readonly inputs: readonly PlannedInput[] } {
+  const inputs = [...given];
+  const all = (condition ? conjunctsOf(condition) : []).map((test) => {
+    const hoisting = new Hoisting(execution.compiler);
+    const plain = hoisting.subqueries(test);
+    for (const part of hoisting.parts) {
+      const [left, right] = inputs.map(idsUsed);
+      const side = Number(usesAny(part.expression, right) || !usesAny(test, left));
+      const { relation, used } = inputs[side];
+      inputs[side] = {
+        ...inputs[side],
+        relation: { kind: "project", input: relation, computed: [part], output: relation.output },
+        used: [...used, part.attribute],
+      };
+    }
+    return plain;
+  });
+  return { all, inputs };
+}
+
 export function planStreamJoin(
   node: ResolvedRelationOf<"join">,
-  inputs: readonly PlannedInput[],
+  given: readonly PlannedInput[],
   columns: readonly Attribute[],
   planning: Planning,
 ): Replacement {
-  const all = node.condition ? conjunctsOf(node.condition) : [];
-  const ids = inputs.map(({ used }) => new Set(used.map(({ id }) => id)));
+  const { all, inputs } = plainConditions(node, given, planning);
+  const ids = inputs.map(idsUsed);
   const keys = keyPairs(all, ids[0], ids[1]);
   if (keys.length === 0)
     throw notOnStreams(
@@ -54,7 +82,7 @@ export function planStreamJoin(
       : "";
   const operator = new StreamJoin({ type: node.type, left, right, conditions, columns }, planning);
   const relation = planning.add(operator, inputs, columns, {
-    late: [left, right].flatMap(({ time }, side) => (time ? { input: inputs[side], time } : [])),
+    late: [left, right].flatMap(({ time }, side) => (time ? { input: given[side], time } : [])),
     growth: expiring.every(Boolean)
       ? undefined
       : { warning: `The state of the join can only grow${neverAlone}. ${TIME_CONDITION}`, fromRows: 0 },

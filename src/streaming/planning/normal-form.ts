@@ -1,10 +1,16 @@
-import { reference } from "../../plan/resolved-expression.js";
+import { type ResolvedOf, reference } from "../../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
-import { mapExpressions, mapInputs, relationsIn, replaceIn } from "../../plan/traversal.js";
+import { expressionsOf, mapExpressions, mapInputs, partsOf, relationsIn, replaceIn } from "../../plan/traversal.js";
 import { unique } from "./columns.js";
 
 export function readsStream(node: ResolvedRelation): boolean {
   return relationsIn(node, { subqueries: true }).some(({ kind }) => kind === "stream");
+}
+
+export function subqueriesOf(node: ResolvedRelation): ResolvedOf<"subquery">[] {
+  return expressionsOf(node)
+    .flatMap(partsOf)
+    .filter((part) => part.kind === "subquery");
 }
 
 /** The same node with the plan of each subquery that reads a stream replaced. */

@@ -138,7 +138,10 @@ export function withFiltersPushed(root: ResolvedRelation, build: Builder): Resol
         );
       }
       case "join":
-        if (!node.parameters) return intoJoin(node, conditions);
+        // A filter on the right of a lateral join may use the left's row, which no stage beneath it can see.
+        return node.parameters
+          ? filtered({ ...node, left: push(node.left, []) }, conditions)
+          : intoJoin(node, conditions);
     }
     return through(node, conditions, () => undefined);
   };

@@ -12,11 +12,12 @@ import { BatchMetrics, ObservedRows } from "../operators/observed-rows.js";
 import type { StatefulOperator } from "../operators/operator.js";
 import type { StaticTable } from "../static-table.js";
 import { planAggregate } from "./aggregates.js";
-import { availableColumns, wantedOf } from "./columns.js";
+import { wantedOf } from "./columns.js";
+import { allOf, type Demand, demandOn } from "./demand.js";
 import { planDeduplicate } from "./duplicates.js";
 import { eventTimesOver } from "./event-times.js";
 import { planStreamJoin } from "./joins.js";
-import { mapStreamSubqueries, readsStream } from "./normal-form.js";
+import { mapStreamSubqueries, readsStream, subqueriesOf } from "./normal-form.js";
 import {
   lagOf,
   type OperatorFacts,
@@ -61,8 +62,6 @@ export interface StreamPlan {
   readonly hasJoin: boolean;
 }
 
-const idsOf = (columns: readonly Attribute[]): Set<number> => new Set(columns.map(({ id }) => id));
-
 /** Walks a query once, and replaces each node that must remember rows by the result of a stage. */
 class Planner implements Planning {
   readonly execution: Execution;
@@ -76,7 +75,6 @@ class Planner implements Planning {
   #node: ResolvedRelation;
   #visited = 0;
   #rank = 0;
-  #beneathJoins = 0;
 
   constructor(
     query: ResolvedRelation,
@@ -114,30 +112,25 @@ class Planner implements Planning {
     return { kind: "held", table: { name: () => operator.result }, output: columns };
   }
 
-  plan(node: ResolvedRelation, wanted: ReadonlySet<number>, dependsOnRow = false): Planned {
+  plan(node: ResolvedRelation, demand: Demand, dependsOnRow = false): Planned {
     if (!readsStream(node))
       return { relation: this.statics.replace(node, dependsOnRow), times: new Map(), lagMs: undefined, whole: false };
     const rank = this.#visited++;
-    const storesSides = Number(joinsStreams(node));
-    this.#beneathJoins += storesSides;
     const inputs = inputsOf(node).map((input, index): PlannedInput => {
-      const needed = wantedOf(input, node, wanted);
+      const needed = demandOn(input, node, demand, this.#keepsLateRows);
       const lateral = dependsOnRow || (node.kind === "join" && node.parameters !== undefined && index === 1);
-      return { ...this.plan(input, needed, lateral), used: usedColumns(input, needed) };
+      return { ...this.plan(input, needed, lateral), used: usedColumns(input, needed.used) };
     });
-    this.#beneathJoins -= storesSides;
-    const own = mapStreamSubqueries(node, (query) => this.plan(query, idsOf(query.output), true).relation);
-    const whole = inputs.some((input) => input.whole);
+    const own = mapStreamSubqueries(node, (query) => this.plan(query, allOf(query), true).relation);
+    // A subquery can read a stream only through a whole result.
+    const whole = inputs.some((input) => input.whole) || subqueriesOf(node).some(({ query }) => readsStream(query));
     const waiting = inputs.map(({ relation }) => relation);
     const rewritten = mapInputs(own, () => waiting.shift() as ResolvedRelation);
-    // A late row is kept whole, whatever the query uses of it, and a join stores all that its sides show.
-    const keepsAll = this.#keepsLateRows || this.#beneathJoins > 0;
-    const needed = node.kind === "watermark" || node.kind === "observe" ? wantedOf(node.input, node, wanted) : wanted;
+    const { kept } = demand;
+    const needed = node.kind === "watermark" || node.kind === "observe" ? wantedOf(node.input, node, kept) : kept;
     this.#rank = rank;
     this.#node = node;
-    const replaced = whole
-      ? undefined
-      : this.#replace(own, inputs, keepsAll ? availableColumns(rewritten) : usedColumns(rewritten, needed));
+    const replaced = whole ? undefined : this.#replace(own, inputs, usedColumns(rewritten, needed));
     if (node.kind === "observe")
       this.metrics.push(new BatchMetrics(node, replaced?.relation ?? inputs[0].relation, this));
     return {
@@ -197,7 +190,7 @@ export function planStream(
 ): StreamPlan {
   const query = withFiltersPushed(given, builderFor(execution.tools.settings));
   const planner = new Planner(query, mode, keepsLateRows, declared, execution);
-  const { relation } = planner.plan(query, idsOf(query.output));
+  const { relation } = planner.plan(query, allOf(query));
   const outputSql = execution.compiler.query({ kind: "project", input: relation, computed: [], output: query.output });
 
   // Each `load()` makes one options object, so leaves that share it are one DataFrame used twice.

@@ -3,9 +3,18 @@
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
 import type { OutputMode } from "../../plan/command.js";
 import { sessionKeyOf } from "../../plan/lineage.js";
+import type { Computed } from "../../plan/resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../plan/resolved-relation.js";
-import { expressionsOf, inputsOf, isStreaming, partsOf, relationsIn } from "../../plan/traversal.js";
-import { readsStream } from "./normal-form.js";
+import {
+  anyExpression,
+  expressionsOf,
+  inputsOf,
+  isStreaming,
+  partsOf,
+  relationsIn,
+  usesAny,
+} from "../../plan/traversal.js";
+import { readsStream, subqueriesOf } from "./normal-form.js";
 import { joinsStreams } from "./push-filters.js";
 
 export function notOnStreams(what: string, instead: string): MillraceError {
@@ -19,12 +28,21 @@ export function wrongMode(message: string): MillraceError {
 const IN_FOREACH_BATCH = "To do it to each batch by itself, use foreachBatch.";
 const OVER_AN_AGGREGATE = `It can stand over an aggregation in complete mode. ${IN_FOREACH_BATCH}`;
 
+const STAGES: readonly ResolvedRelation["kind"][] = [
+  "aggregate",
+  "deduplicate",
+  "limit",
+  "observe",
+  "transformWithState",
+  "watermark",
+];
+
 /** What a node gives in each batch: the same rows, new rows, an aggregate's changed rows, or an aggregate's whole result. */
 type Flow = "static" | "rows" | "updates" | "whole";
 
 export function checkStreamable(plan: ResolvedRelation, mode: OutputMode): void {
-  const flow = flowOf(plan, mode);
-  if (!isStreaming(plan)) {
+  const flow = flowOf(plan, mode, new Set());
+  if (flow === "static") {
     const message = "This DataFrame reads no stream. Read with spark.readStream, or write it with df.write.";
     throw new MillraceError("WRITE_STREAM_NOT_ALLOWED", message);
   }
@@ -34,17 +52,21 @@ export function checkStreamable(plan: ResolvedRelation, mode: OutputMode): void 
     );
 }
 
-function flowOf(node: ResolvedRelation, mode: OutputMode): Flow {
+/** `outer` has the ids by which a correlated subquery, or the right side of a lateral join, knows the row around it. */
+function flowOf(node: ResolvedRelation, mode: OutputMode, outer: ReadonlySet<number>): Flow {
   if (node.kind === "stream") return "rows";
   if (!readsStream(node)) return "static";
   const parts = expressionsOf(node).flatMap(partsOf);
-  const subqueries = parts.flatMap((part) => (part.kind === "subquery" ? flowOf(part.query, mode) : []));
+  const flowWith = (part: ResolvedRelation, parameters: readonly Computed[] = []): Flow =>
+    flowOf(part, mode, new Set([...outer, ...parameters.map(({ attribute }) => attribute.id)]));
+  const subqueries = subqueriesOf(node).map(({ query, parameters }) => flowWith(query, parameters));
   if (subqueries.some((flow) => flow === "rows" || flow === "updates"))
     throw notOnStreams(
       "A subquery can read a stream only through an aggregation, in complete mode.",
       "Write it as a join.",
     );
-  const flows = new Set([...inputsOf(node).map((input) => flowOf(input, mode)), ...subqueries]);
+  const inputs = inputsOf(node).map((input) => flowWith(input, node.kind === "join" ? node.parameters : []));
+  const flows = new Set([...inputs, ...subqueries]);
   if (flows.has("whole")) {
     if (!flows.has("rows")) return "whole";
     throw notOnStreams(
@@ -58,6 +80,7 @@ function flowOf(node: ResolvedRelation, mode: OutputMode): Flow {
       "Use uuid().",
     );
   checkNode(node, mode, flows.has("updates"));
+  checkUncorrelated(node, outer);
   if (node.kind === "aggregate") return ({ append: "rows", update: "updates", complete: "whole" } as const)[mode];
   return flows.has("updates") ? "updates" : "rows";
 }
@@ -116,6 +139,16 @@ function checkNode(node: ResolvedRelation, mode: OutputMode, overUpdates: boolea
     default:
       throw unsupported(`the ${node.kind} operator on a stream`, IN_FOREACH_BATCH);
   }
+}
+
+/** A stage runs once in a batch, not once for each row of an outer query. */
+function checkUncorrelated(node: ResolvedRelation, outer: ReadonlySet<number>): void {
+  if (!STAGES.includes(node.kind) && !joinsStreams(node)) return;
+  if (anyExpression(node, (expression) => usesAny(expression, outer)))
+    throw notOnStreams(
+      `A stream's ${node.kind} step cannot depend on a column of an outer query.`,
+      "Do that step first, with the column to match among its keys, and join to its result.",
+    );
 }
 
 function checkStreamJoin({ type, parameters }: ResolvedRelationOf<"join">, mode: OutputMode): void {

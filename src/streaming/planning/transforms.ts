@@ -40,6 +40,5 @@ export function planTransform(
   const planned = { ...node, inputs: inputs.map(({ relation }) => relation) };
   const operator = new StreamTransform(planned, declared.get(node.function) as Declarations, time?.attribute, planning);
   const relation = planning.add(operator, [input], node.output, { late: found ? [{ input, time: found }] : [] });
-  if (!node.eventTime || !time) return { relation, lagMs: undefined };
-  return { relation, times: new Map([[node.eventTime.id, { ...time, attribute: node.eventTime }]]) };
+  return node.eventTime ? { relation } : { relation, lagMs: undefined };
 }
