@@ -28,7 +28,8 @@ export async function checkpoint(args: string[]): Promise<void> {
       if (action === "inspect") return printLines([JSON.stringify(query.summary(), null, 2)]);
       if (action === "state") return printResult(spark.handle, await query.state(Number(values.table)), { format });
       const { values: count, stateRows } = await query.verify();
-      const state = stateRows === undefined ? "" : `, and ${stateRows} rows of state can be restored`;
+      const rows = stateRows === 1 ? "row" : "rows";
+      const state = stateRows === undefined ? "" : `, and ${stateRows} ${rows} of state can be restored`;
       return printLines([`The checkpoint is sound: ${count} values match their checksums${state}.`]);
     });
   } finally {

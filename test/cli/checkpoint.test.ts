@@ -39,7 +39,7 @@ test("a stopped query's checkpoint is described, shown and checked, and a runnin
     page: "b",
     "count(1) count": 2,
   });
-  expect((await checkpointCommand("verify", location)).printed).toMatch(/^The checkpoint is sound.* 1 rows of state/);
+  expect((await checkpointCommand("verify", location)).printed).toMatch(/^The checkpoint is sound.* 1 row of state/);
 
   fs.rmSync(path.join(location, "log/CURRENT"));
   expect(await checkpointCommand("verify", location)).toMatchObject({
