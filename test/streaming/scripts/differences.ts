@@ -22,5 +22,4 @@ export const DIFFERENCES = {
   "processors, append: a timer fires when the watermark reaches it": COUNTS_KEYS,
   "processors, append: late rows, and timers with batches back to back": COUNTS_KEYS,
   "processors, append: event time with no watermark": COUNTS_KEYS,
-  "processors, update: late rows with no time mode": COUNTS_KEYS,
 };
