@@ -48,6 +48,11 @@ test("every case is recorded", () => {
   expect(recorded("geometry").map(({ sql }) => sql)).toEqual(statements("cases.sql"));
 });
 
+/** Sedona fails with an internal error for this null, where Millrace gives null as its other functions do. */
+const DIFFERENT = "SELECT ST_GeomFromGeoJSON(ST_AsGeoJSON(g)) FROM shapes WHERE name = 'null'";
+
 test.each(recorded("geometry"))("$sql", async (expected) => {
-  expect(comparable(await answer(spark, expected.sql))).toEqual(comparable(expected));
+  const ours = await answer(spark, expected.sql);
+  if (expected.sql === DIFFERENT) expect([ours.rows, comparable(expected)]).toEqual([[[null]], "an error"]);
+  else expect(comparable(ours)).toEqual(comparable(expected));
 });

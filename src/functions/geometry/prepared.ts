@@ -31,13 +31,13 @@ export class Prepared {
 
   /** The point must lie in the envelope. */
   relatesToPoint(relationship: Relationship, x: number, y: number): boolean {
-    if (this.#isPoint) return true;
-    if (!this.#locator || relationship === "within") {
-      const [own, point]: Geometry[] = [geometryOf(this.stored), { type: "Point", coordinates: [x, y] }];
-      return relationship === "within" ? relate("contains", point, own) : relate(relationship, own, point);
+    if (this.#locator && relationship !== "within") {
+      const location = this.#locator.locate(x, y);
+      return location === "interior" || (location === "boundary" && relationship === "intersects");
     }
-    const location = this.#locator.locate(x, y);
-    return location === "interior" || (location === "boundary" && relationship === "intersects");
+    if (this.#isPoint) return true;
+    const [own, point]: Geometry[] = [geometryOf(this.stored), { type: "Point", coordinates: [x, y] }];
+    return relationship === "within" ? relate("contains", point, own) : relate(relationship, own, point);
   }
 
   get #isPoint(): boolean {

@@ -4,7 +4,6 @@
 """
 import json
 import logging
-import re
 import sys
 from pathlib import Path
 
@@ -12,11 +11,13 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
 import example_crime
+from py4j.protocol import Py4JJavaError
+from pyspark.errors import PySparkException
 from session import sedona_session
 
 
 def answer(spark, sql):
-    """Each value as text, and a geometry as WKT. Sedona's errors have no conditions, so the cause's text is noted."""
+    """Each value as text, and a geometry as WKT. Sedona's errors have no conditions, so only failure is noted."""
     try:
         frame = spark.sql(sql)
         fields = json.loads(frame._jdf.schema().json())["fields"]
@@ -25,9 +26,8 @@ def answer(spark, sql):
         forms = {"geometry": "ST_AsText({})", "binary": "hex({})"}
         texts = [forms.get(type, "CAST({} AS STRING)").format(id) for id, type in zip(ids, types)]
         return {"sql": sql, "types": types, "rows": [list(row) for row in frame.toDF(*ids).selectExpr(*texts).collect()]}
-    except Exception as error:
-        causes = re.findall(r"[\w.]+(?:Exception|Error)\b.*", str(error)) or [str(error)]
-        return {"sql": sql, "error": next((cause for cause in causes if "spark" not in cause), causes[0])[:200]}
+    except (Py4JJavaError, PySparkException):
+        return {"sql": sql, "error": True}
 
 
 def geometry(spark):

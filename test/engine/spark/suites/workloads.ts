@@ -9,14 +9,18 @@ import { drop, eventually, lineServer, linesIn } from "../../../support/streams.
 
 const PLAN_SECTION = /^== .* ==\n(?:.+\n)*\n/gm;
 
+function start(name, ...args) {
+  return runJob("test/engine/spark/jobs/without-javascript.mjs", ["--", `${ROOT}/examples/${name}.ts`, ...args]);
+}
+
 async function run(name, ...args) {
-  const job = runJob("test/engine/spark/jobs/without-javascript.mjs", ["--", `${ROOT}/examples/${name}.ts`, ...args]);
+  const job = start(name, ...args);
   expect(await job.exit, job.logged).toBe(0);
   return job.printed;
 }
 
-/** Gives how many of the recorded pieces were refused. */
-function expectSparksOutput(output, topic) {
+/** Gives how many of the recorded pieces were refused. The output ends with the piece `last`, if that is given. */
+function expectSparksOutput(output, topic, last = undefined) {
   const lines = output.replace(PLAN_SECTION, "").split(/(?<=\n)/);
   let refused = 0;
   for (const { printed, ordered } of recorded(`example_${topic}`)) {
@@ -24,6 +28,7 @@ function expectSparksOutput(output, topic) {
     const piece = lines.splice(0, skipped ? 1 : printed.split("\n").length - 1).join("");
     if (skipped) refused++;
     else expect(ordered ? piece : inAnyOrder(piece)).toBe(ordered ? printed : inAnyOrder(printed));
+    if (printed === last) break;
   }
   expect(lines).toEqual([]);
   return refused;
@@ -35,10 +40,16 @@ export function workloads() {
     ["songs", 3],
     ["numbers", 2],
     ["tweets", 0],
-    ["crime", 1],
   ])("%s prints what Spark does, but for %i results of JavaScript functions", async (name, refused) => {
     const args = name === "employees" ? [`${tempFolder()}/salaries`] : [];
     expect(expectSparksOutput(await run(name, ...args), name)).toBe(refused);
+  });
+
+  test("crime prints what Spark does, up to the ST_ functions that a server with no Sedona lacks", async () => {
+    const job = start("crime");
+    expect(await job.exit).not.toBe(0);
+    expect(job.logged).toMatch(/UNRESOLVED_ROUTINE.*st_point/is);
+    expect(expectSparksOutput(job.printed, "crime", "Nearest stations\n")).toBe(1);
   });
 
   test("the tables that one run saves are joined by the next", async () => {
