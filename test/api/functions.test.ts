@@ -52,7 +52,7 @@ function wrapped(names) {
 }
 
 function functionsPage() {
-  const known = new Set([...publicFunctionNames(), ...ANALYZED]);
+  const known = new Set([...publicFunctionNames(), ...ANALYZED].filter((name) => !name.startsWith("st_")));
   const others = ANALYZED.filter((name) => !findFunction(name)).map((name) => ({ name }));
   const sections = Object.entries({ ...families, others }).flatMap(([family, entries]) => {
     const names = entries
@@ -67,7 +67,7 @@ function functionsPage() {
   const introduction = [
     `Millrace has ${known.size} of Spark's functions and operators. They mean what they do in Spark 4.3, apart from the`,
     "[known differences](differences.md). In `F` they take the arguments that they take in `pyspark.sql.functions`.",
-    "Reach those that are only in SQL with `F.expr` or `F.call_function`.",
+    "Reach those that are only in SQL with `F.expr` or `F.call_function`. The `ST_` functions are under [geometry](geometry.md).",
   ];
   return `${[
     "<!-- Generated from the registry by `npx vitest run test/api/functions --update`. -->\n# Functions",
@@ -76,7 +76,7 @@ function functionsPage() {
     "## Only in `F`",
     wrapped(
       Object.keys(F)
-        .filter((name) => !known.has(name))
+        .filter((name) => !known.has(name) && !name.startsWith("ST_"))
         .sort(),
     ),
   ].join("\n\n")}\n`;
