@@ -3,6 +3,7 @@ import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { functions as F } from "../../src/index.js";
 import { StreamTester } from "../../src/testing/index.js";
+import { drop, streamSetUp } from "../support/streams.js";
 
 /** The streams `s` and `r`, and the table `d`, as views too. */
 function setUp() {
@@ -109,4 +110,12 @@ test.each([
     code: "STREAMING_OPERATION_NOT_SUPPORTED",
     message: expect.stringContaining("a column of an outer query"),
   });
+});
+
+test("a row's file is known after a watermark", async () => {
+  const { spark, input, runOnce, written } = streamSetUp();
+  drop(input, "a.csv", "2025-01-01T00:00:00\n");
+  const rows = spark.readStream.schema("ts timestamp").csv(input).withWatermark("ts", "1 second");
+  await runOnce(rows.selectExpr("_metadata.file_name", "right(input_file_name(), 5)"), "append");
+  expect(written()).toEqual(["a.csv,a.csv"]);
 });
