@@ -16,7 +16,16 @@ type Read = ResolvedRelationOf<"files" | "stream">;
 const LABEL = "input_file_name()";
 const METADATA = "_metadata";
 const HIDDEN_COLUMNS = [FILE_METADATA_COLUMN, FILE_NAME_COLUMN];
-const ROW_BY_ROW: readonly ResolvedRelation["kind"][] = ["project", "filter", "generate", "window", "sort", "limit"];
+const ROW_BY_ROW: readonly ResolvedRelation["kind"][] = [
+  "project",
+  "filter",
+  "generate",
+  "window",
+  "sort",
+  "limit",
+  "watermark",
+  "observe",
+];
 
 function readsFiles(node: ResolvedRelation): node is Read {
   return node.kind === "files" || (node.kind === "stream" && node.read.paths.length > 0);
