@@ -9,7 +9,7 @@ import { hasDecimalComma, hasSpellings } from "../spellings/file-spelling.js";
 import { conversion, converts } from "./convert.js";
 import { dialectOf } from "./dialect.js";
 import { respelledKinds } from "./infer-spellings.js";
-import { bitOf, DATE_KINDS, type Evidence, KINDS, type Kind, NUMBER_KINDS, typeOf } from "./kinds.js";
+import { bitOf, type Evidence, KINDS, type Kind, typeOf } from "./kinds.js";
 import { columnNames } from "./layout.js";
 import { READ_OPTIONS, type ReadOptions } from "./options.js";
 import { scanCsv } from "./scan.js";
@@ -19,7 +19,7 @@ const FIRST_LOOK_ROWS = 1000;
 
 /**
  * What may be a number or a date in another spelling. It only chooses the columns that are then surveyed.
- * RE2 is slow to compile Unicode classes, and does so for each column, so these have none.
+ * RE2 is slow to compile Unicode classes, so these have none.
  */
 const SPELLED_NUMBER = String.raw`\s*[-+(−]?[0-9０-９]+([.,．'’ \x{A0}\x{202F}][0-9０-９]+)*([eE][-+]?\d+)?[-)]?\s*`;
 const SPELLED_DATE = String.raw`\s*([A-Za-z]+,? )?(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\w*\.?[-/ ][A-Za-z]+[-/ .,]+\d+|[A-Za-z]+\.? \d\d?\w*,? \d{4})([ T,].*)?\s*`;
@@ -129,44 +129,39 @@ class Survey {
     this.#tools = tools;
   }
 
-  /** Files are told apart, and values counted, only if a first pass shows something unusual, since that is slower. */
+  /** The columns are stacked into one, since DuckDB takes tens of milliseconds to prepare each copy of the tests. */
   async run(columns: readonly number[], limit: string): Promise<EvidenceByFile> {
     if (columns.length === 0) return new Map();
-    const summary = await this.#query(columns, limit, false);
-    const isUnusual = ({ kinds }: Evidence): boolean =>
-      kinds & bitOf("string")
-        ? (kinds & bitOf(...NUMBER_KINDS, ...DATE_KINDS)) !== 0
-        : limit === "" && (kinds & respellableKinds(this.#options)) !== 0;
-    return columns.some((column) => isUnusual(total(summary, column))) ? this.#query(columns, limit, true) : summary;
-  }
-
-  async #query(columns: readonly number[], limit: string, inDetail: boolean): Promise<EvidenceByFile> {
     const names = [...Array.from({ length: this.#width }, (_, index) => `x${index}`), "file_number"];
-    const kinds = columns.map((index) => `${this.#kindSql(`x${index}`)} AS k${index}`);
-    const facts = columns.flatMap((index) => {
-      const [isStray, isNumber] = [`k${index} = ${bitOf("string")}`, `k${index} BETWEEN 1 AND ${bitOf("timestamp")}`];
-      const counts = [
-        `bit_or(k${index})`,
-        `max(strlen(ltrim(x${index}, '+-')))`,
-        ...[isNumber, isStray].map((condition) => (inDetail ? `count_if(${condition})` : "0")),
-      ];
-      const stray = inDetail ? `min(CASE WHEN ${isStray} THEN left(x${index}, 40) END)` : "CAST(NULL AS VARCHAR)";
-      return [`CAST([${counts.join(", ")}] AS DOUBLE[])`, stray];
-    });
-    const select = (sql: string): string =>
-      `SELECT ${inDetail ? "CAST(file_number AS INTEGER)" : "0"}, ${facts.join(", ")} FROM (SELECT *, ${kinds.join(", ")} FROM (FROM (${sql}) AS t(${names.join(", ")}) ${limit}))${inDetail ? " GROUP BY 1 ORDER BY 1" : ""}`;
-    const types = [T.int, ...columns.flatMap(() => [T.array(T.double), T.string])];
-    const { scan, rows } = await queryScan(this.#scan, select, types, this.#tools);
-    this.#scan = scan;
-    return new Map(
-      rows.map(([number, ...cells]) => {
-        const entries = columns.map((index, position): [number, Evidence] => {
-          const [bits, longest, numbers, strays] = (cells[2 * position] as number[]).map(Number);
-          return [index, { kinds: bits, longest, numbers, strays, stray: cells[2 * position + 1] as string | null }];
-        });
-        return [number as number, new Map(entries)];
-      }),
+    const stacked = `unnest([${columns.join(", ")}]) AS place, unnest([${columns.map((index) => names[index]).join(", ")}]) AS x`;
+    const isStray = `kind = ${bitOf("string")}`;
+    const counts = [
+      "bit_or(kind)",
+      "max(strlen(ltrim(x, '+-')))",
+      `count_if(kind BETWEEN 1 AND ${bitOf("timestamp")})`,
+      `count_if(${isStray})`,
+    ];
+    const facts = `CAST([${counts.join(", ")}] AS DOUBLE[]), min(CASE WHEN ${isStray} THEN left(x, 40) END)`;
+    const select = (sql: string): string => {
+      const values = `SELECT file_number, ${stacked} FROM (FROM (${sql}) AS t(${names.join(", ")}) ${limit})`;
+      return `SELECT CAST(file_number AS INTEGER), place, ${facts} FROM (SELECT *, ${this.#kindSql("x")} AS kind FROM (${values})) GROUP BY 1, 2 ORDER BY 1, 2`;
+    };
+    const { scan, rows } = await queryScan(
+      this.#scan,
+      select,
+      [T.int, T.int, T.array(T.double), T.string],
+      this.#tools,
     );
+    this.#scan = scan;
+    const byFile = new Map<number, Map<number, Evidence>>();
+    for (const [file, column, figures, stray] of rows as [number, number, number[], string | null][]) {
+      const [kinds, longest, numbers, strays] = figures.map(Number);
+      byFile.set(
+        file,
+        (byFile.get(file) ?? new Map<number, Evidence>()).set(column, { kinds, longest, numbers, strays, stray }),
+      );
+    }
+    return byFile;
   }
 
   /** A number with the bit of the value's kind set. */
