@@ -33,9 +33,15 @@ export async function respelledKinds(
     });
     return new FileSpelling(file, surveys, options, commaSeparated);
   };
+  // Spark leaves such dates as text, which programs then parse. So they stay text in any file that it can read.
+  const isNewToSpark = options.locale !== undefined || (options.sep === undefined && !commaSeparated);
   const spellings = [
     spellingOf("fraction", NUMBER_KINDS, true),
-    spellingOf("timestamp", DATE_KINDS, hasSpellings(T.date, options) && hasSpellings(T.timestamp, options)),
+    spellingOf(
+      "timestamp",
+      DATE_KINDS,
+      isNewToSpark && hasSpellings(T.date, options) && hasSpellings(T.timestamp, options),
+    ),
   ];
   const unusual = [...evidence].flatMap(([index, { kinds }]) => (kinds & bitOf("spelled") ? index : []));
   const isLost = (index: number): boolean => spellings.every(({ surveys }) => !isSure(surveys[index]));

@@ -37,7 +37,7 @@ export function spellingPattern(type: DataType): string {
   if (family === "boolean") return "(?i)true|false";
   return family === "date" || family === "timestamp"
     ? String.raw`\d`
-    : String.raw`^[^A-Za-z]*[0-9０-９][^A-Za-z]*([eE][^A-Za-z]+)?$`;
+    : "^[^A-Za-z]*[0-9０-９][^A-Za-z]*([eE][^A-Za-z]+)?$";
 }
 
 /** For each of a range's records, a chunk of them at a time, the text of each column. */

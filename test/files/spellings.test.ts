@@ -58,8 +58,8 @@ describe("what stays ambiguous", () => {
   });
 
   test("is inferred as STRING, with a warning", async () => {
-    expect(await csv(table(["03/04/2025"], ","), undefined, { inferSchema: true })).toEqual([[0, "03/04/2025"]]);
-    expect(warnings).toEqual([expect.stringContaining("`locale`")]);
+    expect(await csv(table(["03/04/2025"], ";"), undefined, { inferSchema: true })).toEqual([[0, "03/04/2025"]]);
+    expect(warnings).toContainEqual(expect.stringContaining("`locale`"));
   });
 });
 
@@ -80,7 +80,8 @@ test("the text of a null is not respelled, and a malformed record keeps its own 
 test.each([
   [["1.234,5", "7"], ";", "double"],
   [["1,234,567", "7"], ",", "int"],
-  [["25/12/2025", "03/04/2025"], ",", "date"],
+  [["25/12/2025", "03/04/2025"], ",", "string"],
+  [["25/12/2025", "03/04/2025"], ";", "date"],
   [["25.12.2025 10:00", "2025-01-02"], ";", "timestamp"],
   [["1,2", "3,4"], ",", "string"],
   [["192.168.100.200"], ";", "string"],

@@ -318,3 +318,16 @@ test("deleted keys stay deleted when a large state's changes are merged and rest
   await tester.start();
   expect(await tester.query.state().count()).toBe(110_200);
 });
+
+test("a join keeps a row through a day of 25 hours", async () => {
+  const tester = newTester({ config: { "spark.sql.session.timeZone": "America/New_York" } });
+  const [left, right] = [tester.input(SCHEMA), tester.input(SCHEMA)];
+  const on = F.expr("a.k = b.k AND b.ts BETWEEN a.ts AND a.ts + INTERVAL 1 DAY");
+  await tester.start(watermarked(left).alias("a").join(watermarked(right).alias("b"), on).select("b.v"));
+  const hoursOn = (hours) => Date.parse("2024-11-02T16:00:00Z") / 1000 + 3600 * hours;
+  left.add(["a", hoursOn(0), 1], ["x", hoursOn(24.5), 2]);
+  right.add(["y", hoursOn(24.5), 3]);
+  await tester.check();
+  right.add(["a", hoursOn(25), 4]);
+  await tester.check({ v: 4 });
+});

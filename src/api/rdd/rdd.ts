@@ -11,7 +11,7 @@ import {
   sampled,
   united,
 } from "../../rdd/narrow.js";
-import { dealt } from "../../rdd/wide.js";
+import { dealt, type Pair } from "../../rdd/wide.js";
 import { checkFraction, checkWhole, seedOf, wrongArgument } from "../arguments.js";
 import { userCodeError } from "../udf.js";
 import { checkedItems, guarded, guardedAsync, type Item } from "./callbacks.js";
@@ -85,6 +85,8 @@ export class RDD<out T> extends RddPairs<T> {
     return this.derive("zipWithIndex", numbered(this.dataset));
   }
 
+  union<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>): RDD<[K, V | W]>;
+  union<U>(other: RDD<U>): RDD<T | U>;
   union<U>(other: RDD<U>): RDD<T | U> {
     return this.deriveWith(other, "union", united<T | U>([this.dataset, this.datasetOf("union", other)]));
   }

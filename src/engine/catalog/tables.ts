@@ -134,7 +134,8 @@ export async function drop(
     throw new MillraceError("WRONG_COMMAND_FOR_OBJECT_TYPE", `${shown(name)} is a table. Use DROP TABLE.`);
   }
   if (!found) return;
-  await refresh(session, name);
+  // A view whose tables are gone cannot be analyzed, and must still be dropped.
+  if (found.kind === "table") await refresh(session, name);
   await uncache(session, name, true);
   await saved.warehouse.drop(found.name, found.entry);
 }

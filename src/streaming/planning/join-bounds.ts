@@ -27,7 +27,11 @@ export function keyPairs(
 interface Sum {
   readonly factors: Map<number, number>;
   micros: number;
+  /** How many of its intervals hold whole days, whose length follows the time zone. */
+  dayCounts: number;
 }
+
+const LONGEST_CLOCK_CHANGE_MS = 2 * 3_600_000;
 
 const SIGNS: Readonly<Record<string, readonly number[]>> = {
   timestamp_add_interval: [1, 1],
@@ -59,6 +63,7 @@ function add(term: Resolved, sign: number, sum: Sum): boolean {
     case "literal": {
       const micros = microsOf(term);
       sum.micros += sign * (micros ?? 0);
+      if (["dayTime", "interval"].includes(term.type.kind) && Math.abs(micros ?? 0) >= MICROS_PER_DAY) sum.dayCounts++;
       return micros !== undefined;
     }
     case "cast":
@@ -74,14 +79,15 @@ function add(term: Resolved, sign: number, sum: Sum): boolean {
 }
 
 /** From `other + gap < own`: later rows of the other side are past the watermark, so they need `own` past it plus the gap. */
-function boundOf(condition: Resolved, own: readonly Attribute[], other: EventTimeColumns): Expiry[] {
+function boundOf(condition: Resolved, own: readonly Attribute[], other: EventTimeColumns, zone: string): Expiry[] {
   if (condition.kind !== "call" || !["<", "<=", ">", ">="].includes(condition.name)) return [];
   const [lesser, greater] = condition.name.startsWith("<") ? condition.args : condition.args.toReversed();
-  const sum: Sum = { factors: new Map(), micros: 0 };
+  const sum: Sum = { factors: new Map(), micros: 0, dayCounts: 0 };
   if (!add(lesser, 1, sum) || !add(greater, -1, sum) || sum.factors.size !== 2) return [];
   const time = own.find(({ id }) => sum.factors.get(id) === -1);
   if (!time || ![...other.keys()].some((id) => sum.factors.get(id) === 1)) return [];
-  return [{ time: reference(time), offsetMs: Math.floor(sum.micros / 1000) - (condition.name.endsWith("=") ? 1 : 0) }];
+  const slack = (condition.name.endsWith("=") ? 1 : 0) + (zone === "UTC" ? 0 : sum.dayCounts * LONGEST_CLOCK_CHANGE_MS);
+  return [{ time: reference(time), offsetMs: Math.floor(sum.micros / 1000) - slack }];
 }
 
 export interface Bounds {
@@ -96,13 +102,14 @@ export function boundsOf(
   conditions: readonly Resolved[],
   keys: readonly KeyPair[],
   sides: readonly PlannedInput[],
+  zone: string,
 ): Bounds[] {
   const timeKey = (side: number): KeyPair | undefined =>
     keys.find(({ [side]: key }) => key.kind === "column" && sides[side].times.has(key.id));
   const pair = timeKey(0) ?? timeKey(1);
   if (pair) return pair.map((time) => ({ bounded: true, expiry: { time, offsetMs: 0 } }));
   return sides.map(({ used, times }, side) => {
-    const found = conditions.flatMap((condition) => boundOf(condition, used, sides[1 - side].times));
+    const found = conditions.flatMap((condition) => boundOf(condition, used, sides[1 - side].times, zone));
     const usable = found.filter(({ time }) => eventTimeOf(time, times));
     return { bounded: found.length > 0, expiry: usable.sort((first, second) => first.offsetMs - second.offsetMs)[0] };
   });

@@ -56,7 +56,7 @@ export function planStreamJoin(
       "A join of two streams needs an equality between their columns.",
       "Add one to its condition, as in a.key = b.key.",
     );
-  const bounds = boundsOf(all, keys, inputs);
+  const bounds = boundsOf(all, keys, inputs, planning.execution.tools.settings.timeZone);
   const expiring = bounds.map(({ expiry }) => expiry);
   if (MUST_EXPIRE[node.type].some((side) => !bounds[side].bounded))
     throw notOnStreams(`A ${node.type} join of two streams must know when a row can no longer match.`, TIME_CONDITION);
