@@ -9,7 +9,7 @@ import type { Declarations } from "./options.js";
 
 /** Whole lines of valid UTF-8, each ended by LF and with no CR. Each is a row, with `others` as its further columns. */
 export interface LineBlock {
-  readonly text: Buffer;
+  readonly text: Uint8Array;
   readonly others: ValueRow;
 }
 

@@ -15,7 +15,7 @@ export async function lineRows(
   execution: Execution,
 ): Promise<LeafRows> {
   const blocks = given.filter(({ text }) => text.length > 0);
-  const texts = blocks.map(({ text }) => text);
+  const texts = blocks.map(({ text }) => Buffer.from(text.buffer, text.byteOffset, text.length));
   const end = texts.reduce((total, text) => total + text.length, 0);
   if (end >= AS_FILE_FROM_BYTES && schema.length === 1 && readsBackAsFile(texts)) {
     const path = execution.tools.scratchPath();
@@ -31,7 +31,7 @@ export async function lineRows(
   }
   const { sql } = await execution.localRows(
     schema,
-    blocks.map(({ text, others }) => [text.toString("utf8", 0, text.length - 1), ...others]),
+    blocks.map(({ text, others }, index) => [texts[index].toString("utf8", 0, text.length - 1), ...others]),
   );
   const names = schema.map((_, index) => `b${index}`);
   return {
