@@ -6,6 +6,7 @@
 //   start(frame, mode)    starts the query
 //   step(adds)            takes batches as { stream: [CSV lines] }, each to run right behind the last, and gives the
 //                         batches that ran as { id, rows, progress }. Each row has the one column `line`.
+//   isSpark               if set, a query may be refused as late as Spark refused it
 //   losesProgress(id)     if given, whether that batch may have no progress
 import { expect } from "vitest";
 import { functions as F } from "../../../src/index.js";
@@ -75,7 +76,7 @@ async function expectError(script, stage) {
   const { condition } = errorOf(script);
   // Spark has no lasting name for some of its errors.
   const code = !condition || condition.startsWith("_LEGACY") ? expect.not.stringMatching(/^INTERNAL/) : condition;
-  const early = script.name.startsWith("refusals");
+  const early = script.name.startsWith("refusals") && (script.refused || !stage.isSpark);
   const run = async () => (early ? stage.start(await build(script, stage), script.mode) : batchesOf(script, stage));
   await expect(run()).rejects.toMatchObject({ name: "MillraceError", code });
 }

@@ -20,6 +20,7 @@ function clusterStage(spark, folder) {
   let [files, seen] = [0, 0];
   return {
     spark,
+    isSpark: true,
     /** Spark lists one stream's files at a time, so a step's can arrive between two listings. */
     sawHalfOfStep: () =>
       query?.recentProgress.some(
