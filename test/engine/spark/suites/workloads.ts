@@ -48,7 +48,7 @@ export function workloads() {
   test("crime prints what Spark does, up to the ST_ functions that a server with no Sedona lacks", async () => {
     const job = start("crime");
     expect(await job.exit).not.toBe(0);
-    expect(job.logged).toMatch(/UNRESOLVED_ROUTINE.*st_point/is);
+    expect(job.logged).toMatch(/UNRESOLVED_ROUTINE.*`st_\w+`/is);
     expect(expectSparksOutput(job.printed, "crime", "Nearest stations\n")).toBe(1);
   });
 
