@@ -14,7 +14,7 @@ function character<F extends string | undefined>(description: string, fallback: 
 
 const SHARED = {
   sep: {
-    ...option.text("What separates fields. `\\t` is a tab.", ",", ["delimiter"]),
+    ...option.text("What separates fields. `\\t` is a tab. A read detects it by default.", ",", ["delimiter"]),
     expects: "one or more characters, with no line break",
     parse: (text: string): string | undefined => (/^[^\r\n]+$/.test(text) ? text.replaceAll("\\t", "\t") : undefined),
   },
@@ -56,7 +56,10 @@ export const WRITE_OPTIONS = {
   ...SHARED,
   escape: character("What escapes a quote inside a field. By default it is doubled.", undefined),
   compression: COMPRESSION_OPTION,
-  escapeFormulas: option.flag("Puts ' before text that a spreadsheet would run as a formula.", false),
+  escapeFormulas: option.flag(
+    "Puts `'` before text and names that start with `=`, `+`, `-`, `@`, a tab or CR, so that a spreadsheet does not run them. Numbers stay as they are.",
+    false,
+  ),
   quoteAll: option.flag("Quotes every value.", false),
   lineSep: option.choice("What ends a record.", ["\n", "\r\n"], "\n"),
 };

@@ -10,7 +10,7 @@ import { parsePartitionFolder } from "../../src/contracts/partition-folders.js";
 import type { Sink, SinkBatch, SinkContext, SinkProvider } from "../../src/contracts/sink.js";
 import { MillraceError, unsupported } from "../../src/errors/millrace-error.js";
 
-const OPTIONS = { path: option.text("The output folder.", undefined) };
+const OPTIONS = { path: option.text("The output folder. Required.", undefined) };
 
 /** Files that are written and synced under hidden names. All names are relative to the folder. */
 interface Prepared {

@@ -8,7 +8,10 @@ import { LINE_END_OPTION } from "../lines/whole-lines.js";
 
 const SHARED = {
   ...DATETIME_OPTIONS,
-  timeZone: option.text("The zone of time stamps that name none. The default is the session's.", undefined),
+  timeZone: option.text(
+    "The zone in which time stamps are written, and read if they name none. The default is the session's.",
+    undefined,
+  ),
 };
 
 /** The options that decide how one record is parsed. */
@@ -28,7 +31,7 @@ export const READ_OPTIONS = {
   ...MALFORMED_OPTIONS,
   samplingRatio: SAMPLING_OPTION,
   multiLine: option.flag(
-    "Whether a record may span lines, as in a file that is one array. By default it is detected.",
+    "Whether a record may span lines, as in a file that is one array, of any size. By default it is detected.",
     undefined,
   ),
   lineSep: option.text("What ends a record. The default is any of LF, CRLF and CR.", undefined),

@@ -5,9 +5,15 @@ import { MillraceError } from "../../src/errors/millrace-error.js";
 import type { Field } from "../../src/plan/data-type.js";
 
 export const DATETIME_OPTIONS = {
-  dateFormat: option.text("A Java pattern for dates.", undefined),
-  timestampFormat: option.text("A Java pattern for time stamps.", undefined),
-  timestampNTZFormat: option.text("A Java pattern for time stamps with no zone.", undefined),
+  dateFormat: option.text(
+    "A Java pattern for dates. By default a file's spelling is detected, and ISO 8601 is written.",
+    undefined,
+  ),
+  timestampFormat: option.text("A Java pattern for time stamps, with the default of `dateFormat`.", undefined),
+  timestampNTZFormat: option.text(
+    "A Java pattern for time stamps with no zone, with the default of `dateFormat`.",
+    undefined,
+  ),
 };
 
 export const SAMPLING_OPTION = {
@@ -17,7 +23,7 @@ export const SAMPLING_OPTION = {
 };
 
 const MODE_OPTION = option.choice(
-  "What a malformed record does.",
+  "What a malformed record does. The default is `PERMISSIVE`, or `DROPMALFORMED` with `badRecordsPath`.",
   ["PERMISSIVE", "DROPMALFORMED", "FAILFAST"],
   "PERMISSIVE",
 );
@@ -43,7 +49,10 @@ export function modeOf({ mode, badRecordsPath }: ModeOptions): Mode {
 }
 
 export const LOCALE_OPTION = {
-  ...option.text("Settles numbers such as 1,234 and dates such as 03/04/2025.", undefined),
+  ...option.text(
+    "Settles numbers such as `1,234` and dates such as `03/04/2025`, where the column does not.",
+    undefined,
+  ),
   expects: "a language tag such as en-US or de-DE",
   parse: (tag: string): string | undefined => {
     try {

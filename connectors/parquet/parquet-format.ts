@@ -8,10 +8,17 @@ import { CODECS, parquetWriter } from "./writer.js";
 
 const READ_OPTIONS = {
   ...BAD_RECORDS_OPTIONS,
-  mergeSchema: option.flag("Infers the schema from all the files, not only from the first.", undefined),
+  mergeSchema: option.flag(
+    "Infers the schema from all the files, not only from the first. The default is the setting `spark.sql.parquet.mergeSchema`.",
+    undefined,
+  ),
 };
 const WRITE_OPTIONS = {
-  compression: option.choice("The codec.", Object.keys(CODECS) as (keyof typeof CODECS)[], "snappy"),
+  compression: option.choice(
+    "The codec. The setting `spark.sql.parquet.compression.codec` changes the default.",
+    Object.keys(CODECS) as (keyof typeof CODECS)[],
+    "snappy",
+  ),
 };
 
 export const parquetFormat: FileFormat = {

@@ -5,7 +5,7 @@ import { MillraceError } from "../../src/errors/millrace-error.js";
 import { PARTITION_OPTIONS, POSITION_KEY, type RateRows, rateSchema, rateSlice } from "./rate-rows.js";
 
 const OPTIONS = {
-  rowsPerBatch: option.integer("How many rows each batch has.", undefined),
+  rowsPerBatch: option.integer("How many rows each batch has. Required.", undefined),
   startTimestamp: option.integer("The time of the first batch's rows, in milliseconds since 1970.", 0, 0),
   advanceMillisPerBatch: option.integer("How much later each batch's rows are than the last's.", 1000, 0),
   ...PARTITION_OPTIONS,

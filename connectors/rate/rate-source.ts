@@ -7,7 +7,7 @@ import { PARTITION_OPTIONS, POSITION_KEY, type RateRows, rateSchema, rateSlice }
 const UNIT_SECONDS: Readonly<Record<string, number>> = { us: 1e-6, ms: 1e-3, s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
 
 const rampUpTime: Option<number> = {
-  description: "How long the rate takes to rise to rowsPerSecond.",
+  description: "How long the rate takes to rise to `rowsPerSecond`.",
   expects: "a time such as 30s, 5m or 1h",
   fallback: 0,
   parse(text) {
@@ -17,7 +17,7 @@ const rampUpTime: Option<number> = {
 };
 
 const OPTIONS = {
-  rowsPerSecond: option.integer("How many rows each second adds.", 1),
+  rowsPerSecond: option.integer("Rows for each whole second since the checkpoint was made.", 1),
   rampUpTime,
   ...PARTITION_OPTIONS,
 };

@@ -6,10 +6,16 @@ import type { Settings } from "../../src/plan/settings.js";
 
 /** Hadoop's settings, by what follows `fs.s3a.` in their names. */
 const S3_SETTINGS = {
-  "access.key": option.text("The key's id.", undefined),
+  "access.key": option.text(
+    "The key's id. With no key, the AWS SDK looks in the environment, in profiles and at the machine's role.",
+    undefined,
+  ),
   "secret.key": option.text("The key's secret.", undefined),
   "session.token": option.text("The token of a temporary key.", undefined),
-  "aws.credentials.provider": option.text("Hadoop's class that gives the key.", ""),
+  "aws.credentials.provider": option.text(
+    "Hadoop's `AnonymousAWSCredentialsProvider` reads a public bucket. Other classes are ignored.",
+    "",
+  ),
   endpoint: option.text("The address of a server that is not Amazon's.", undefined),
   "endpoint.region": option.text("The bucket's region.", undefined),
   "path.style.access": option.flag("Whether the bucket is named in the path, not in the host.", false),
@@ -17,9 +23,9 @@ const S3_SETTINGS = {
   "attempts.maximum": option.integer("How often a request is tried.", 5),
   "paging.maximum": option.integer("The most keys in one page of a listing.", 1000),
   "multipart.size": option.bytes("The size of each part of a large upload.", 16 * 2 ** 20),
-  "encryption.algorithm": option.text("How the server encrypts new objects.", ""),
-  "server-side-encryption-algorithm": option.text("An older name of `encryption.algorithm`.", ""),
-  "assumed.role.arn": option.text("A role to take.", ""),
+  "encryption.algorithm": option.text("Refused: use the bucket's default encryption.", ""),
+  "server-side-encryption-algorithm": option.text("Refused, as an older name of `encryption.algorithm`.", ""),
+  "assumed.role.arn": option.text("Refused: put the role in an AWS profile.", ""),
 };
 
 export interface S3Settings {

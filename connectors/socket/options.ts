@@ -3,7 +3,7 @@ import { PAYLOAD_OPTIONS } from "./payload.js";
 
 export const ADDRESS_OPTIONS = {
   host: option.text("The host to connect to, or the address to listen on.", "127.0.0.1"),
-  port: option.integer("The port.", undefined, 1, 65535),
+  port: option.integer("The port. Required, except by a WebSocket source that has `url`.", undefined, 1, 65535),
   maxConnections: option.integer("When listening, the most clients at once.", 1024),
 };
 

@@ -50,7 +50,10 @@ const HEARTBEAT_OPTIONS = {
 
 export const SERVER_OPTIONS = {
   ...ADDRESS_OPTIONS,
-  token: option.text("What a client must present. Any address but loopback needs one.", undefined),
+  token: option.text(
+    "What a client must send, as `Authorization: Bearer TOKEN` or `?token=TOKEN`. Any address but loopback needs one.",
+    undefined,
+  ),
   allowedOrigins: parsed(
     "The web pages that may connect.",
     "origins such as https://example.org, with commas between",
@@ -63,8 +66,11 @@ export const SERVER_OPTIONS = {
 };
 
 export const CLIENT_OPTIONS = {
-  url: parsed("The server to connect to.", "a ws: or wss: URL with no #", undefined, (text) =>
-    /^wss?:\/\/[^#]+$/i.test(text) ? new URL(text) : undefined,
+  url: parsed(
+    "The server to connect to. For a private authority, set `NODE_EXTRA_CA_CERTS`.",
+    "a ws: or wss: URL with no #",
+    undefined,
+    (text) => (/^wss?:\/\/[^#]+$/i.test(text) ? new URL(text) : undefined),
   ),
   headers: parsed("Headers for the handshake.", 'a JSON object of strings, such as {"X-Client": "a"}', {}, headersOf),
   protocols: parsed("The subprotocols to offer.", "names with commas between", [], (text) =>
@@ -89,7 +95,10 @@ export const SINK_OPTIONS = {
   ...SERVER_OPTIONS,
   ...HEARTBEAT_OPTIONS,
   maxBufferedBytes: option.bytes("A subscriber with more than this unsent when a batch is due is dropped.", 2 ** 24),
-  maxRowsPerMessage: option.integer("A batch with more rows takes several messages.", 10_000),
+  maxRowsPerMessage: option.integer(
+    "A batch with more rows takes several messages, of which only the final one has `last` true.",
+    10_000,
+  ),
 };
 
 export type SourceOptions = OptionValues<typeof SOURCE_OPTIONS>;

@@ -10,7 +10,7 @@ import { option } from "./options.js";
 export const BAD_RECORDS_OPTIONS = {
   badRecordsPath: option.text("The folder that keeps malformed records, and the names of files set aside.", undefined),
   ignoreCorruptFiles: option.flag(
-    "Whether a file that cannot be read is set aside. False makes it an error.",
+    "Whether a file that cannot be read is set aside, or is an error. By default it is set aside, with a few exceptions in a batch read.",
     undefined,
   ),
 };

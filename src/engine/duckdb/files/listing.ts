@@ -14,7 +14,10 @@ import { isWorkFolder, undoInterruptedWrites } from "./publishing.js";
 /** The options of any batch read of files, beside its format's. */
 export const LISTING_OPTIONS = {
   ...FILE_CHOICE_OPTIONS,
-  basePath: option.text("The folder below which `column=value` folders are partitions.", undefined),
+  basePath: option.text(
+    "The folder below which `column=value` folders are partitions. The default is the path that is read.",
+    undefined,
+  ),
 } satisfies Declarations;
 
 export interface ListedFile extends FileRange {
