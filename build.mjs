@@ -1,16 +1,20 @@
 // Builds dist/: bundles, since loading hundreds of small modules would double the launch time, and declarations.
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { build } from "esbuild";
+import { buildTypes } from "./build-types.mjs";
 import { buildPage } from "./src/daemon/web/build.mjs";
+
+const PUBLIC_ENTRIES = {
+  index: "src/index.ts",
+  connector: "src/api/data-sources/index.ts",
+  testing: "src/testing/index.ts",
+};
 
 process.chdir(import.meta.dirname);
 fs.rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: {
-    index: "src/index.ts",
-    connector: "src/api/data-sources/data-source.ts",
-    testing: "src/testing/index.ts",
+    ...PUBLIC_ENTRIES,
     cli: "src/cli/main.ts",
     "job-hooks": "src/cli/job-hooks.ts",
     "release-sessions": "src/engine/spark/wire/release-sessions.ts",
@@ -29,6 +33,4 @@ await build({
   logLevel: "warning",
 });
 await buildPage("dist/web");
-execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
-  stdio: "inherit",
-});
+buildTypes(PUBLIC_ENTRIES, "dist/types");

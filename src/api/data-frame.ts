@@ -36,7 +36,7 @@ import type { Long, RowOf } from "./typing/schemas.js";
 import type { Row } from "./values/to-javascript.js";
 import { rowToObject } from "./values/to-javascript.js";
 
-type Columns = ColumnOrName | readonly ColumnOrName[];
+type OneOrMoreColumns = ColumnOrName | readonly ColumnOrName[];
 
 /**
  * A query over rows with named columns. Transformations are lazy: nothing runs until an action is awaited.
@@ -255,11 +255,21 @@ export class DataFrame<out R extends Row = Row> extends FrameRows<R> {
   }
 
   /** Makes a row of each of the `values` columns. With null, those are all the columns that are not `ids`. */
-  unpivot(ids: Columns, values: Columns | null, variableColumnName: string, valueColumnName: string): DataFrame {
+  unpivot(
+    ids: OneOrMoreColumns,
+    values: OneOrMoreColumns | null,
+    variableColumnName: string,
+    valueColumnName: string,
+  ): DataFrame {
     return this.derive(unpivotPlan(this.plan, ids, values, variableColumnName, valueColumnName));
   }
 
-  melt(ids: Columns, values: Columns | null, variableColumnName: string, valueColumnName: string): DataFrame {
+  melt(
+    ids: OneOrMoreColumns,
+    values: OneOrMoreColumns | null,
+    variableColumnName: string,
+    valueColumnName: string,
+  ): DataFrame {
     return this.unpivot(ids, values, variableColumnName, valueColumnName);
   }
 

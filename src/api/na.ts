@@ -21,7 +21,7 @@ export interface SubsetOptions {
   readonly subset?: string | readonly string[];
 }
 
-export interface DropOptions extends SubsetOptions {
+export interface DropNullsOptions extends SubsetOptions {
   /** Whether a row goes when any value is missing, which is the default, or only when all are. */
   readonly how?: "any" | "all";
   /** Keeps the rows with at least this many values, whatever `how` says. */
@@ -32,7 +32,7 @@ export interface ReplaceOptions extends SubsetOptions {
   readonly value?: Scalar | null | readonly (Scalar | null)[];
 }
 
-export type DropArguments = Keywords<DropOptions, ["how", "thresh", "subset"]>;
+export type DropArguments = Keywords<DropNullsOptions, ["how", "thresh", "subset"]>;
 export type FillArguments = [value: Scalar | Readonly<Record<string, Scalar>>, ...Keywords<SubsetOptions, ["subset"]>];
 export type ReplaceArguments = [
   toReplace: Scalar | readonly Scalar[] | ReadonlyMap<Scalar, Scalar | null> | Readonly<Record<string, string | null>>,
@@ -51,7 +51,7 @@ export class DataFrameNaFunctions<Frame> {
   }
 
   drop(...args: DropArguments): Frame {
-    const { how = "any", thresh, subset } = keywords<DropOptions>("drop", args, ["how", "thresh", "subset"]);
+    const { how = "any", thresh, subset } = keywords<DropNullsOptions>("drop", args, ["how", "thresh", "subset"]);
     const needed = checkChoice("how", how, ["any", "all"]) === "all" ? 1 : undefined;
     const least = thresh === undefined ? needed : checkWhole("thresh", thresh);
     const names = textList("subset", subset);

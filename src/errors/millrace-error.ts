@@ -3,6 +3,7 @@ import { describeOrigin, type Origin } from "./origin.js";
 import { redact } from "./redact.js";
 
 export interface ErrorDetails {
+  /** @internal */
   readonly origin?: Origin;
   readonly cause?: unknown;
 }

@@ -56,3 +56,7 @@ test("a long chain of steps over many columns stays within the compiler's limits
 test("a program can declare its sessions' bigint and timestamps options", () => {
   expectMarkedErrors(["test/fixtures/typing/value-types.ts"]);
 });
+
+test("the entry points share their classes, and no internal name or constructor can be used", () => {
+  expectMarkedErrors(["test/fixtures/typing/internals.ts"]);
+});

@@ -1,11 +1,9 @@
-// The package's `millrace/connector`: what a user's own source or sink must do.
+// What a user's own source or sink must do.
 import type { Json } from "../../contracts/checkpoint.js";
 import type { OutputMode } from "../../plan/command.js";
 import type { DataFrame } from "../data-frame.js";
 import type { Schema } from "../schema.js";
 import type { StructType } from "../types.js";
-
-export type { Json };
 
 type Awaitable<Value> = Value | Promise<Value>;
 

@@ -26,7 +26,7 @@ type KindOf<Word> = Word extends `${infer Kind extends keyof Kinds}${string}` ? 
 
 type Words<Text> = Text extends `${infer Word} ${infer Rest}` ? [Word, ...Words<Rest>] : Text extends "" ? [] : [Text];
 
-type Named<List extends unknown[]> = {
+type NamedArguments<List extends unknown[]> = {
   readonly [Word in List[number] as Word extends `${infer Name}:${string}`
     ? Name
     : never]?: Word extends `${string}:${infer Kind}` ? KindOf<Kind> : never;
@@ -34,7 +34,7 @@ type Named<List extends unknown[]> = {
 
 type ParametersOf<List> = List extends [infer Word, ...infer Rest]
   ? Word extends `${string}:${infer Kind}`
-    ? [options?: Named<List>] | [value: KindOf<Kind>, ...ParametersOf<Rest>]
+    ? [options?: NamedArguments<List>] | [value: KindOf<Kind>, ...ParametersOf<Rest>]
     : Word extends `${string}*`
       ? KindOf<Word>[]
       : [value: KindOf<Word>, ...ParametersOf<Rest>]

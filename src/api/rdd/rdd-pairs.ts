@@ -9,12 +9,12 @@ import { checkedItems, checkedPairs, guarded, guardedAsync, type Item } from "./
 import type { RDD } from "./rdd.js";
 import { RddActions } from "./rdd-actions.js";
 
-export interface SortOptions {
+export interface RddSortOptions {
   readonly ascending?: boolean;
   readonly numPartitions?: number;
 }
 
-export type SortArguments = Keywords<SortOptions, ["ascending", "numPartitions"]>;
+export type SortArguments = Keywords<RddSortOptions, ["ascending", "numPartitions"]>;
 
 type Groups<V, W> = [V[], W[]];
 
@@ -30,7 +30,7 @@ export function sortedBy<T>(
   key: (item: T) => unknown,
   args: SortArguments,
 ): Dataset<T> {
-  const { ascending = true, numPartitions } = keywords<SortOptions>(method, args, ["ascending", "numPartitions"]);
+  const { ascending = true, numPartitions } = keywords<RddSortOptions>(method, args, ["ascending", "numPartitions"]);
   if (typeof ascending !== "boolean") throw wrongArgument("ascending", "true or false", ascending);
   return sorted(dataset, key, ascending, partitionCount(numPartitions));
 }

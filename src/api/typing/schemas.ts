@@ -16,11 +16,11 @@ type Declared<Name extends string, Default> = Name extends keyof ValueTypes ? Va
 export type Long = Declared<"bigint", number>;
 export type Timestamp = Declared<"timestamp", Date>;
 
-type Pair<Name, Value> = [Name, Value];
+type NameAndValue<Name, Value> = [Name, Value];
 type KnownNames<Shape> = string extends keyof Shape
   ? keyof { [Name in keyof Shape as string extends Name ? never : Name]: 0 }
   : keyof Shape;
-type Pairs<Shape, Name> = Name extends keyof Shape ? Pair<Name, Shape[Name]> : never;
+type Pairs<Shape, Name> = Name extends keyof Shape ? NameAndValue<Name, Shape[Name]> : never;
 
 /** An entry that stands for any name, if the shape is open to any. */
 export type OpenEntry<Shape> = string extends keyof Shape ? [string, unknown] : never;
