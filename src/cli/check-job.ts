@@ -9,6 +9,7 @@ import { faultOf } from "../daemon/faults.js";
 import { readingJob, stampOf } from "../daemon/job-files.js";
 import type { Checked, Version } from "../daemon/job-messages.js";
 import { MillraceError } from "../errors/millrace-error.js";
+import { commonJsError, isCommonJs } from "./commonjs.js";
 import { compile, describeFailure, meaningsOf, TYPESCRIPT } from "./typescript.js";
 
 const CODE = /\.([cm]?js|m?ts|json)$/;
@@ -69,19 +70,16 @@ class JobCheck {
           ? new MillraceError("JOB_IMPORT_NOT_FOUND", `An import of the job does not resolve.\n${problems}`)
           : new MillraceError("JOB_SYNTAX_ERROR", `The job does not parse.\n${problems}`);
       });
-    const formats = Object.entries(metafile.inputs).map(([name, { format }]) => [
-      path.resolve(absWorkingDir, name),
-      format,
-    ]);
+    const inputs = new Map(
+      Object.entries(metafile.inputs).map(([name, input]) => [path.resolve(absWorkingDir, name), input]),
+    );
+    const job = inputs.get(entry);
+    if (job && isCommonJs(job)) throw commonJsError(`In ${entry}`);
     const sources: [string, string][] = [];
     for (const [file, text] of this.#texts) {
       const url = pathToFileURL(file).href;
       if (TYPESCRIPT.test(url)) sources.push([url, await compile(text, file)]);
-      else if (
-        file === entry ||
-        (/js$/.test(file) && formats.some(([name, format]) => name === file && format === "esm"))
-      )
-        sources.push([url, text]);
+      else if (file === entry || (/js$/.test(file) && inputs.get(file)?.format === "esm")) sources.push([url, text]);
     }
     return sources;
   }

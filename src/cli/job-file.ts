@@ -3,6 +3,7 @@ import { register } from "node:module";
 import { pathToFileURL } from "node:url";
 import type { Version } from "../daemon/job-messages.js";
 import { MillraceError } from "../errors/millrace-error.js";
+import { commonJsError, missedCommonJs } from "./commonjs.js";
 import type { HookData } from "./job-hooks.js";
 import { superviseJob } from "./supervise-job.js";
 
@@ -23,6 +24,7 @@ async function runModule({ entry, sources }: Text): Promise<void> {
   const data: HookData = { job: entry, sources, millrace: new URL("./index.js", import.meta.url).href };
   register("./job-hooks.js", import.meta.url, { data });
   await import(entry).catch((error: NodeJS.ErrnoException | undefined) => {
+    if (missedCommonJs(error)) throw commonJsError(String(error?.stack));
     throw error?.code === "JOB_SYNTAX_ERROR"
       ? new MillraceError(error.code, `The job does not parse.\n${error.message}`)
       : error;

@@ -75,3 +75,24 @@ test("a killed daemon takes with it a job in an endless loop, and that job's chi
   daemon.child.kill("SIGKILL");
   await eventually(() => expect(pids.map(isAlive)).toEqual([false, false]));
 });
+
+test("a job that uses CommonJS stays down and says why, and such an edit leaves the running job alone", async () => {
+  const waiting = "setInterval(() => {}, 1000);";
+  const daemon = await startDaemon({
+    "requires.js": 'require("node:fs");',
+    "mixed.ts": 'import "node:os";\nconsole.log(__dirname);',
+    "own-require.js": `import { createRequire } from "node:module";
+      const require = createRequire(import.meta.url);
+      console.log(require("./_shared.cjs").word);
+      ${waiting}`,
+    "_shared.cjs": 'exports.word = require("node:path").basename("/shared");',
+  });
+  const refusal = (place) => ({ code: "JOB_USES_COMMONJS", message: expect.stringMatching(place) });
+  await daemon.until("requires.js", { state: "failed", restarts: 0, editError: refusal(/`import`.*requires\.js/s) });
+  await daemon.until("mixed.ts", { state: "failed", restarts: 0, error: refusal(/mixed\.ts:2:/) });
+
+  const { pid } = await daemon.until("own-require.js", { state: "running" });
+  await eventually(() => expect(daemon.logs()).toContainEqual(expect.objectContaining({ message: "shared" })));
+  daemon.write("own-require.js", `module.exports = 1;\n${waiting}`);
+  await daemon.until("own-require.js", { pid, state: "running", editError: refusal(/own-require\.js/) });
+});
