@@ -30,7 +30,7 @@ export interface Page {
 type Fetched = Pick<fetchV12.FetchResponsePartition, "records" | "abortedTransactions">;
 
 /** The batches of data, without those of aborted transactions. Such a one runs from its first offset to its marker. */
-export function visibleBatches({ records = [], abortedTransactions }: Fetched): RecordsBatch[] {
+function visibleBatches({ records = [], abortedTransactions }: Fetched): RecordsBatch[] {
   const waiting = (abortedTransactions ?? []).toSorted((a, b) => Number(b.firstOffset - a.firstOffset));
   const aborting = new Set<bigint>();
   return records.filter(({ firstOffset, lastOffsetDelta, attributes, producerId, records: [first] }) => {

@@ -1,5 +1,6 @@
 import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import { canCast } from "../functions/casts/cast-rules.js";
+import { mismatch } from "../functions/collections/checks.js";
 import { defaultCastMode } from "../functions/resolve-call.js";
 import { type DataType, isNumeric, sameType, typeSql } from "../plan/data-type.js";
 import type { Expression, FrameBound, WindowSpec } from "../plan/expression.js";
@@ -9,10 +10,6 @@ import { foldConstant } from "./constants.js";
 import { type Context, inTurn, NO_NAMES } from "./context.js";
 
 type Frame = NonNullable<ResolvedWindowSpec["frame"]>;
-
-function mismatch(reason: string, message: string): MillraceError {
-  return new MillraceError(`DATATYPE_MISMATCH.${reason}`, message);
-}
 
 export async function resolveFrame(
   frame: NonNullable<WindowSpec["frame"]>,

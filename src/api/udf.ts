@@ -54,8 +54,7 @@ export function userCodeError(name: string, cause: unknown): MillraceError {
   return new MillraceError("FAILED_EXECUTE_UDF", `The function ${name} threw: ${messageOf(cause)}`, { cause, origin });
 }
 
-/** @internal */
-export function userFunction(name: string, fn: AnyFunction, returns: DataType, nullable = true): UserFunction {
+function userFunction(name: string, fn: AnyFunction, returns: DataType, nullable = true): UserFunction {
   return {
     name,
     returns,

@@ -19,7 +19,7 @@ export interface Refusal {
   readonly message: string;
 }
 
-export function isLoopback(host: string): boolean {
+function isLoopback(host: string): boolean {
   const name = host.toLowerCase().replace(/^\[(.*)\]$/, "$1");
   return name === "localhost" || name === "::1" || (net.isIPv4(name) && name.startsWith("127."));
 }

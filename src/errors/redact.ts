@@ -34,7 +34,7 @@ const WEB_SOCKET_PATH = /^(wss?:\/\/[^/?]*[/?]).+/is;
 /** Shorter values would be found all over a message, and hiding them there would tell what they are. */
 const SHORTEST_SOUGHT = 4;
 
-export function isSecretKey(key: string): boolean {
+function isSecretKey(key: string): boolean {
   return SECRET_KEY.test(key);
 }
 

@@ -1,4 +1,4 @@
-import { type DataType, isIntegral, isNumeric, isOrderable, T } from "../plan/data-type.js";
+import { type DataType, isIntegral, isNumeric, T } from "../plan/data-type.js";
 import type { Resolved } from "../plan/resolved-expression.js";
 import type { Settings } from "../plan/settings.js";
 
@@ -36,7 +36,6 @@ export function typeClass(description: string, has: (type: DataType) => boolean,
 }
 
 export const ANY = typeClass("any type", () => true);
-export const ORDERABLE = typeClass("a type that can be ordered", isOrderable);
 export const NUMERIC = typeClass("NUMERIC", isNumeric, T.double);
 export const INTEGRAL = typeClass("INTEGRAL", isIntegral, T.int);
 export const ARRAY = typeClass("ARRAY", ({ kind }) => kind === "array");

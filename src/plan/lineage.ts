@@ -3,7 +3,7 @@ import type { ResolvedRelation, ResolvedRelationOf } from "./resolved-relation.j
 import { inputsOf } from "./traversal.js";
 
 /** The expression that made a column of the relation, through any renames. It stays a column if a leaf gave it. */
-export function originOf(expression: Resolved, relation: ResolvedRelation): Resolved {
+function originOf(expression: Resolved, relation: ResolvedRelation): Resolved {
   let origin = expression;
   const waiting = [relation];
   for (let node = waiting.pop(); node && origin.kind === "column"; node = waiting.pop()) {

@@ -1,7 +1,7 @@
 import { simpleString } from "./data-type.js";
 import type { Expression, SortOrder } from "./expression.js";
 import type { Relation } from "./relation.js";
-import type { Attribute, Computed } from "./resolved-expression.js";
+import { type Attribute, type Computed, directionText } from "./resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "./resolved-relation.js";
 import { inputsOf, writtenInputsOf } from "./traversal.js";
 import { decimalText } from "./value.js";
@@ -33,12 +33,8 @@ function list<Item>(items: readonly Item[], text: (item: Item) => string): strin
   return `[${items.map((item) => text(item)).join(", ")}]`;
 }
 
-function direction({ descending, nullsFirst }: Omit<SortOrder, "child">): string {
-  return `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
-}
-
 function orderText(key: SortOrder): string {
-  return `${expressionText(key.child)} ${direction(key)}`;
+  return `${expressionText(key.child)} ${directionText(key)}`;
 }
 
 /** A quote marks a name that has not been looked up. */
@@ -178,7 +174,7 @@ function analyzedLine(plan: ResolvedRelation): string {
     case "deduplicate":
       return `Deduplicate ${list(plan.keys, attributeText)}`;
     case "sort":
-      return `Sort ${list(plan.order, (key) => `${key.child.label} ${direction(key)}`)}, ${!plan.withinPartitions}`;
+      return `Sort ${list(plan.order, (key) => `${key.child.label} ${directionText(key)}`)}, ${!plan.withinPartitions}`;
     case "limit":
       return `Limit ${plan.count ?? "ALL"}${plan.offset > 0 ? `, offset ${plan.offset}` : ""}`;
     default:

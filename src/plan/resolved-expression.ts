@@ -65,12 +65,12 @@ export interface ResolvedOrder {
   readonly nullsFirst: boolean;
 }
 
-/** An offset is never negative. */
 /** A key's direction, which Spark's labels and DuckDB's SQL spell alike. */
 export function directionText({ descending, nullsFirst }: Omit<ResolvedOrder, "child">): string {
   return `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
 }
 
+/** An offset is never negative. */
 export type ResolvedBound =
   | { readonly kind: "unboundedPreceding" | "currentRow" | "unboundedFollowing" }
   | {

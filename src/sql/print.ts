@@ -1,8 +1,13 @@
 import { type DataType, typeSql } from "../plan/data-type.js";
 
+/** A name in backticks, so that no keyword of any release can be mistaken for it. */
+export function quoted(name: string): string {
+  return `\`${name.replaceAll("`", "``")}\``;
+}
+
 /** A name as Spark SQL, in backticks if it needs them. */
 export function nameText(name: string): string {
-  return /^[a-z_]\w*$/i.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+  return /^[a-z_]\w*$/i.test(name) ? name : quoted(name);
 }
 
 export function stringLiteralText(text: string): string {

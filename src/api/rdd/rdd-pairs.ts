@@ -18,8 +18,7 @@ export type SortArguments = Keywords<RddSortOptions, ["ascending", "numPartition
 
 type Groups<V, W> = [V[], W[]];
 
-/** @internal */
-export function partitionCount(numPartitions: number | undefined): number | undefined {
+function partitionCount(numPartitions: number | undefined): number | undefined {
   return numPartitions === undefined ? undefined : checkWhole("numPartitions", numPartitions, 1);
 }
 

@@ -1,14 +1,15 @@
 import { MillraceError } from "../../errors/millrace-error.js";
+import { dayOfMicros } from "../../plan/calendar.js";
 import { type DataType, type Field, type TypeOf, typeSql } from "../../plan/data-type.js";
 import { checkedGeoJson } from "../../plan/geometry/geojson.js";
 import { blaming } from "../../plan/geometry/shape.js";
 import { storedOf } from "../../plan/geometry/stored.js";
 import { parseWkt } from "../../plan/geometry/wkt.js";
 import type { Settings } from "../../plan/settings.js";
-import { MICROS_PER_DAY, type Value, type ValueRow } from "../../plan/value.js";
+import type { Value, ValueRow } from "../../plan/value.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../sql/interval-text.js";
 import { shown } from "../arguments.js";
-import { floorDivide, parseDate, parseDateTime } from "./temporal-text.js";
+import { parseDate, parseDateTime } from "./temporal-text.js";
 
 type Convert = (value: unknown) => Value;
 /** What a type takes, in words, and a conversion that gives undefined for anything else. */
@@ -161,7 +162,7 @@ function microsOf(value: unknown): bigint | undefined {
 function daysOf(value: unknown): number | undefined {
   if (typeof value === "string") return parseDate(value);
   const micros = microsOf(value);
-  return micros === undefined ? undefined : Number(floorDivide(micros, MICROS_PER_DAY));
+  return micros === undefined ? undefined : dayOfMicros(micros);
 }
 
 function instantOf(value: unknown, { timeZone }: Zone): bigint | undefined {

@@ -1,9 +1,11 @@
 import { MillraceError } from "../../errors/millrace-error.js";
+import { floorDivide, formatDate } from "../../plan/calendar.js";
 import type { DataType, Field } from "../../plan/data-type.js";
 import { geometryOf } from "../../plan/geometry/stored.js";
+import { formatCalendarInterval, formatInterval } from "../../plan/interval-format.js";
 import type { Settings } from "../../plan/settings.js";
 import { decimalText, type Value, type ValueRow } from "../../plan/value.js";
-import { calendarIntervalText, dateText, dateTimeText, floorDivide, intervalText } from "./temporal-text.js";
+import { dateTimeText } from "./temporal-text.js";
 
 /** A row whose columns the compiler does not know. */
 export type Row = Record<string, unknown>;
@@ -36,7 +38,7 @@ export function toJavaScript(type: DataType, settings: Settings): (value: Value)
     case "geometry":
       return orNull(geometryOf);
     case "date":
-      return orNull(dateText);
+      return orNull(formatDate);
     case "timestamp":
       return settings.get("millrace.timestamps") === "string"
         ? orNull((micros: bigint) => `${dateTimeText(micros)}Z`)
@@ -45,9 +47,9 @@ export function toJavaScript(type: DataType, settings: Settings): (value: Value)
       return orNull(dateTimeText);
     case "yearMonth":
     case "dayTime":
-      return orNull((amount: number | bigint) => intervalText(BigInt(amount), type));
+      return orNull((amount: number | bigint) => formatInterval(amount, type));
     case "interval":
-      return orNull(calendarIntervalText);
+      return orNull(formatCalendarInterval);
     case "array": {
       const element = toJavaScript(type.element, settings);
       return orNull((items: ValueRow) => items.map(element));

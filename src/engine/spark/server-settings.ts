@@ -1,6 +1,6 @@
 import { DEFAULT_DATABASE } from "../../plan/command.js";
+import { quoted } from "../../sql/print.js";
 import type { SessionState } from "../session-state.js";
-import { quoted } from "./sql/literals.js";
 import type { SparkClient } from "./wire/client.js";
 import { SparkError } from "./wire/errors.js";
 import type { Message } from "./wire/messages.js";

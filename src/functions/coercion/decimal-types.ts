@@ -3,7 +3,7 @@ import { type DataType, MAX_DECIMAL_PRECISION, T, type TypeOf } from "../../plan
 export type Decimal = TypeOf<"decimal">;
 
 /** What text and other values with no precision of their own become where any decimal will do. */
-export const DEFAULT_DECIMAL = T.decimal(38, 18);
+const DEFAULT_DECIMAL = T.decimal(38, 18);
 /** The most digits that DuckDB keeps in 64 bits. */
 export const SHORT_DIGITS = 18;
 const LEAST_ADJUSTED_SCALE = 6;

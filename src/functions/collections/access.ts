@@ -11,7 +11,7 @@ import { ANY, ARRAY, INTEGRAL, MAP, oneOf, STRUCT } from "../parameters.js";
 import { castKeys, mismatch, sharedElementType, uncast, wrongInput } from "./checks.js";
 import { arrayType, mapList, mapType, noneNull, structType } from "./lists.js";
 
-export function fieldIndex({ fields }: TypeOf<"struct">, name: string, settings: Settings): number {
+function fieldIndex({ fields }: TypeOf<"struct">, name: string, settings: Settings): number {
   const found = fields.flatMap((member, index) => (sameName(member.name, name, settings) ? [index] : []));
   if (found.length === 1) return found[0];
   if (found.length > 1) {

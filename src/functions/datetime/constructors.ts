@@ -1,12 +1,13 @@
 /** The `make_` functions. */
+
 import { raise } from "../../dialect/raise.js";
 import { MillraceError } from "../../errors/millrace-error.js";
+import { FIELD_SIZE } from "../../plan/calendar.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { type Builder, type Call, type FunctionDefinition, macro, type SqlCall, scalar } from "../definition.js";
 import { ANY, optional, type ParameterRule, rest } from "../parameters.js";
 import { nullUnless, scripted } from "../scripted.js";
-import { FIELD_SIZE } from "./calendar.js";
 import { calendarInterval, checkedIntervalSql } from "./interval-operators.js";
 import { toInstantSql, zoneFor } from "./time-sql.js";
 import { wrongType } from "./types.js";

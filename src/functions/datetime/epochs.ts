@@ -1,10 +1,11 @@
 /** Counts of units since 1970, and the current time. */
+
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
+import { MICROS_PER_SECOND } from "../../plan/calendar.js";
 import { type DataType, isFloating, T } from "../../plan/data-type.js";
 import { type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { INTEGRAL, NUMERIC, oneOf } from "../parameters.js";
-import { MICROS_PER_SECOND } from "./calendar.js";
 import { EPOCH_DATE, floorDivideSql, timestampSql } from "./time-sql.js";
 import { ANY_TIMESTAMP, uncoerced } from "./types.js";
 

@@ -1,13 +1,14 @@
 /** The fields of dates, time stamps and intervals. */
+
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
+import { FIELD_SIZE } from "../../plan/calendar.js";
 import { type DataType, T, typeSql } from "../../plan/data-type.js";
+import { INTERVAL_FIELDS, type IntervalField } from "../../plan/interval-format.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { isAnsiInterval } from "../coercion/kinds.js";
 import { type Builder, type FunctionDefinition, macro, type SqlCall, scalar } from "../definition.js";
 import { ANY, constant } from "../parameters.js";
-import { FIELD_SIZE } from "./calendar.js";
-import { INTERVAL_FIELDS, type IntervalField } from "./interval-format.js";
 import { calendarPartSql } from "./shifts.js";
 import { toLocalSql, zoneFor } from "./time-sql.js";
 import { ANY_TIMESTAMP, isInterval } from "./types.js";

@@ -4,13 +4,13 @@ import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
 import { type DataType, isIntegral, T } from "../../plan/data-type.js";
+import { INTERVAL_FIELDS } from "../../plan/interval-format.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
 import { type IntervalType, intervalType } from "../../sql/interval-text.js";
 import { divideHalfUp } from "../arithmetic/exact.js";
 import { type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { ANY, NUMERIC } from "../parameters.js";
 import { scripted } from "../scripted.js";
-import { INTERVAL_FIELDS } from "./interval-format.js";
 
 const INTERVAL_OVERFLOW = [
   "INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION",

@@ -1,5 +1,6 @@
 /** Dates and time stamps as Spark's casts read and write them. Readers give undefined for bad text. */
-import { dateOf, dayOfMicros, isStorable, microsOf, padded, timeOf, validDays } from "./calendar.js";
+import { dayOfMicros, formatDate, fractionText, microsOf, padded, timeOf, validDays } from "../../plan/calendar.js";
+import { isStorable } from "./calendar.js";
 import { findZone, toInstant, toLocal, type Zone } from "./zones.js";
 
 const DATE = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s;
@@ -72,17 +73,6 @@ export function parseTimestampNtz(text: string): bigint | undefined {
   if (parts?.days === undefined) return undefined;
   const local = microsOf(parts.days, MIDNIGHT) + parts.sinceMidnight;
   return isStorable(local) ? local : undefined;
-}
-
-export function formatDate(days: number): string {
-  const { year, month, day } = dateOf(days);
-  const sign = year < 0 ? "-" : year > 9999 ? "+" : "";
-  return `${sign}${padded(Math.abs(year), 4)}-${padded(month, 2)}-${padded(day, 2)}`;
-}
-
-/** The point and the digits of a fraction of a second, without trailing zeros. */
-export function fractionText(micros: number | bigint): string {
-  return `.${padded(micros, 6)}`.replace(/\.?0*$/, "");
 }
 
 export function formatTimestamp(micros: bigint, zone: Zone): string {

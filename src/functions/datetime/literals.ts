@@ -1,6 +1,8 @@
 /** `DATE '…'` and the time stamp literals, which the parser cannot read since they depend on the session's zone. */
+
 import { literalSql } from "../../dialect/literal.js";
 import { MillraceError } from "../../errors/millrace-error.js";
+import { dayOfMicros, formatDate } from "../../plan/calendar.js";
 import { type DataType, T, typeSql } from "../../plan/data-type.js";
 import type { ResolvedOf } from "../../plan/resolved-expression.js";
 import type { Value } from "../../plan/value.js";
@@ -8,8 +10,7 @@ import { temporalLabel } from "../casts/temporal.js";
 import { isDatetime } from "../coercion/kinds.js";
 import { type Call, type FunctionDefinition, macro, type SqlContext } from "../definition.js";
 import { constant } from "../parameters.js";
-import { dayOfMicros } from "./calendar.js";
-import { formatDate, formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
+import { formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
 import { sessionZone } from "./time-sql.js";
 import { findZone, toLocal, type Zone } from "./zones.js";
 

@@ -1,8 +1,9 @@
 /** Casts between strings and dates or time stamps. Clean ISO text stays in DuckDB; the rest goes to JavaScript. */
+import { formatDate } from "../../plan/calendar.js";
 import { type DataType, T } from "../../plan/data-type.js";
 import type { SqlContext } from "../definition.js";
 import { scripted } from "../scripted.js";
-import { formatDate, formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
+import { formatTimestamp, parseDate, parseTimestamp, parseTimestampNtz } from "./iso-text.js";
 import { hasPlainYear, toInstantSql, withLocalSql, zoneFor } from "./time-sql.js";
 import { UTC } from "./zones.js";
 

@@ -3,11 +3,12 @@
 import { quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
 import { MillraceError } from "../../errors/millrace-error.js";
+import { FIELD_SIZE, MICROS_PER_SECOND, SECONDS_PER_DAY } from "../../plan/calendar.js";
 import { T } from "../../plan/data-type.js";
 import { MICROS_PER_DAY } from "../../plan/value.js";
 import { type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { constant, optional } from "../parameters.js";
-import { FIELD_SIZE, MICROS_PER_SECOND, SECONDS_PER_DAY, TIMESTAMP_OVERFLOW } from "./calendar.js";
+import { TIMESTAMP_OVERFLOW } from "./calendar.js";
 import { addDayTimeSql, addMonthsSql } from "./shifts.js";
 import { adjustLocalSql, monthNumberSql, sessionZone, toInstantSql, toLocalSql, zoneFor } from "./time-sql.js";
 import { ANY_TIMESTAMP } from "./types.js";

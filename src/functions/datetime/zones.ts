@@ -1,7 +1,8 @@
 /** Time zones as Java names and applies them. */
+
 import { MillraceError } from "../../errors/millrace-error.js";
+import { DAYS_PER_400_YEARS, floorDivide, MICROS_PER_SECOND, padded, SECONDS_PER_DAY } from "../../plan/calendar.js";
 import { remembering } from "../remembering.js";
-import { DAYS_PER_400_YEARS, floorDivide, MICROS_PER_SECOND, padded, SECONDS_PER_DAY } from "./calendar.js";
 
 export interface Zone {
   /** Java's id. For a region, DuckDB knows it too. */

@@ -1,7 +1,7 @@
 import { type Geometry, singlesOf } from "../../plan/geometry/shape.js";
 import { computing, fromJts, jts } from "./jts.js";
 
-export function isEmpty(geometry: Geometry): boolean {
+function isEmpty(geometry: Geometry): boolean {
   return singlesOf(geometry).length === 0;
 }
 

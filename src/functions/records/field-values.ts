@@ -1,12 +1,14 @@
 /** Dates, time stamps and decimals as JSON and CSV records hold them. */
+
 import { powerOfTen } from "../../dialect/numbers.js";
 import { quoteString } from "../../dialect/quote.js";
 import { MillraceError } from "../../errors/millrace-error.js";
+import { dayOfMicros } from "../../plan/calendar.js";
 import { type DataType, MAX_DECIMAL_PRECISION, T, type TypeOf } from "../../plan/data-type.js";
 import { parseExactDecimal } from "../../plan/decimal-text.js";
 import type { Value } from "../../plan/value.js";
 import { magnitude, rescale } from "../arithmetic/exact.js";
-import { dayOfMicros, isStorable } from "../datetime/calendar.js";
+import { isStorable } from "../datetime/calendar.js";
 import { parseDate, parseTimestamp, parseTimestampNtz, splitTimestamp } from "../datetime/iso-text.js";
 import { formatterFor } from "../datetime/patterns/format.js";
 import { nativeParseSql } from "../datetime/patterns/native.js";

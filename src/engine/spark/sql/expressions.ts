@@ -1,8 +1,8 @@
 import type { Expression, ExpressionOf, FrameBound, SortOrder, WindowSpec } from "../../../plan/expression.js";
 import type { Relation } from "../../../plan/relation.js";
-import { nameText, typeText } from "../../../sql/print.js";
+import { nameText, quoted, typeText } from "../../../sql/print.js";
 import { javaScriptFunction, unknownStep } from "../refusals.js";
-import { literalText, quoted, quotedList, quotedPath } from "./literals.js";
+import { literalText, quotedList, quotedPath } from "./literals.js";
 
 export interface ExpressionContext {
   query(query: Relation): string;

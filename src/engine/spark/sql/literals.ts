@@ -1,18 +1,14 @@
-import { formatCalendarInterval, formatInterval } from "../../../functions/datetime/interval-format.js";
-import { formatDate, formatTimestamp } from "../../../functions/datetime/iso-text.js";
+import { formatTimestamp } from "../../../functions/datetime/iso-text.js";
 import { UTC } from "../../../functions/datetime/zones.js";
+import { formatDate } from "../../../plan/calendar.js";
 import { type DataType, T } from "../../../plan/data-type.js";
 import { geometryOf } from "../../../plan/geometry/stored.js";
 import { wkbOf } from "../../../plan/geometry/wkb.js";
+import { formatCalendarInterval, formatInterval } from "../../../plan/interval-format.js";
 import { type CalendarInterval, decimalText, type Value } from "../../../plan/value.js";
-import { stringLiteralText, typeText } from "../../../sql/print.js";
+import { quoted, stringLiteralText, typeText } from "../../../sql/print.js";
 
 const SUFFIXES = { tinyint: "Y", smallint: "S", int: "", bigint: "L", float: "F", double: "D" };
-
-/** A name in backticks, so that no keyword of any release can be mistaken for it. */
-export function quoted(name: string): string {
-  return `\`${name.replaceAll("`", "``")}\``;
-}
 
 export function quotedPath(path: readonly string[]): string {
   return path.map(quoted).join(".");

@@ -1,8 +1,9 @@
 // Spark Connect's relations are the DataFrame API's, and have no WITH, HAVING, ordinals or lateral views. So the plans
 // that the parser makes are written back as SQL, each clause where the parser found it.
 import type { Relation, RelationOf } from "../../../plan/relation.js";
+import { quoted } from "../../../sql/print.js";
 import { ExpressionPrinter } from "./expressions.js";
-import { quoted, quotedList, quotedPath } from "./literals.js";
+import { quotedList, quotedPath } from "./literals.js";
 
 /** What stands in a FROM clause, and the name under which the query knows it if that is another. */
 export interface Source {

@@ -1,8 +1,8 @@
 import { CATALOG_NAME, type StatementOf, type TableColumn } from "../../../plan/command.js";
 import type { RawOptions } from "../../../plan/relation.js";
-import { stringLiteralText, typeText } from "../../../sql/print.js";
+import { quoted, stringLiteralText, typeText } from "../../../sql/print.js";
 import { DEFAULT_TABLE_FORMAT, type SavedInspection, type SavedStatement } from "../../metastore.js";
-import { quoted, quotedList, quotedPath } from "./literals.js";
+import { quotedList, quotedPath } from "./literals.js";
 import type { QueryPrinter } from "./queries.js";
 
 type Name = readonly string[];

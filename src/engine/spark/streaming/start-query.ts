@@ -2,12 +2,12 @@ import type { Connectors } from "../../../contracts/connectors.js";
 import { internalError } from "../../../errors/millrace-error.js";
 import type { WriteStream } from "../../../plan/command.js";
 import type { RawOptions } from "../../../plan/relation.js";
+import { quoted } from "../../../sql/print.js";
 import type { RunningQuery } from "../../running-query.js";
 import type { Cluster } from "../cluster.js";
 import { optionsForSpark } from "../formats.js";
 import { RemoteRows } from "../plans/translation.js";
 import { notOnCluster } from "../refusals.js";
-import { quoted } from "../sql/literals.js";
 import { consoleOutput } from "./console.js";
 import { RemoteQuery } from "./remote-query.js";
 

@@ -1,17 +1,16 @@
 import { unsupported } from "../../../errors/millrace-error.js";
-import { remembering } from "../../remembering.js";
 import {
   type CivilDate,
   type CivilTime,
-  DAY_NAMES,
   dateOf,
   dayOfMicros,
   daysOf,
   floorModulo,
-  MONTH_NAMES,
   padded,
   timeOf,
-} from "../calendar.js";
+} from "../../../plan/calendar.js";
+import { remembering } from "../../remembering.js";
+import { DAY_NAMES, MONTH_NAMES } from "../calendar.js";
 import { offsetOf, toLocal, type Zone } from "../zones.js";
 import { formatOffset, offsetStyle } from "./offsets.js";
 import { type FieldToken, hasEra, tokenize } from "./tokens.js";

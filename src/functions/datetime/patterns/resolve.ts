@@ -1,5 +1,6 @@
 /** Turns the fields that a pattern read into one time, by Java's strict rules and with Spark's defaults. */
-import { dateOf, isStorable, microsOf, validDays } from "../calendar.js";
+import { dateOf, microsOf, validDays } from "../../../plan/calendar.js";
+import { isStorable } from "../calendar.js";
 
 /** Values by their pattern letters. The fraction `S` is in nanoseconds. */
 export type Fields = Readonly<Record<string, number | undefined>>;

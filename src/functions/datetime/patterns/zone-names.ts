@@ -1,7 +1,8 @@
 /** Names such as PST and Pacific Standard Time. Intl has the long ones; Java's short ones are listed here. */
+
 import { unsupported } from "../../../errors/millrace-error.js";
+import { dateOf, dayOfMicros, daysOf, MICROS_PER_SECOND, SECONDS_PER_DAY } from "../../../plan/calendar.js";
 import { remembering } from "../../remembering.js";
-import { dateOf, dayOfMicros, daysOf, MICROS_PER_SECOND, SECONDS_PER_DAY } from "../calendar.js";
 import { offsetOf, offsetText, type Zone, zoneNamed } from "../zones.js";
 
 /** A zone, then its short names in winter and in summer. A name with `?` is one that Java reads as some other zone. */

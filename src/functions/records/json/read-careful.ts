@@ -1,13 +1,14 @@
 /** `from_json` in JavaScript, for any text at all. */
 
 import { MillraceError } from "../../../errors/millrace-error.js";
+import { MICROS_PER_SECOND } from "../../../plan/calendar.js";
 import { type DataType, isNested, type TypeOf } from "../../../plan/data-type.js";
 import { parseGeoJson } from "../../../plan/geometry/geojson.js";
 import { storedOf } from "../../../plan/geometry/stored.js";
 import { isBlankJson, type Json, jsonOfKind, parseJson } from "../../../plan/json-text.js";
 import type { Value } from "../../../plan/value.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../../sql/interval-text.js";
-import { isStorable, MICROS_PER_SECOND } from "../../datetime/calendar.js";
+import { isStorable } from "../../datetime/calendar.js";
 import type { Call } from "../../definition.js";
 import { nullUnless } from "../../scripted.js";
 import { wellFormed } from "../../strings/text-script.js";

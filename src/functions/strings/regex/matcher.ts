@@ -55,7 +55,7 @@ function caseFolder(flags: string): (text: string) => string {
  * A backtracking matcher with Java's rules. JavaScript's own engine will not do: it has no atomic groups or scoped
  * flags, forgets captures at each repetition, and lets a reference to an unset group succeed.
  */
-export class Matcher {
+class Matcher {
   readonly regex: Regex;
   readonly #first: Step;
   /** The start and end of each group. */

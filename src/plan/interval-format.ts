@@ -1,8 +1,6 @@
-import { typeSql } from "../../plan/data-type.js";
-import type { CalendarInterval } from "../../plan/value.js";
-import type { IntervalType } from "../../sql/interval-text.js";
-import { FIELD_SIZE, MICROS_PER_SECOND, padded } from "./calendar.js";
-import { fractionText } from "./iso-text.js";
+import { FIELD_SIZE, fractionText, MICROS_PER_SECOND, padded } from "./calendar.js";
+import { type TypeOf, typeSql } from "./data-type.js";
+import type { CalendarInterval } from "./value.js";
 
 export type IntervalField = keyof typeof FIELD_SIZE;
 
@@ -10,7 +8,7 @@ export const INTERVAL_FIELDS = Object.keys(FIELD_SIZE) as IntervalField[];
 const SEPARATORS = { year: "", month: "-", day: "", hour: " ", minute: ":", second: ":" };
 
 /** Text such as `INTERVAL '1 02:03' DAY TO MINUTE`, from months or microseconds. */
-export function formatInterval(value: number | bigint, type: IntervalType): string {
+export function formatInterval(value: number | bigint, type: TypeOf<"yearMonth" | "dayTime">): string {
   let rest = BigInt(value < 0 ? -value : value);
   let text = value < 0 ? "-" : "";
   for (const name of INTERVAL_FIELDS.slice(
