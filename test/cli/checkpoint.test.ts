@@ -3,12 +3,12 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { functions as F } from "../../src/index.js";
 import { tempFolder } from "../support/folders.js";
-import { launch, ROOT } from "../support/jobs.js";
+import { millrace } from "../support/jobs.js";
 import { testSession } from "../support/sessions.js";
 import { drop } from "../support/streams.js";
 
 async function checkpointCommand(...args) {
-  const job = launch(process.execPath, [path.join(ROOT, "dist/cli.js"), "checkpoint", ...args]);
+  const job = millrace(["checkpoint", ...args]);
   return { exit: await job.exit, printed: job.printed, logged: job.logged };
 }
 

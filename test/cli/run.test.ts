@@ -1,10 +1,8 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { tempFolder } from "../support/folders.js";
-import { runJob } from "../support/jobs.js";
+import { PRELUDE, runJob } from "../support/jobs.js";
 import { eventually } from "../support/streams.js";
-
-const PRELUDE = 'import { Session } from "millrace";\nconst spark = Session.create();\n';
 
 /** The folder has no install of Millrace, and its package.json is the one that `npm init` writes. */
 function job(program, args = [], name = "job.ts") {

@@ -5,8 +5,7 @@ import path from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { tempFolder } from "../support/folders.js";
-
-const CLI = path.resolve(import.meta.dirname, "../../dist/cli.js");
+import { CLI } from "../support/jobs.js";
 
 function start(args, cwd = tempFolder()) {
   const child = spawn(process.execPath, [CLI, ...args], { cwd });

@@ -1,10 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { millrace, serving, startDaemon } from "../support/daemon.js";
+import { serving, startDaemon } from "../support/daemon.js";
 import { tempFolder } from "../support/folders.js";
+import { millrace, PRELUDE } from "../support/jobs.js";
 import { drop, eventually, freePort } from "../support/streams.js";
-import { copyJob, PRELUDE, rowsIn, send } from "./jobs.js";
+import { copyJob, rowsIn, send } from "./jobs.js";
 
 test("one query of a job is stopped, stays so across a restart of the daemon, and is started again", async () => {
   const first = await startDaemon({

@@ -2,8 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { isAlive, startDaemon } from "../support/daemon.js";
+import { PRELUDE } from "../support/jobs.js";
 import { drop, eventually } from "../support/streams.js";
-import { copyJob, PRELUDE, rowsIn } from "./jobs.js";
+import { copyJob, rowsIn } from "./jobs.js";
 
 const START = 'spark.readStream.text("input").writeStream.format("memory")';
 

@@ -2,9 +2,8 @@ import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
+import { PRELUDE } from "../support/jobs.js";
 import { batchesIn } from "../support/streams.js";
-
-export const PRELUDE = 'import { Session } from "millrace";\nconst spark = Session.create();\n';
 
 export const copyJob = (column, name = "copied", output = "output") => `
   CREATE OR REPLACE TEMPORARY VIEW lines USING text OPTIONS (path 'input');

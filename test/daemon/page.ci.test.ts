@@ -3,8 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { millrace, serving, startDaemon } from "../support/daemon.js";
+import { serving, startDaemon } from "../support/daemon.js";
 import { tempFolder } from "../support/folders.js";
+import { millrace } from "../support/jobs.js";
 import { drop, eventually, freePort } from "../support/streams.js";
 import { send } from "./jobs.js";
 

@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { isAlive, millrace, startDaemon } from "../support/daemon.js";
+import { isAlive, startDaemon } from "../support/daemon.js";
+import { millrace } from "../support/jobs.js";
 import { drop, eventually, freePort } from "../support/streams.js";
 import { copyJob, rowsIn, send, socketJob } from "./jobs.js";
 

@@ -1,18 +1,17 @@
-import { execFile } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { recorded } from "../support/answers.js";
 import { tempFolder } from "../support/folders.js";
+import { ROOT, runJob } from "../support/jobs.js";
 import { inAnyOrder } from "../support/printing.js";
 
-const root = path.resolve(import.meta.dirname, "../..");
 const PLAN_SECTION = /^== .* ==\n(?:.+\n)*\n/gm;
 
 async function run(name, cwd) {
-  const command = [path.join(root, "dist/cli.js"), "run", path.join(root, `examples/${name}.ts`)];
-  return (await promisify(execFile)(process.execPath, command, { cwd })).stdout;
+  const job = runJob(path.join(ROOT, `examples/${name}.ts`), [], { cwd });
+  expect(await job.exit, job.logged).toBe(0);
+  return job.printed;
 }
 
 function expectSparksOutput(output, topic) {

@@ -2,13 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { tempFolder } from "./folders.js";
-import { launch, ROOT } from "./jobs.js";
+import { millrace } from "./jobs.js";
 import { eventually } from "./streams.js";
-
-/** `millrace …`, from the built package. */
-export function millrace(args, options = {}) {
-  return launch(process.execPath, [path.join(ROOT, "dist/cli.js"), ...args], options);
-}
 
 /** Waits for the command to name its page, and adds `url` and `api(path, method)`, which gives the JSON answer. */
 export async function serving(command) {

@@ -3,6 +3,8 @@ import path from "node:path";
 import { onTestFinished } from "vitest";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
+export const CLI = path.join(ROOT, "dist/cli.js");
+export const PRELUDE = 'import { Session } from "millrace";\nconst spark = Session.create();\n';
 
 /** Starts a process that ends with the test. `printed` and `logged` grow as it runs. */
 export function launch(command, args, options = {}) {
@@ -19,7 +21,11 @@ export function launch(command, args, options = {}) {
   return job;
 }
 
-/** `millrace run FILE …`, from the built package. */
+/** `millrace …`, from the built package. */
+export function millrace(args, options = {}) {
+  return launch(process.execPath, [CLI, ...args], options);
+}
+
 export function runJob(file, args = [], options = {}) {
-  return launch(process.execPath, [path.join(ROOT, "dist/cli.js"), "run", file, ...args], options);
+  return millrace(["run", file, ...args], options);
 }

@@ -5,6 +5,7 @@ import path from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { LevelCheckpoint } from "../../checkpoints/level-checkpoint.js";
 import { tempFolder } from "./folders.js";
+import { freePorts } from "./servers/server.mjs";
 import { testSession } from "./sessions.js";
 
 let lastTime = 1e9;
@@ -60,7 +61,7 @@ export function streamSetUp(config = {}) {
   };
 }
 
-export const CRASH_POINTS = ["before intent", "after intent", "before commit", "after commit", "after publish"];
+export { CRASH_POINTS } from "../../src/testing/faults.js";
 
 /** Makes the next batch to reach the point die there. A failed query tidies nothing, so this leaves what a crash would. */
 export function crashAt(point) {
@@ -89,11 +90,7 @@ export function eventually(check) {
 }
 
 export async function freePort() {
-  const server = net.createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
+  return (await freePorts(1))[0];
 }
 
 /** Plays `nc -lk`: `peer()` gives the next connection. */
