@@ -4,9 +4,10 @@ import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 
 const root = path.resolve(import.meta.dirname, "../..");
-const OPTIONS = "--ignoreConfig --noEmit --strict --module nodenext --target es2023 --types node --pretty false".split(
-  " ",
-);
+const OPTIONS =
+  "--ignoreConfig --noEmit --declaration --strict --module nodenext --target es2023 --types node --pretty false".split(
+    " ",
+  );
 
 /** Compiles programs against the built package's declarations, which are checked too. */
 function expectMarkedErrors(files) {

@@ -12,9 +12,10 @@ export interface Typed<R> {
 }
 
 /** The value of `F.col(name)`: whatever that column holds in the DataFrame where it is used. */
-export interface InputColumn<Name extends string> {
+export type InputColumn<Name extends string> = {
+  // This is no interface, because a user's own declarations cannot name it and must be able to spell it out.
   readonly inputColumn: Name;
-}
+};
 
 /** A star, or a dotted or quoted name. These are not checked. */
 type Path = "*" | `${string}.${string}` | `\`${string}\``;
