@@ -3,11 +3,12 @@
 // Every run must print the same results. Spark runs with Sedona, and with the first setting.
 import assert from "node:assert";
 import { spawnSync } from "node:child_process";
-import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { writeCrimeData } from "./crime/data.mjs";
+import { benchFolder } from "./support/folders.mjs";
+import { peerCommand } from "./support/peers.mjs";
 
 const { values } = parseArgs({
   options: {
@@ -17,8 +18,7 @@ const { values } = parseArgs({
   },
 });
 const root = path.join(import.meta.dirname, "..");
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
-process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
+const folder = benchFolder();
 writeCrimeData(folder, Number(values.rows));
 
 function run(command, args) {
@@ -35,8 +35,7 @@ const runs = values.setting.map((setting) => ({
   ...run(process.execPath, [...example, ...setting.split(":"), folder]),
 }));
 if (values.peers) {
-  const python = run(path.join(root, "test/oracle/sedona/install.sh"), []).printed.trim();
-  const twin = path.join(import.meta.dirname, "crime/spark.py");
+  const [python, twin] = peerCommand("sedona", "spark_crime.py");
   runs.push({ name: "Spark", ...run(python, [twin, ...values.setting[0].split(":"), folder]) });
 }
 

@@ -3,18 +3,16 @@
 //   node bench/folder.mjs [OLD_FILES] [ROUNDS]
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Session } from "millrace";
 import { firstValueFrom } from "rxjs";
+import { benchFolder } from "./support/folders.mjs";
 import { timed } from "./support/timing.mjs";
 
 const MOST_RATIO = 2;
 const IDLE_MS = 30_000;
 const [many, rounds] = [Number(process.argv[2] ?? 100_000), Number(process.argv[3] ?? 101)];
-const root = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
-process.on("exit", () => fs.rmSync(root, { recursive: true, force: true }));
+const root = benchFolder();
 const spark = Session.create();
 
 /** A running query that has read `count` files, and was then started again. */

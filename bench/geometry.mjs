@@ -1,12 +1,10 @@
 // Joins points to polygons with an index: 3M points to 300 polygons of 500 vertices, then to ten times the polygons.
 //   node bench/geometry.mjs [--points N]
 import assert from "node:assert";
-import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
 import { parseArgs } from "node:util";
 import { functions as F, Session } from "millrace";
-import { fastest } from "./support/timing.mjs";
+import { benchFolder } from "./support/folders.mjs";
+import { fastest, verdict } from "./support/timing.mjs";
 
 const { values } = parseArgs({
   options: { points: { type: "string", default: "3000000" }, peers: { type: "boolean" } },
@@ -17,8 +15,7 @@ const ROUNDS = 2;
 const MOST_SECONDS = 10;
 const MOST_RATIO = 2;
 
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
-process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
+const folder = benchFolder();
 const spark = Session.create();
 
 // Multiples of two irrational numbers fill the unit square evenly, and the check can compute the same points.
@@ -79,7 +76,6 @@ async function secondsToJoin(columns, rows) {
   return wall / 1000;
 }
 
-const verdict = (met) => (met ? "met" : "MISSED");
 const few = await secondsToJoin(20, 15);
 console.log(
   `${POINTS} points in 300 polygons of ${VERTICES} vertices: ${few.toFixed(2)} s (under ${MOST_SECONDS}: ${verdict(few < MOST_SECONDS)})`,

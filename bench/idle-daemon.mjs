@@ -4,13 +4,14 @@ import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { cpuOf, freePort, memoryOf, scratchFolder, startDaemon, until } from "./support/daemon.mjs";
+import { cpuOf, freePort, memoryOf, startDaemon, until } from "./support/daemon.mjs";
+import { benchFolder } from "./support/folders.mjs";
 
 const MOST_PERCENT = 1;
 /** V8 tidies its heap a few times after a program has gone quiet, which is no part of being idle for months. */
 const SETTLE_SECONDS = 120;
 const seconds = Number(process.argv[2] ?? 60);
-const folder = scratchFolder();
+const folder = benchFolder();
 const ports = [await freePort(), await freePort()];
 
 const sqlJob = (name, options, select) => `

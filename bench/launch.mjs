@@ -2,6 +2,7 @@
 //   node bench/launch.mjs [RUNS]
 import { execFileSync } from "node:child_process";
 import path from "node:path";
+import { median } from "./support/timing.mjs";
 
 const MOST_RATIO = 2;
 const root = path.resolve(import.meta.dirname, "..");
@@ -26,7 +27,6 @@ for (let round = 0; round <= runs; round++) {
   }
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 const [duckdb, millrace] = [median(times.duckdb), median(times.millrace)];
 const ratio = millrace / duckdb;
 console.log(`Launch, median of ${runs}: Millrace ${millrace.toFixed(0)} ms, DuckDB alone ${duckdb.toFixed(0)} ms`);

@@ -1,27 +1,33 @@
 // Ten Nexmark queries as streams, from Parquet files to Parquet files with synced checkpoints. Every row is checked
 // against plain DuckDB, which takes all the input at once.
-//   node bench/nexmark.mjs [--events 10000000] [--batches 20] [QUERY ...]
+//   node bench/nexmark.mjs [--peers] [--events 10000000] [--batches 20] [QUERY ...]
 import assert from "node:assert";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { Session } from "millrace";
 import { generate, STREAMS } from "./nexmark/generate.mjs";
 import { QUERIES } from "./nexmark/queries.mjs";
-import { timed } from "./support/timing.mjs";
+import { benchFolder } from "./support/folders.mjs";
+import { peerCommand, reportOf } from "./support/peers.mjs";
+import { timed, verdict } from "./support/timing.mjs";
 import { sqlText } from "./tpch/generate.mjs";
+
+const LEAST_AGAINST_SPARK = 5;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { events: { type: "string", default: "10000000" }, batches: { type: "string", default: "20" } },
+  options: {
+    peers: { type: "boolean" },
+    events: { type: "string", default: "10000000" },
+    batches: { type: "string", default: "20" },
+  },
 });
 const [events, batches] = [Number(flags.events), Number(flags.batches)];
 for (const name of positionals) assert(name in QUERIES, `There is no ${name}. There are: ${Object.keys(QUERIES)}.`);
 
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-nexmark-"));
-process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
+const folder = benchFolder();
 const out = path.join(folder, "out");
 const parquet = (...place) => `read_parquet(${sqlText(path.join(folder, ...place))})`;
 
@@ -51,31 +57,49 @@ async function stream({ sql, outputMode = "append" }) {
   return { time, reports: query.recentProgress };
 }
 
-async function measure(name, query) {
-  fs.rmSync(out, { recursive: true, force: true });
-  const { time, reports } = await stream(query);
-  const answerFile = sqlText(path.join(out, "answer.parquet"));
-  const plain = await timed(() => duck.run(`COPY (${query.answer}) TO ${answerFile}`));
-  const ours = `(FROM ${parquet("out", "rows", "*.parquet")} ${query.fold ?? ""})`;
-  const theirs = `(FROM read_parquet(${answerFile}))`;
+/** Gives the number of rows in the output folder, which must be those of the answer. */
+async function check(name, { fold = "" }, ...place) {
+  const ours = `(FROM ${parquet(...place, "rows", "*.parquet")} ${fold})`;
+  const theirs = `(FROM ${parquet("out", "answer.parquet")})`;
   const counts = [theirs, `(${theirs} EXCEPT ALL ${ours})`, `(${ours} EXCEPT ALL ${theirs})`];
   const result = await duck.runAndReadAll(`SELECT ${counts.map((rows) => `(SELECT count(*) FROM ${rows})`)}`);
   const [rows, missing, extra] = result.getRows()[0].map(Number);
   assert(rows > 0 && missing + extra === 0, `${name}: of ${rows} rows, ${missing} are missing; ${extra} are wrong.`);
+  return rows;
+}
+
+async function againstSpark(name, query, seconds) {
+  await check(name, query, "spark", name);
+  const ratio = sparkSeconds[name] / seconds;
+  const target = `at least ${LEAST_AGAINST_SPARK}`;
+  return {
+    "warm Spark": Number(sparkSeconds[name].toFixed(1)),
+    "against Spark": Number(ratio.toFixed(1)),
+    [target]: verdict(ratio >= LEAST_AGAINST_SPARK),
+  };
+}
+
+async function measure(name, query) {
+  fs.rmSync(out, { recursive: true, force: true });
+  const { time, reports } = await stream(query);
+  const plain = await timed(() => duck.run(`COPY (${query.answer}) TO ${sqlText(path.join(out, "answer.parquet"))}`));
+  const rows = await check(name, query, "out");
   const stateRows = ({ stateOperators }) => stateOperators.reduce((sum, { numRowsTotal }) => sum + numRowsTotal, 0);
   return {
     query: query.title,
     "rows checked": rows,
     "most state rows": Math.max(...reports.map(stateRows)),
     seconds: Number((time.wall / 1000).toFixed(2)),
-    "M events/s": Number((events / time.wall / 1000).toFixed(2)),
     "DuckDB seconds": Number((plain.wall / 1000).toFixed(2)),
-    ratio: Number((time.wall / plain.wall).toFixed(1)),
+    ...(flags.peers && (await againstSpark(name, query, time.wall / 1000))),
   };
 }
 
+const chosen = Object.entries(QUERIES).filter(([name]) => positionals.length === 0 || positionals.includes(name));
+const sparkSeconds =
+  flags.peers &&
+  reportOf([...peerCommand("spark", "spark_nexmark.py"), folder, JSON.stringify(Object.fromEntries(chosen))]);
 const results = {};
-for (const name of positionals.length > 0 ? positionals : Object.keys(QUERIES))
-  results[name] = await measure(name, QUERIES[name]);
+for (const [name, query] of chosen) results[name] = await measure(name, query);
 console.log(`${events} events in ${batches} batches, against plain DuckDB on all of them at once`);
 console.table(results);

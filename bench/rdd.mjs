@@ -1,18 +1,16 @@
 // The RDD word count against a plain JavaScript loop and, with --peers, against PySpark. All must give the same counts.
 import assert from "node:assert";
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { Session } from "millrace";
 import { writeText } from "./streaming/data.mjs";
-import { fastest } from "./support/timing.mjs";
+import { benchFolder } from "./support/folders.mjs";
+import { peerCommand, reportOf } from "./support/peers.mjs";
+import { fastest, judge } from "./support/timing.mjs";
 
 const ROUNDS = 2;
-const LEAST_SPEED_UP = 2;
 
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
-process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
+const folder = benchFolder();
 const text = path.join(folder, "text");
 writeText(text);
 
@@ -42,18 +40,7 @@ console.log(
 );
 
 if (process.argv.includes("--peers")) {
-  const run = (command, args) =>
-    execFileSync(command, args, {
-      encoding: "utf8",
-      maxBuffer: 2 ** 28,
-      env: { ...process.env, SPARK_LOCAL_IP: "127.0.0.1" },
-    });
-  const python = run(path.join(import.meta.dirname, "../test/oracle/install.sh"), []).trim();
-  const peer = JSON.parse(run(python, [path.join(import.meta.dirname, "rdd/word_count.py"), text, String(ROUNDS)]));
+  const peer = reportOf([...peerCommand("spark", "spark_rdd.py"), text, ROUNDS]);
   assert.deepEqual(new Map(peer.counts), expected);
-  const speedUp = (1000 * peer.seconds) / wall;
-  const verdict = speedUp >= LEAST_SPEED_UP ? "met" : "MISSED";
-  console.log(
-    `PySpark takes ${peer.seconds.toFixed(2)} s, ${speedUp.toFixed(1)} times as long (at least ${LEAST_SPEED_UP}: ${verdict})`,
-  );
+  judge(`speed against PySpark's ${peer.seconds.toFixed(2)} s`, (1000 * peer.seconds) / wall, { least: 2 });
 }

@@ -1,7 +1,6 @@
 // npm run bench [-- NAME… [--peers]] runs benchmarks one after another. Run nothing else meanwhile.
-// With --peers, those that compare with Spark install it and run it too.
+// With --peers, those that compare with Spark or Bytewax install it and run it too.
 import { execFileSync } from "node:child_process";
-import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
@@ -12,6 +11,7 @@ const peers = process.argv.filter((arg) => arg === "--peers");
 const asked = process.argv.slice(2).filter((arg) => !peers.includes(arg));
 // It takes half an hour, so it runs only by name.
 const usual = new Set(["streaming", ...available.filter((name) => name !== "soak")]);
+const WITH_PEERS = ["streaming", "nexmark", "rdd", "crime"];
 const unknown = asked.find((name) => !available.includes(name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". There are: ${available.join(", ")}.`);
@@ -21,5 +21,6 @@ if (unknown) {
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, Node ${process.versions.node}`);
 for (const name of asked.length > 0 ? asked : usual) {
   console.log(`\n== ${name}`);
-  execFileSync(process.execPath, [path.join(import.meta.dirname, `${name}.mjs`), ...peers], { stdio: "inherit" });
+  const flags = WITH_PEERS.includes(name) ? peers : [];
+  execFileSync(process.execPath, [path.join(import.meta.dirname, `${name}.mjs`), ...flags], { stdio: "inherit" });
 }

@@ -7,14 +7,15 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { eventLoad, orderLoad, prepareFolder, wordLoad } from "./soak/loads.mjs";
-import { freePort, handlesOf, memoryOf, scratchFolder, startDaemon, until } from "./support/daemon.mjs";
+import { freePort, handlesOf, memoryOf, startDaemon, until } from "./support/daemon.mjs";
+import { benchFolder } from "./support/folders.mjs";
+import { median } from "./support/timing.mjs";
 
 const minutes = Number(process.argv[2] ?? 30);
 const LEAST_BATCHES = Math.ceil((50_000 * minutes) / 30);
 const SAMPLES = 180;
 const PRINTED_EVERY = 12;
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 const peak = (values) => Math.max(...values);
 
 /** A checkpoint's log fills and is compacted in turn, so it goes by its peaks. */
@@ -31,7 +32,7 @@ function kilobytesIn(place) {
   return fs.readdirSync(place, { recursive: true }).reduce((total, name) => total + sizeOf(name), 0) / 1024;
 }
 
-const folder = scratchFolder();
+const folder = benchFolder();
 prepareFolder(folder);
 const ports = { WORDS_PORT: await freePort(), COUNTS_PORT: await freePort(), EVENTS_PORT: await freePort() };
 const daemon = await startDaemon(folder, 3, ports);

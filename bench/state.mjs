@@ -5,10 +5,11 @@
 import assert from "node:assert";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { MEGABYTE } from "./state/sizes.mjs";
+import { benchFolder } from "./support/folders.mjs";
+import { median, verdict } from "./support/timing.mjs";
 
 const MOST_BATCH_MS = 100;
 const MOST_RESTART_MS = 5000;
@@ -24,12 +25,9 @@ const { values: flags, positionals } = parseArgs({
     batches: { type: "string", default: "20000" },
   },
 });
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-state-"));
-process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
+const folder = benchFolder();
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 const megabytes = (bytes) => `${(bytes / MEGABYTE).toFixed(bytes < 10 * MEGABYTE ? 1 : 0)} MB`;
-const verdict = (met) => (met ? "met" : "MISSED");
 
 function launch(script, first, ...args) {
   const file = path.join(import.meta.dirname, "state", script);

@@ -7,7 +7,7 @@ import os from "node:os";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
-import { timed } from "./support/timing.mjs";
+import { median, timed } from "./support/timing.mjs";
 
 const MOST_RATIO = 1.25;
 const batches = Number(process.argv[2] ?? 1000);
@@ -70,7 +70,6 @@ async function wordCount(watched, format) {
   };
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 for (const format of ["memory", "csv"]) {
   const queries = [await wordCount(false, format), await wordCount(true, format)];
   const times = [[], []];

@@ -1,4 +1,5 @@
 // The benchmark's input, and the answers that it must give, worked out here with no engine.
+import assert from "node:assert";
 import fs from "node:fs";
 import path from "node:path";
 
@@ -6,6 +7,7 @@ export const FILES = 20;
 const WORDS = 20_000_000;
 const DISTINCT_WORDS = 100_000;
 const WORDS_PER_LINE = 10;
+export const LINES = WORDS / WORDS_PER_LINE;
 const UPDATES = 10_000_000;
 const OWNERS = 100;
 const SYMBOLS = 1000;
@@ -21,14 +23,27 @@ function randomFrom(seed) {
   };
 }
 
+const [FNV_START, FNV_PRIME, LINE_FEED] = [0x811c9dc5 | 0, 0x01000193, 10];
+
 /** A sum of hashes, which is the same for the same lines in any order. */
-export class LineDigest {
+class LineDigest {
   lines = 0;
   sum = 0;
 
   add(line) {
-    let hash = 0x811c9dc5;
-    for (let index = 0; index < line.length; index++) hash = Math.imul(hash ^ line.charCodeAt(index), 0x01000193);
+    let hash = FNV_START;
+    for (let index = 0; index < line.length; index++) hash = Math.imul(hash ^ line.charCodeAt(index), FNV_PRIME);
+    this.#count(hash);
+  }
+
+  addLines(bytes) {
+    for (let index = 0, hash = FNV_START; index < bytes.length; index++) {
+      if (bytes[index] === LINE_FEED) this.#count(hash);
+      hash = bytes[index] === LINE_FEED ? FNV_START : Math.imul(hash ^ bytes[index], FNV_PRIME);
+    }
+  }
+
+  #count(hash) {
     this.lines++;
     this.sum = (this.sum + hash) >>> 0;
   }
@@ -60,12 +75,15 @@ export function writeText(folder) {
       totals[rank]++;
       return words[rank];
     };
-    writeLines(path.join(folder, fileName(file, "txt")), WORDS / FILES / WORDS_PER_LINE, () =>
+    writeLines(path.join(folder, fileName(file, "txt")), LINES / FILES, () =>
       Array.from({ length: WORDS_PER_LINE }, word).join(" "),
     );
     for (const [rank, total] of totals.entries()) if (total > before[rank]) expected.add(`${words[rank]},${total}`);
   }
-  return expected;
+  return {
+    expected,
+    totals: new Map(words.map((word, rank) => [word, totals[rank]]).filter(([, total]) => total > 0)),
+  };
 }
 
 /** One update in eleven is for a symbol that nobody holds. */
@@ -94,18 +112,44 @@ function writeHoldings(folder) {
   return expected;
 }
 
-/** Writes both inputs, and gives the digest of each job's output. */
+/** Writes both inputs. Gives the digest of each job's output at a file a batch, and each word's total. */
 export function writeData(folder) {
-  return { wordcount: writeText(path.join(folder, "text")), join: writeHoldings(folder) };
+  const { expected, totals } = writeText(path.join(folder, "text"));
+  return { wordcount: expected, totals, join: writeHoldings(folder) };
 }
 
-export function digestOfFolder(folder) {
-  const digest = new LineDigest();
-  for (const entry of fs
-    .readdirSync(folder, { recursive: true, withFileTypes: true })
-    .filter((found) => found.isFile())) {
-    const lines = fs.readFileSync(path.join(entry.parentPath, entry.name), "latin1").split("\n");
-    for (const line of lines.slice(0, -1)) digest.add(line);
+/** Makes a folder with each input file several times over, and gives its path. */
+export function multiply(folder, target, copies) {
+  for (const input of ["text", "updates"]) {
+    fs.mkdirSync(path.join(target, input), { recursive: true });
+    for (let copy = 0; copy < copies; copy++)
+      for (const name of fs.readdirSync(path.join(folder, input)))
+        fs.copyFileSync(path.join(folder, input, name), path.join(target, input, `${copy}-${name}`));
   }
-  return digest;
+  fs.copyFileSync(path.join(folder, "stocks.csv"), path.join(target, "stocks.csv"));
+  return target;
+}
+
+function* outputFiles(out) {
+  for (const name of fs.readdirSync(path.join(out, "rows"), { recursive: true }))
+    if (name.endsWith(".csv")) yield fs.readFileSync(path.join(out, "rows", name));
+}
+
+export function checkRows(out, expected, copies = 1) {
+  const digest = new LineDigest();
+  for (const bytes of outputFiles(out)) digest.addLines(bytes);
+  assert.deepEqual({ ...digest }, { lines: copies * expected.lines, sum: (copies * expected.sum) >>> 0 });
+}
+
+/** Checks each word's highest count. */
+export function checkTotals(out, totals, copies = 1) {
+  const highest = new Map();
+  for (const bytes of outputFiles(out)) {
+    for (const line of bytes.toString().split("\n").slice(0, -1)) {
+      const [word, count] = line.split(",");
+      highest.set(word, Math.max(highest.get(word) ?? 0, count));
+    }
+  }
+  assert.equal(highest.size, totals.size);
+  for (const [word, total] of totals) assert.equal(highest.get(word), copies * total, word);
 }

@@ -1,9 +1,16 @@
-// millrace-job.mjs wordcount|join DATA OUT: one of the two main jobs, a file a batch, with default settings.
+// millrace-job.mjs wordcount|join DATA OUT [--files PER_BATCH] [--threads N]: one of the two main jobs.
+import assert from "node:assert";
+import fs from "node:fs";
+import { parseArgs } from "node:util";
 import { functions as F, Session } from "millrace";
 
-const [job, data, out] = process.argv.slice(2);
-const spark = Session.create();
-const source = spark.readStream.option("maxFilesPerTrigger", 1);
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { files: { type: "string", default: "1" }, threads: { type: "string" } },
+});
+const [job, data, out] = positionals;
+const spark = Session.create({ config: flags.threads ? { "millrace.threads": flags.threads } : {} });
+const source = spark.readStream.option("maxFilesPerTrigger", flags.files);
 
 const writers = {
   wordcount() {
@@ -17,11 +24,19 @@ const writers = {
   },
 };
 
+// As for every peer, the engine is up before the clock starts.
+await spark.sql("SELECT 1").collect();
+const started = performance.now();
 const query = await writers[job]()
   .format("csv")
   .option("checkpointLocation", `${out}/checkpoint`)
   .trigger({ availableNow: true })
   .start(`${out}/rows`);
 await query.awaitTermination();
+const seconds = (performance.now() - started) / 1000;
 await spark.stop();
-console.log(JSON.stringify({ batches: query.recentProgress.length, peakKb: process.resourceUsage().maxRSS }));
+assert.equal(
+  query.lastProgress.batchId + 1,
+  fs.readdirSync(`${data}/${job === "join" ? "updates" : "text"}`).length / flags.files,
+);
+console.log(JSON.stringify({ seconds, peakKb: process.resourceUsage().maxRSS }));

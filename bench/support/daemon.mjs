@@ -3,7 +3,6 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
-import os from "node:os";
 import path from "node:path";
 import readline from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -13,12 +12,6 @@ const PATIENCE_MS = 120_000;
 
 // Exiting, unlike dying of the signal, removes the folder and ends the daemon.
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
-
-export function scratchFolder() {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-bench-"));
-  process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  return folder;
-}
 
 export async function freePort() {
   const server = net.createServer();

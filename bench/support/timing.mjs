@@ -16,3 +16,21 @@ export async function fastest(runs, work) {
   for (let run = 0; run < runs; run++) times.push(await timed(work));
   return least(times);
 }
+
+export function quantile(values, share) {
+  return values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
+}
+
+export function median(values) {
+  return quantile(values, 0.5);
+}
+
+export function verdict(met) {
+  return met ? "met" : "MISSED";
+}
+
+/** Prints a figure beside its target, which is `{ least }` or `{ most }`. */
+export function judge(title, value, { least = 0, most = Number.POSITIVE_INFINITY }) {
+  const target = least > 0 ? `at least ${least}` : `at most ${most}`;
+  console.log(`  ${title}: ${Number(value.toPrecision(3))} (${target}: ${verdict(value >= least && value <= most)})`);
+}

@@ -1,6 +1,6 @@
 """Runs the twin of examples/crime.ts on Spark with Sedona, and prints what that example does.
 
-    spark.py THREADS MEMORY DATA_FOLDER
+    spark_crime.py THREADS MEMORY DATA_FOLDER
 """
 import sys
 from pathlib import Path
