@@ -3,6 +3,7 @@
 // The limit is one query over all the files, with no state and nothing synced.
 import fs from "node:fs";
 import { createRequire } from "node:module";
+import path from "node:path";
 
 const require = createRequire(import.meta.url);
 const [job, data, out, baseline] = process.argv.slice(2);
@@ -44,7 +45,7 @@ async function loop() {
   await duck.run("CREATE TABLE totals (word VARCHAR, total BIGINT)");
   for (const name of fs.readdirSync(input).sort()) {
     await log.put("intent", Buffer.from(name), { sync: true });
-    const target = `${out}/rows/${name}`;
+    const target = `${out}/rows/${path.parse(name).name}`;
     const state = await runBatch(`${input}/${name}`, target);
     for (const part of fs.readdirSync(target)) {
       const descriptor = fs.openSync(`${target}/${part}`, "r+");

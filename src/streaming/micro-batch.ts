@@ -14,6 +14,8 @@ import { GrowthWarnings } from "./state/growth.js";
 import type { StateStore } from "./state/state-store.js";
 import { Watermarks } from "./watermarks.js";
 
+const BATCHES_BETWEEN_TIDYING = 500;
+
 export interface BatchParts extends InputParts, OutputParts, StageParts {
   readonly checkpoint: Checkpoint;
   readonly sink: Sink<unknown>;
@@ -118,6 +120,7 @@ export class MicroBatches {
     this.#nextTimer = nextTimer;
     this.#growth.check();
     await execution.cleanUp();
+    if ((this.#nextId + 1) % BATCHES_BETWEEN_TIDYING === 0) await execution.runtime.database.tidy();
   }
 
   async #logIntent(onlyLogged: boolean, watch: Stopwatch): Promise<Intent | undefined> {

@@ -13,6 +13,9 @@ const linesOf = (file) =>
     .filter(Boolean);
 // A line `-- gap: REASON` marks the next query as one that Millrace is known to refuse. Mending it fails the test.
 const GAP = "-- gap:";
+// A cluster has no gaps, and is not asked what docs/cluster.md lists as different there.
+const isRemote = Boolean(process.env.MILLRACE_REMOTE);
+const DIFFERS_ON_CLUSTER = /STRUCT<.* NOT NULL>|^DESCRIBE entries code$/;
 
 test.each(fs.readdirSync(CASES).map((name) => path.basename(name, ".sql")))(
   "%s gives Spark's answers",
@@ -28,7 +31,9 @@ test.each(fs.readdirSync(CASES).map((name) => path.basename(name, ".sql")))(
     const spark = testSession();
     for (const step of steps) {
       if (step.execute) await spark.execute(step.execute);
-      else if (gaps.has(step.sql)) expect.soft((await answer(spark, step.sql)).error, step.sql).toMatch(/^UNSUPPORTED/);
+      else if (isRemote && DIFFERS_ON_CLUSTER.test(step.sql)) continue;
+      else if (gaps.has(step.sql) && !isRemote)
+        expect.soft((await answer(spark, step.sql)).error, step.sql).toMatch(/^UNSUPPORTED/);
       else expect.soft(comparable(await answer(spark, step.sql))).toEqual(comparable(step));
     }
   },

@@ -3,6 +3,7 @@ import type { Script } from "../../functions/definition.js";
 import type { Settings } from "../../plan/settings.js";
 import { Connection } from "./connection.js";
 import { driver } from "./driver.js";
+import { emptyEvictionQueues } from "./eviction-queues.js";
 import { Scratch } from "./scratch.js";
 import { scalarFunctionOf, scriptName } from "./scripts.js";
 
@@ -13,9 +14,11 @@ export class Database {
   /** Registering blocks the main thread, so it has a connection that no statement can be holding. */
   readonly #registrar: DuckDBConnection;
   readonly #registered = new Set<string>();
+  readonly #memoryLimit: string;
   #nextName = 0;
 
-  private constructor(instance: DuckDBInstance, registrar: DuckDBConnection, scratch: Scratch) {
+  private constructor(instance: DuckDBInstance, registrar: DuckDBConnection, scratch: Scratch, memoryLimit: string) {
+    this.#memoryLimit = memoryLimit;
     this.#instance = instance;
     this.#registrar = registrar;
     this.scratch = scratch;
@@ -23,6 +26,7 @@ export class Database {
 
   static async open(settings: Settings): Promise<Database> {
     const scratch = new Scratch(settings.get("millrace.tempDirectory"));
+    const memoryLimit = `${settings.get("millrace.memoryLimit")} bytes`;
     const instance = await driver().DuckDBInstance.create(":memory:", {
       autoinstall_known_extensions: "false",
       autoload_known_extensions: "false",
@@ -32,12 +36,12 @@ export class Database {
       // The compiler has a limit of its own, with an error that names it.
       max_expression_depth: "100000",
       threads: settings.get("millrace.threads"),
-      memory_limit: `${settings.get("millrace.memoryLimit")} bytes`,
+      memory_limit: memoryLimit,
       temp_directory: scratch.newPath(".spill"),
     });
     const registrar = await instance.connect();
     await registrar.run("SET GLOBAL TimeZone = 'UTC'");
-    return new Database(instance, registrar, scratch);
+    return new Database(instance, registrar, scratch, memoryLimit);
   }
 
   async connect(): Promise<Connection> {
@@ -51,6 +55,11 @@ export class Database {
     } finally {
       connection.close();
     }
+  }
+
+  /** Frees what many small statements leave behind. It takes a few milliseconds. */
+  tidy(): Promise<void> {
+    return this.withConnection((connection) => emptyEvictionQueues(connection, this.#memoryLimit));
   }
 
   /** A name that no other table in this database has. */

@@ -83,7 +83,9 @@ export class ExpressionPrinter {
         return `${parameters.length === 1 ? quoted(parameters[0]) : quotedList(parameters)} -> ${this.print(body)}`;
       }
       case "subquery": {
-        const query = `(${this.#context.query(expression.query)})`;
+        const text = this.#context.query(expression.query);
+        // In brackets, Spark takes `VALUES (1), (2)` for a call of a function.
+        const query = expression.query.kind === "values" ? `(SELECT * FROM ${text})` : `(${text})`;
         if (expression.form === "scalar") return query;
         return expression.form === "exists" ? `(EXISTS ${query})` : `(${this.row(expression.values)} IN ${query})`;
       }
