@@ -12,6 +12,11 @@ export interface Conversion {
   readonly confirm?: (attempt: string) => string;
 }
 
+/** With OR, DuckDB would keep trying the costly test first, and sort the rows that pass. */
+function orElse(usual: string, costly: string): string {
+  return `(CASE WHEN ${usual} THEN true ELSE ${costly} END)`;
+}
+
 export function conversion(text: string, type: DataType, options: ReadOptions, tools: SqlTools): Conversion {
   const cast = (sql: string): string => tools.cast(sql, T.string, type, "try");
   const withPattern = (name: string, pattern: string): string =>
@@ -22,7 +27,8 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
   if (isIntegral(type)) {
     return {
       attempt: `TRY_CAST(${text} AS ${tools.storageType(type)})`,
-      confirm: (attempt) => `(CAST(${attempt} AS VARCHAR) = ${text} OR regexp_full_match(${text}, '[+-]?[0-9]+'))`,
+      confirm: (attempt) =>
+        orElse(`CAST(${attempt} AS VARCHAR) = ${text}`, `regexp_full_match(${text}, '[+-]?[0-9]+')`),
     };
   }
   if (isFloating(type)) {
@@ -39,7 +45,8 @@ export function conversion(text: string, type: DataType, options: ReadOptions, t
       // A cast takes "inf" and "nan" in any letter case. A CSV file may use only Java's spellings and the options'.
       confirm: (attempt) => {
         const spellings = [...specials.map(([spelling]) => spelling), "NaN", "Infinity", "+Infinity", "-Infinity"];
-        return `(isfinite(${attempt}) OR trim(${text}) IN (${spellings.map(tools.text).join(", ")}) OR regexp_matches(${text}, '[0-9]'))`;
+        const isSpelled = `trim(${text}) IN (${spellings.map(tools.text).join(", ")}) OR regexp_matches(${text}, '[0-9]')`;
+        return orElse(`isfinite(${attempt})`, isSpelled);
       },
     };
   }

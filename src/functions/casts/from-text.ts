@@ -60,7 +60,7 @@ const DECIMAL_NUMBER = "[+-]?(?:[0-9]+\\.?[0-9]*|\\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 export function textToFloatSql(cast: Conversion<DataType, Floating>): string {
   const { value, to, context } = cast;
-  const startsWithDigit = `(${value} >= '0' AND ${value} < ':' OR ${value} >= '-0' AND ${value} < '-:')`;
+  const startsWithDigit = `CASE WHEN ${value} >= '0' THEN ${value} < ':' ELSE ${value} >= '-0' AND ${value} < '-:' END`;
   const clean = `CASE WHEN ${startsWithDigit} AND NOT contains(${value}, '_') THEN ${tryStored(value, to)} END`;
   const number = tryStored(extractSql(value, `(${DECIMAL_NUMBER})[fFdD]?`), to);
   const word = tryStored(extractSql(value, "([+-]NaN|(?i:nan|[+-]?inf(?:inity)?))"), to);

@@ -8,11 +8,12 @@ import { hasPlainYear, toInstantSql, withLocalSql, zoneFor } from "./time-sql.js
 import { UTC } from "./zones.js";
 
 const DAY = String.raw`\d{4}-\d\d-\d\d`;
+const DAY_LENGTH = "yyyy-mm-dd".length;
 const TIME = String.raw`[ T](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{1,9})?`;
 
 /** Text that DuckDB writes back unchanged is text that it has read as Spark does. The test is cheaper than a regex. */
-function isCanonical(text: string, shape: string, storage: string): string {
-  return `${text} LIKE '${shape}' AND CAST(TRY_CAST(${text} AS ${storage}) AS VARCHAR) = ${text}`;
+function isCanonical(text: string, length: number, storage: string): string {
+  return `CASE WHEN strlen(${text}) = ${length} THEN CAST(TRY_CAST(${text} AS ${storage}) AS VARCHAR) = ${text} END`;
 }
 
 export function offsetPattern(separator: string): string {
@@ -27,9 +28,12 @@ export function trailingOffsetSql(text: string, separator: string): string {
 
 /** Null for bad text. */
 export function textToDateSql(text: string, context: SqlContext): string {
-  const clean = `${isCanonical(text, "____-__-__", "DATE")} OR regexp_matches(${text}, '^${DAY}[ T]')`;
   const careful = scripted(context, "cast", [[text, T.string]], T.date, parseDate);
-  return `CASE WHEN ${clean} THEN TRY_CAST(left(${text}, 10) AS DATE) WHEN ${text} <> '' THEN ${careful} END`;
+  return [
+    `CASE WHEN ${isCanonical(text, DAY_LENGTH, "DATE")} THEN TRY_CAST(${text} AS DATE)`,
+    `WHEN regexp_matches(${text}, '^${DAY}[ T]') THEN TRY_CAST(left(${text}, ${DAY_LENGTH}) AS DATE)`,
+    `WHEN ${text} <> '' THEN ${careful} END`,
+  ].join(" ");
 }
 
 /** Null for bad text. */
@@ -39,7 +43,7 @@ export function textToTimestampSql(text: string, type: DataType, context: SqlCon
   // DuckDB drops a zone in the text.
   const fields = `TRY_CAST(${text} AS TIMESTAMP)`;
   const local = toInstantSql(fields, zone, context);
-  const canonical = isCanonical(text, "____-__-__ __:__:__", "TIMESTAMP");
+  const canonical = isCanonical(text, DAY_LENGTH + " hh:mm:ss".length, "TIMESTAMP");
   const zoned = type.kind === "timestamp";
   const careful = zoned
     ? scripted(
@@ -54,7 +58,7 @@ export function textToTimestampSql(text: string, type: DataType, context: SqlCon
       )
     : scripted(context, "cast", [[text, T.string]], type, parseTimestampNtz);
   return [
-    `CASE WHEN ${canonical} OR ${matches(`${DAY}(?:${TIME})?`)} THEN ${local}`,
+    `CASE WHEN (CASE WHEN ${canonical} THEN true ELSE ${matches(`${DAY}(?:${TIME})?`)} END) THEN ${local}`,
     `WHEN ${matches(`${DAY}${TIME}Z`)} THEN ${fields}`,
     `WHEN ${matches(DAY + TIME + offsetPattern(":"))} THEN ${fields}${zoned ? ` - ${trailingOffsetSql(text, ":")}` : ""}`,
     `WHEN ${text} <> '' THEN ${careful} END`,
