@@ -49,19 +49,29 @@ const readLater = promisify(read);
 
 /** Continues the CRC-32 of the bytes before `start` up to `end`. It is -1 if the file is not that long. */
 export async function checksumOf(path: string, start: number, end: number, before = 0): Promise<number> {
+  if (start >= end) return before;
   const descriptor = openSync(path, "r");
   try {
-    const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, end - start));
-    let checksum = before;
-    for (let position = start; position < end; ) {
-      const length = Math.min(buffer.length, end - position);
+    // One is filled while the other is summed.
+    const buffers: Buffer[] = [];
+    const readAt = async (position: number): Promise<Buffer> => {
+      const length = Math.min(READ_BYTES, end - position);
+      buffers.reverse();
+      if (buffers.length < 2) buffers.unshift(Buffer.allocUnsafe(length));
+      const [buffer] = buffers;
       const bytesRead =
         length <= FEW_BYTES
           ? readSync(descriptor, buffer, 0, length, position)
           : (await readLater(descriptor, buffer, 0, length, position)).bytesRead;
-      if (bytesRead === 0) return -1;
-      checksum = crc32(buffer.subarray(0, bytesRead), checksum);
-      position += bytesRead;
+      return buffer.subarray(0, bytesRead);
+    };
+    let checksum = before;
+    for (let position = start, next = readAt(start); position < end; ) {
+      const bytes = await next;
+      if (bytes.length === 0) return -1;
+      position += bytes.length;
+      if (position < end) next = readAt(position);
+      checksum = crc32(bytes, checksum);
     }
     return checksum;
   } finally {
