@@ -9,6 +9,7 @@ import { option, readOptions } from "../../src/contracts/options.js";
 import { parsePartitionFolder } from "../../src/contracts/partition-folders.js";
 import type { Sink, SinkBatch, SinkContext, SinkProvider } from "../../src/contracts/sink.js";
 import { MillraceError, unsupported } from "../../src/errors/millrace-error.js";
+import { syncingMeanwhile } from "./early-sync.js";
 
 const OPTIONS = { path: option.text("The output folder. Required.", undefined) };
 
@@ -114,9 +115,10 @@ class FileSink implements Sink<Prepared> {
     return onDisk(`write to ${folder}`, async () => {
       if (!existsSync(folder)) this.#warnOfLostFolder();
       await makeFolder(folder);
-      const { rows, files, partitions } = await batch.writeFiles(
-        path.join(folder, hidden),
-        this.#snapshot !== undefined,
+      const target = path.join(folder, hidden);
+      const { rows, files, partitions } = await syncingMeanwhile(
+        target,
+        batch.writeFiles(target, this.#snapshot !== undefined),
       );
       const names = rows > 0 || this.#snapshot ? files.map((file) => path.relative(folder, file)) : [];
       // The names must be as durable as the content, since the commit is about to refer to them.
