@@ -46,6 +46,7 @@ export class MicroBatches {
   readonly #watermarks: Watermarks;
   readonly #growth: GrowthWarnings;
   #replay: Intent | undefined;
+  #applied: Promise<void> | undefined;
   #nextId: number;
   #offsets: readonly Json[];
   #nextTimer = Number.POSITIVE_INFINITY;
@@ -92,7 +93,13 @@ export class MicroBatches {
     watch.lap("addBatch");
 
     const startOffsets = this.#offsets;
-    await this.#commit(intent, input, outcome);
+    // A commit mostly waits for the disk. If it fails, the query ends, and its state in memory goes with it.
+    this.#applied = this.#parts.state.apply();
+    this.#applied.catch(() => {});
+    await this.#commit(intent, input, outcome).catch(async (error: unknown) => {
+      await Promise.allSettled([this.#applied]);
+      throw error;
+    });
     watch.lap("commitOffsets");
     return {
       batchId,
@@ -112,8 +119,8 @@ export class MicroBatches {
 
   /** Must precede the first batch and follow each. Nobody waits for this work, so it is left until a batch has been reported. */
   async settle(): Promise<void> {
-    const { plan, execution, state, connection } = this.#parts;
-    await state.apply();
+    const { plan, execution, connection } = this.#parts;
+    await this.#applied;
     let nextTimer = Number.POSITIVE_INFINITY;
     for (const { operator } of plan.operators)
       nextTimer = Math.min(nextTimer, (await operator.nextTimer?.(connection)) ?? nextTimer);
