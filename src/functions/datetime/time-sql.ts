@@ -20,7 +20,7 @@ export function zoneFor(type: DataType, context: SqlContext): Zone {
   return type.kind === "timestamp" ? sessionZone(context) : UTC;
 }
 
-export function floorDivideSql(value: string, divisor: bigint): string {
+export function floorDivideSql(value: string, divisor: bigint | string): string {
   return `(${value} // ${divisor} - CAST(${value} % ${divisor} < 0 AS BIGINT))`;
 }
 

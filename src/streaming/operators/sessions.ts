@@ -1,6 +1,7 @@
 import { fieldSql, structSql } from "../../dialect/storage.js";
 import { partitionBy, withSessionStart } from "../../engine/duckdb/compile/sessions.js";
 import type { Connection } from "../../engine/duckdb/connection.js";
+import { floorDivideSql } from "../../functions/datetime/time-sql.js";
 import type { TypeOf } from "../../plan/data-type.js";
 import { StateTable, stateColumn } from "../state/state-table.js";
 import { type Aggregate, AggregateParts } from "./aggregate-parts.js";
@@ -15,8 +16,10 @@ import {
 const SESSION = structSql(["session_start", "session_end"]);
 
 /**
- * A GROUP BY whose sessions merge. A batch lines up its rows with the stored sessions of their keys, aggregates each run
- * of rows between two stored sessions, and folds the runs and the stored sessions of each merged session in time order.
+ * A GROUP BY whose sessions merge. A batch cuts time into slots as long as its shortest gap, so that a key's rows in one
+ * slot are in one session, and only slots need sorting. It lines them up with the stored sessions of their keys,
+ * aggregates the rows of each merged session, and folds in the stored ones. For aggregates that depend on order, each run
+ * of rows between two stored sessions is aggregated by itself, and all are folded in time order.
  */
 export class SessionAggregation implements StatefulOperator {
   readonly name = "sessionWindowStateStoreSaveExec";
@@ -76,9 +79,16 @@ export class SessionAggregation implements StatefulOperator {
     const named = parts.keySql.map((sql, index) => `${sql} AS ${index === this.#sessionKey ? "span" : `key${index}`}`);
     const [start, end] = [fieldSql("span", 0), fieldSql("span", 1)];
     const late = reachedSql(this.#dropsLate ? end : undefined, lateWatermark);
-    const sameKeys = this.#keys.map((key) => `given.${key} IS NOT DISTINCT FROM state.${key}`).join(" AND ");
-    const lined = `(FROM given WHERE NOT is_late UNION ALL BY NAME SELECT ${keys}, ${SESSION} AS span, stored_row FROM kept)`;
-    const run = `count(stored_row) OVER (${partitionBy(this.#keys)} ORDER BY ${start}) AS run`;
+    const sameKeys = (other: string): string =>
+      this.#keys.map((key) => `slots.${key} IS NOT DISTINCT FROM ${other}.${key}`).join(" AND ");
+    const shortestGap = `(SELECT min(epoch_us(${end}) - epoch_us(${start})) AS gap FROM given)`;
+    const slot = `${floorDivideSql(`epoch_us(${start})`, "gap")} AS slot`;
+    const lined = `(FROM slots UNION ALL BY NAME SELECT ${keys}, ${SESSION} AS span, stored_row FROM kept)`;
+    const members = [
+      `SELECT live.*, session_start FROM live JOIN lined AS slots ON ${sameKeys("live")} AND slots.slot = live.slot`,
+      "FROM lined WHERE stored_row IS NOT NULL",
+    ];
+    const run = parts.ordered ? `count(stored_row) OVER (${partitionBy(this.#keys)} ORDER BY ${start})` : "0";
     const inTimeOrder = parts.ordered ? ` REPLACE (row_number() OVER (ORDER BY ${start}, arrival) AS arrival)` : "";
     const values = parts.values.map(({ name }) => name);
     const fresh = [keys, "session_start", "2 * run + 1 AS place", `max(${end}) AS session_end`, ...parts.partials];
@@ -101,8 +111,11 @@ export class SessionAggregation implements StatefulOperator {
     const unpacked = values.map((name) => `, struct_extract(folded, '${name}') AS ${name}`).join("");
     return [
       `given AS MATERIALIZED (SELECT *, ${late} AS is_late FROM (SELECT *, ${named.join(", ")} FROM ${parts.input}))`,
-      `kept AS MATERIALIZED (SELECT ${state.columnNames.map((name) => `state.${name}`).join(", ")}, state.rowid AS stored_row FROM ${state.name} AS state SEMI JOIN (FROM given WHERE NOT is_late) AS given ON ${sameKeys})`,
-      `placed AS MATERIALIZED (SELECT *${inTimeOrder}, ${run} FROM ${withSessionStart(lined, this.#keys, "span")})`,
+      `live AS NOT MATERIALIZED (SELECT given.*, ${slot} FROM given, ${shortestGap} WHERE NOT is_late)`,
+      `slots AS MATERIALIZED (SELECT ${keys}, slot, ${structSql([`min(${start})`, `max(${end})`])} AS span FROM live GROUP BY ${keys}, slot)`,
+      `kept AS MATERIALIZED (SELECT ${state.columnNames.map((name) => `state.${name}`).join(", ")}, state.rowid AS stored_row FROM ${state.name} AS state SEMI JOIN slots ON ${sameKeys("state")})`,
+      `lined AS MATERIALIZED (FROM ${withSessionStart(lined, this.#keys, "span")})`,
+      `placed AS ${parts.ordered ? "" : "NOT "}MATERIALIZED (SELECT *${inTimeOrder}, ${run} AS run FROM (${members.join(" UNION ALL BY NAME ")}))`,
       `pieces AS (${pieces.join(" UNION ALL BY NAME ")})`,
       `merged AS MATERIALIZED (SELECT * EXCLUDE (folded)${unpacked} FROM (SELECT ${whole.join(", ")} FROM pieces GROUP BY ${keys}, session_start))`,
     ];
@@ -118,6 +131,7 @@ export class SessionAggregation implements StatefulOperator {
       (name) => `struct_extract(earlier, '${name}')`,
       (name) => `struct_extract(later, '${name}')`,
     );
-    return `list_reduce(list(${packed(names)} ORDER BY place), lambda earlier, later: ${packed(merged)}) AS folded`;
+    const order = this.#parts.ordered ? " ORDER BY place" : "";
+    return `list_reduce(list(${packed(names)}${order}), lambda earlier, later: ${packed(merged)}) AS folded`;
   }
 }
