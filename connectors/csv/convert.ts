@@ -17,7 +17,8 @@ function orElse(usual: string, costly: string): string {
   return `(CASE WHEN ${usual} THEN true ELSE ${costly} END)`;
 }
 
-export function conversion(text: string, type: DataType, options: ReadOptions, tools: SqlTools): Conversion {
+export function conversion(text: string, type: DataType, options: ReadOptions, given: SqlTools): Conversion {
+  const tools = given.inZone(options.timeZone);
   const cast = (sql: string): string => tools.cast(sql, T.string, type, "try");
   const withPattern = (name: string, pattern: string): string =>
     tools.apply(name, [text, T.string], { value: pattern, type: T.string });

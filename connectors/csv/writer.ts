@@ -32,7 +32,7 @@ export function csvWriter(schema: readonly Field[], given: RawOptions, tools: Sq
   const options = readOptions(WRITE_OPTIONS, given);
   const { text } = tools;
   const columns = schema.map(({ name, type }, index) => {
-    const value = textSql(`t.o${index}`, type, options, tools);
+    const value = textSql(`t.o${index}`, type, options, tools.inZone(options.timeZone));
     if (!options.escapeFormulas) return `${value} AS ${tools.identifier(name)}`;
     const isText = type.kind === "string" || type.kind === "binary";
     return `${isText ? withoutFormulaSql(value) : value} AS ${tools.identifier(withoutFormula(name))}`;

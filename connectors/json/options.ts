@@ -6,17 +6,9 @@ import { DECODING_OPTIONS } from "../lines/read-lines.js";
 import { DATETIME_OPTIONS, LOCALE_OPTION, MALFORMED_OPTIONS, SAMPLING_OPTION } from "../lines/record-options.js";
 import { LINE_END_OPTION } from "../lines/whole-lines.js";
 
-const SHARED = {
-  ...DATETIME_OPTIONS,
-  timeZone: option.text(
-    "The zone in which time stamps are written, and read if they name none. The default is the session's.",
-    undefined,
-  ),
-};
-
 /** The options that decide how one record is parsed. */
 export const PARSING_OPTIONS = {
-  ...SHARED,
+  ...DATETIME_OPTIONS,
   allowComments: option.flag("Skips `//` and `/* */` comments.", false),
   allowUnquotedFieldNames: option.flag("Takes keys with no quotes.", false),
   allowSingleQuotes: option.flag("Takes strings in single quotes.", true),
@@ -44,7 +36,7 @@ export const READ_OPTIONS = {
 };
 
 export const TEXT_OPTIONS = {
-  ...SHARED,
+  ...DATETIME_OPTIONS,
   ignoreNullFields: option.flag("Leaves out the fields that are null.", true),
 };
 

@@ -14,6 +14,10 @@ export const DATETIME_OPTIONS = {
     "A Java pattern for time stamps with no zone, with the default of `dateFormat`.",
     undefined,
   ),
+  timeZone: option.text(
+    "The zone in which time stamps are written, and read if they name none. The default is the session's.",
+    undefined,
+  ),
 };
 
 export const SAMPLING_OPTION = {

@@ -5,7 +5,7 @@ import type { RawOptions } from "../../src/plan/relation.js";
 import type { Settings } from "../../src/plan/settings.js";
 
 /** Hadoop's settings, by what follows `fs.s3a.` in their names. */
-const S3_SETTINGS = {
+export const S3_SETTINGS = {
   "access.key": option.text(
     "The key's id. With no key, the AWS SDK looks in the environment, in profiles and at the machine's role.",
     undefined,

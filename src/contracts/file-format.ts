@@ -45,6 +45,8 @@ export interface SqlTools {
   cast(sql: string, from: DataType, to: DataType, mode: CastMode): string;
   /** The SQL of a Spark function. An argument is SQL with its type, or a constant. */
   apply(name: string, ...args: readonly (readonly [sql: string, type: DataType] | Constant)[]): string;
+  /** These tools, but that `cast` and `apply` take this zone, if there is one, for the session's. */
+  inZone(zone: string | undefined): SqlTools;
   /** SQL that fails with this code and message. */
   raise(type: DataType, code: string, ...message: readonly (string | { readonly sql: string })[]): string;
   query(sql: string, types: readonly DataType[]): Promise<ValueRow[]>;

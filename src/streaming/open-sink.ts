@@ -5,6 +5,7 @@ import { checkOptions, readOptions } from "../contracts/options.js";
 import type { SinkProvider, SinkView } from "../contracts/sink.js";
 import type { Execution } from "../engine/duckdb/execution.js";
 import { PartWriter } from "../engine/duckdb/files/part-writer.js";
+import { maxRecordsPerFileOf, PART_OPTIONS } from "../engine/duckdb/files/write-options.js";
 import type { StreamHost } from "../engine/duckdb/stream-host.js";
 import { MillraceError, unsupported } from "../errors/millrace-error.js";
 import type { WriteStream } from "../plan/command.js";
@@ -47,7 +48,7 @@ export async function chooseSink(
     request.options,
     QUERY_OPTIONS,
     provider.options,
-    format?.writeOptions ?? {},
+    format ? { ...format.writeOptions, ...PART_OPTIONS } : {},
   );
   if (!format && request.partitionBy.length > 0)
     throw unsupported(`partitionBy with the ${request.format} sink`, "It applies only to files.");
@@ -57,7 +58,8 @@ export async function chooseSink(
     schema: query.output,
     options: request.options,
     partitionBy: request.partitionBy,
-    maxRecordsPerFile: 0,
+    // A snapshot is one file, so that one rename replaces it.
+    maxRecordsPerFile: request.outputMode === "complete" ? 0 : maxRecordsPerFileOf(request.options, tools.settings),
     numbered: false,
   };
   return { provider, query, writer: format && new PartWriter(format, layout, execution) };

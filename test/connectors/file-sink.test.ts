@@ -15,6 +15,15 @@ test("a batch with no rows makes no file, and a consumer may move files away", a
   expect(batchesIn(output)).toEqual({ 2: ["two"] });
 });
 
+test("maxRecordsPerFile cuts each batch into files, in order", async () => {
+  const { spark, input, output, toFiles } = streamSetUp();
+  drop(input, "0", "a\nb\nc\nd\ne\n");
+  const query = await toFiles(spark.readStream.text(input)).option("maxRecordsPerFile", 2).start();
+  await query.processAllAvailable();
+  const names = fs.readdirSync(output).sort();
+  expect(names.map((name) => fs.readFileSync(`${output}/${name}`, "utf8"))).toEqual(["a\nb\n", "c\nd\n", "e\n"]);
+});
+
 test("complete mode keeps one snapshot, and a reader of the old one is not disturbed", async () => {
   const { spark, input, output, toFiles } = streamSetUp();
   const query = await toFiles(spark.readStream.text(input).groupBy("value").count().orderBy("value"), "complete")

@@ -1,12 +1,10 @@
 // Which declarations each section of docs/options.md shows.
-import { vi } from "vitest";
 import { CONNECTION_OPTIONS } from "../../connectors/jdbc/options.js";
 import { CLIENT_OPTIONS } from "../../connectors/kafka/options.js";
-import { s3SettingsOf } from "../../connectors/s3/s3-settings.js";
+import { S3_SETTINGS } from "../../connectors/s3/s3-settings.js";
 import { PAYLOAD_OPTIONS } from "../../connectors/socket/payload.js";
-import * as options from "../../src/contracts/options.js";
 import { LISTING_OPTIONS } from "../../src/engine/duckdb/files/listing.js";
-import { WRITING_OPTIONS } from "../../src/engine/duckdb/files/write-options.js";
+import { PART_OPTIONS, WRITING_OPTIONS } from "../../src/engine/duckdb/files/write-options.js";
 import { SETTINGS } from "../../src/engine/settings.js";
 import { QUERY_OPTIONS } from "../../src/streaming/query-options.js";
 
@@ -25,15 +23,6 @@ export async function wiredDeclarations(connectors) {
       wired[`${role} ${name}`] = (await load()).options;
   }
   return wired;
-}
-
-/** S3 keeps its declarations to itself, so they are caught as it reads them. */
-function s3Declarations() {
-  const reading = vi.spyOn(options, "readOptions");
-  s3SettingsOf("bucket", { get: () => undefined });
-  const [[declared]] = reading.mock.calls;
-  reading.mockRestore();
-  return declared;
 }
 
 function without(declared, shownElsewhere) {
@@ -58,7 +47,11 @@ export function optionSections(wired) {
     ["Reading files", "Of a batch read of [files](files.md), beside its format's.", LISTING_OPTIONS],
     ["Writing files", "Of a batch write, beside its format's.", WRITING_OPTIONS],
     ["Streaming from a folder", "Of a stream from a [folder](folders.md), beside its format's.", wired["source files"]],
-    ["Streaming to a folder", "Of a [file sink](streaming.md#file-output), beside its format's.", wired["sink files"]],
+    [
+      "Streaming to a folder",
+      "Of a [file sink](streaming.md#file-output), beside its format's. Complete mode always writes one file.",
+      { ...wired["sink files"], ...PART_OPTIONS },
+    ],
     [
       "Reading CSV",
       "[Messy files](messy-files.md) explains detection, malformed records and files that cannot be read.",
@@ -113,7 +106,7 @@ export function optionSections(wired) {
     [
       "S3",
       "These are settings of the session, each after [a prefix](s3.md#settings) such as `spark.hadoop.fs.s3a.`.",
-      s3Declarations(),
+      S3_SETTINGS,
     ],
     [
       "Session settings",

@@ -8,10 +8,12 @@ import { quoteIdentifier, quoteReadPath, quoteString } from "../../dialect/quote
 import { raise } from "../../dialect/raise.js";
 import { storageType } from "../../dialect/storage.js";
 import { MillraceError } from "../../errors/millrace-error.js";
+import { zoneNamed } from "../../functions/datetime/zones.js";
 import { type Field, T } from "../../plan/data-type.js";
 import type { FileRead, ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
 import type { ValueRow } from "../../plan/value.js";
+import { ExpressionCompiler } from "./compile/expression-compiler.js";
 import { type InputLeaf, PlanCompiler } from "./compile/plan-compiler.js";
 import { chooseForms, fillSlots, SEED_SLOT, START_TIME_SLOT } from "./compile/slots.js";
 import type { Connection } from "./connection.js";
@@ -53,7 +55,7 @@ export class Execution {
     this.runtime = runtime;
     this.connection = connection;
     this.compiler = new PlanCompiler(settings);
-    const { context } = this.compiler.expressions;
+    const { context, scripts } = this.compiler.expressions;
     this.tools = {
       settings,
       log: runtime.log,
@@ -65,6 +67,12 @@ export class Execution {
       raise,
       cast: context.cast,
       apply: context.apply,
+      inZone: (timeZone) => {
+        if (timeZone === undefined) return this.tools;
+        zoneNamed(timeZone);
+        const { cast, apply } = new ExpressionCompiler({ ...settings, timeZone }, scripts).context;
+        return { ...this.tools, cast, apply };
+      },
       query: (sql, types) => this.run(sql, (filled) => connection.rows(filled, types)),
       scratchPath: () => {
         const path = runtime.database.scratch.newPath();

@@ -41,7 +41,7 @@ interface Argument {
 /** Writes the DuckDB SQL of expressions, and notes the scripts that it calls. */
 export class ExpressionCompiler {
   /** By name, since a stream writes the SQL of its scans again for each batch, with new objects for the same scripts. */
-  readonly scripts = new Map<string, Script>();
+  readonly scripts: Map<string, Script>;
   readonly context: SqlContext;
   /** The ids of the parameters of subqueries. */
   readonly outerIds = new Set<number>();
@@ -51,7 +51,8 @@ export class ExpressionCompiler {
   readonly #parameters = new Map<number, string>();
   #nextName = 0;
 
-  constructor(settings: Settings) {
+  constructor(settings: Settings, scripts = new Map<string, Script>()) {
+    this.scripts = scripts;
     this.context = {
       settings,
       startTime: START_TIME_SLOT,

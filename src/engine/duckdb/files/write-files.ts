@@ -14,7 +14,7 @@ import type { Execution, LeafRows } from "../execution.js";
 import { type Part, PartWriter } from "./part-writer.js";
 import { prunedScans } from "./pruning.js";
 import { isWorkFolder, PendingWrite, removeAbandonedWork } from "./publishing.js";
-import { WRITING_OPTIONS } from "./write-options.js";
+import { maxRecordsPerFileOf, WRITING_OPTIONS } from "./write-options.js";
 
 const SUCCESS = "_SUCCESS";
 
@@ -31,10 +31,11 @@ export async function writeFiles(
   const { settings } = execution.tools;
   const format = await loadConnector(execution.runtime.connectors.formats, command.format, "file format");
   checkOptions(`Writing ${command.format}`, options, format.writeOptions, WRITING_OPTIONS);
-  const {
-    maxRecordsPerFile = Number(settings.get("spark.sql.files.maxRecordsPerFile")),
-    partitionOverwriteMode = settings.get("spark.sql.sources.partitionOverwriteMode"),
-  } = readOptions(WRITING_OPTIONS, options);
+  const { partitionOverwriteMode = settings.get("spark.sql.sources.partitionOverwriteMode") } = readOptions(
+    WRITING_OPTIONS,
+    options,
+  );
+  const maxRecordsPerFile = maxRecordsPerFileOf(options, settings);
   const numbered = withPartitionNumber(plan);
   const writer = new PartWriter(
     format,
