@@ -66,8 +66,9 @@ export async function checksumOf(path: string, start: number, end: number, befor
       return buffer.subarray(0, bytesRead);
     };
     let checksum = before;
-    for (let position = start, next = readAt(start); position < end; ) {
-      const bytes = await next;
+    let next: Promise<Buffer> | undefined;
+    for (let position = start; position < end; ) {
+      const bytes = await (next ?? readAt(position));
       if (bytes.length === 0) return -1;
       position += bytes.length;
       if (position < end) next = readAt(position);
