@@ -1,4 +1,4 @@
-import { type OptionValues, option } from "../../src/contracts/options.js";
+import { option } from "../../src/contracts/options.js";
 import { PAYLOAD_OPTIONS } from "./payload.js";
 
 export const ADDRESS_OPTIONS = {
@@ -19,5 +19,3 @@ export const SOCKET_OPTIONS = {
   maxLineBytes: option.bytes("The longest line. A longer one is skipped, logged and counted as malformed.", 2 ** 20),
   ...PAYLOAD_OPTIONS,
 };
-
-export type SocketOptions = OptionValues<typeof SOCKET_OPTIONS>;

@@ -37,7 +37,7 @@ export class MemoryWatch {
 export type Spilled<T> = readonly [partition: number, key: Uint8Array, item: T];
 
 const TYPES = [T.int, T.binary, T.string];
-export const NO_KEY = new Uint8Array();
+const NO_KEY = new Uint8Array();
 
 /** Items that outgrew memory, in a DuckDB table, which sorts them and spills to disk in its turn. */
 export class Spill<T> {

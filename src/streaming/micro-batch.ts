@@ -117,7 +117,7 @@ export class MicroBatches {
     };
   }
 
-  /** Must precede the first batch and follow each. Nobody waits for this work, so it is left until a batch has been reported. */
+  /** Must precede the first batch and follow each. No reader of the output needs this work, so it waits until a batch is reported. */
   async settle(): Promise<void> {
     const { plan, execution, connection } = this.#parts;
     await this.#applied;

@@ -32,7 +32,7 @@ function orNull<From, To>(convert: Convert<From, To>): Convert<unknown, To | nul
   return (value) => (value === null ? null : convert(value as From));
 }
 
-export function fromDuck(type: DataType): Convert<DuckDB.DuckDBValue, Value> {
+function fromDuck(type: DataType): Convert<DuckDB.DuckDBValue, Value> {
   switch (type.kind) {
     case "geometry":
       return fromDuck(GEOMETRY_PARTS);

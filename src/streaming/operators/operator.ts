@@ -62,7 +62,7 @@ export function instantSql(sql: string, type: DataType): string {
   return type.kind === "struct" ? fieldSql(sql, 1) : sql;
 }
 
-export function millisSql(time: number): string {
+function millisSql(time: number): string {
   return literalSql(BigInt(time) * 1000n, T.timestamp);
 }
 

@@ -5,12 +5,12 @@ import assert from "node:assert/strict";
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
-import net from "node:net";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { functions as F, Session } from "millrace";
+import { freePorts } from "../../support/servers/server.mjs";
 
 const [BATCHES, FILES_PER_BATCH, ROWS_PER_FILE, STOCKS] = [6, 4, 50_000, 1000];
 const ROOT = path.resolve(import.meta.dirname, "../../..");
@@ -66,16 +66,8 @@ function logged(name, pattern, times = 1) {
   );
 }
 
-async function freePort() {
-  const probe = net.createServer().listen(0, HOST);
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  return port;
-}
-
 async function startHdfs() {
-  const url = `hdfs://${HOST}:${await freePort()}`;
+  const url = `hdfs://${HOST}:${(await freePorts(1))[0]}`;
   const listeners = ["namenode.http-address", "datanode.address", "datanode.http.address", "datanode.ipc.address"];
   const settings = Object.entries({
     "fs.defaultFS": url,
@@ -115,7 +107,7 @@ async function startHdfs() {
 }
 
 async function startSpark() {
-  const [masterPort, port] = [await freePort(), await freePort()];
+  const [masterPort, port] = await freePorts(2);
   const master = `spark://${HOST}:${masterPort}`;
   const daemon = (name, main, ...args) =>
     start(name, `${sparkHome}/bin/spark-class`, [

@@ -11,7 +11,7 @@ import { TableReader, TableWriter } from "./table-pages.js";
 
 export type Transform = ResolvedRelationOf<"transformWithState">;
 
-export function keyNames({ keyCount }: Transform): string[] {
+function keyNames({ keyCount }: Transform): string[] {
   return Array.from({ length: keyCount }, (_, index) => `key${index}`);
 }
 
