@@ -5,6 +5,7 @@ import re
 import tempfile
 from pathlib import Path
 
+from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
 
 
@@ -17,9 +18,10 @@ def table(frame):
 def attempt(work):
     try:
         return work()
-    except PySparkException as error:
+    except (PySparkException, Py4JJavaError) as error:
         wrapped = re.search(r"\[(MALFORMED_RECORD_IN_PARSING)", str(error))
-        return {"error": wrapped[1] if wrapped else error.getCondition()}
+        # Without Spark Connect, a task's failure arrives as the JVM's own exception.
+        return {"error": wrapped[1] if wrapped else getattr(error, "java_exception", error).getCondition()}
 
 
 def encoded(content):
