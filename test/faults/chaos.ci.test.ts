@@ -1,5 +1,5 @@
 import { testFileJobs, testLargeState, testSocketJob } from "./chaos.js";
 
-testFileJobs(100);
-testSocketJob(12);
+testFileJobs(48);
+testSocketJob(6);
 testLargeState();

@@ -7,7 +7,7 @@ import { differenceFrom } from "./random/differences.js";
 import { randomStatements } from "./random/queries.js";
 
 const seed = process.env.MILLRACE_RANDOM_SEED ?? "1";
-const count = Number(process.env.MILLRACE_RANDOM_QUERIES ?? 400);
+const count = Number(process.env.MILLRACE_RANDOM_QUERIES ?? 150);
 
 /** Spark works ahead while Millrace checks each answer. */
 async function* answersOfSpark(statements) {

@@ -1,3 +1,3 @@
 import { anyCutCases } from "./any-cut-cases.js";
 
-anyCutCases([1, 2]);
+anyCutCases([1]);

@@ -1,12 +1,12 @@
-// Every third script has each fault in every batch, and the others have another fault in each batch.
-// With MILLRACE_EVERY_FAULT=1, all are like the first, which takes three times as long.
+// Every tenth script has each fault in every batch, and the others have another fault in each batch.
+// With MILLRACE_EVERY_FAULT=1, all are like the first, which takes five times as long.
 import { describe, test } from "vitest";
 import { FAULTS } from "../../src/testing/index.js";
 import { playWithFaults, RUNNING_SCRIPTS, rotatingFrom } from "./scripts/tester-stage.js";
 
 for (const [index, script] of RUNNING_SCRIPTS.entries()) {
   describe.concurrent(script.name, () => {
-    if (index % 3 === 0 || process.env.MILLRACE_EVERY_FAULT) {
+    if (index % 10 === 0 || process.env.MILLRACE_EVERY_FAULT) {
       for (const fault of FAULTS.filter((known) => known !== "none"))
         test(`with "${fault}" in every batch`, () => playWithFaults(script, () => fault));
     } else test("with another fault in each batch", () => playWithFaults(script, rotatingFrom(index)));

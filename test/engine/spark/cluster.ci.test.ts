@@ -15,7 +15,7 @@ afterAll(() => server.stop());
 describe("both engines", () => bothEngines(server));
 describe("streams", () => streams(server));
 describe("the connection", () => connection(server));
-describe("streaming scripts", () => scripts(server, all ? 1 : 16));
+describe("streaming scripts", () => scripts(server, all ? 1 : 32));
 
 describe("with MILLRACE_REMOTE", async () => {
   const setRemote = () => void vi.stubEnv("MILLRACE_REMOTE", server.address());
