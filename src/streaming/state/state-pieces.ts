@@ -4,7 +4,6 @@ import fs from "node:fs/promises";
 import { type Change, type Checkpoint, damagedCheckpoint, ordinal } from "../../contracts/checkpoint.js";
 import { onDisk } from "../../contracts/disk.js";
 import { quoteReadPath, quoteString } from "../../dialect/quote.js";
-import { partitionBy } from "../../engine/duckdb/compile/sessions.js";
 import type { Connection } from "../../engine/duckdb/connection.js";
 import type { Scratch } from "../../engine/duckdb/scratch.js";
 import { T } from "../../plan/data-type.js";
@@ -73,12 +72,13 @@ export class StatePieces {
       this.#outdated = stored.toSorted().join() !== table.columnNames.toSorted().join();
       const columns = [...table.columnNames.filter((name) => stored.includes(name)), "batch"].join(", ");
       const old = snapshot && `SELECT ${columns} ${readSql([snapshot])} AS old`;
-      if (later.length === 0) return table.create(connection, old);
-      const same = table.keys.map(({ name }) => `old.${name} IS NOT DISTINCT FROM latest.${name}`).join(" AND ");
-      const rows = `${old} ANTI JOIN latest ON ${same || "true"} UNION ALL SELECT ${columns} FROM latest WHERE deleted IS NOT TRUE`;
+      if (later.length === 0) return table.create(connection, old ? [old] : []);
       // Format 1 has no column `deleted`.
       const changes = `${readSql(later)} UNION ALL BY NAME SELECT false AS deleted WHERE false`;
-      return table.create(connection, `WITH latest AS MATERIALIZED (${this.#latestSql(changes)}) ${rows}`);
+      return table.create(connection, [
+        `${old} ANTI JOIN (${changes}) AS changed ON ${this.#sameKeysSql("old", "changed")}`,
+        `SELECT ${columns} FROM (${this.#latestSql(changes)}) WHERE deleted IS NOT TRUE`,
+      ]);
     });
   }
 
@@ -118,10 +118,17 @@ export class StatePieces {
     }
   }
 
-  /** The last change of each key. */
+  /** The last change of each key. DuckDB would turn a filter on `row_number` into an aggregate that cannot spill. */
   #latestSql(changes: string): string {
-    const byKey = partitionBy(this.#table.keys.map(({ name }) => name));
-    return `FROM (${changes}) QUALIFY row_number() OVER (${byKey} ORDER BY batch DESC) = 1`;
+    const keys = this.#table.keys.map(({ name }) => name);
+    const repeated = `SELECT ${[...keys, "max(batch) AS batch"].join(", ")} FROM (${changes}) GROUP BY ALL HAVING count(*) > 1`;
+    const isOutdated = `${this.#sameKeysSql("change", "newest")} AND change.batch < newest.batch`;
+    return `FROM (${changes}) AS change ANTI JOIN (${repeated}) AS newest ON ${isOutdated}`;
+  }
+
+  #sameKeysSql(first: string, second: string): string {
+    const same = this.#table.keys.map(({ name }) => `${first}.${name} IS NOT DISTINCT FROM ${second}.${name}`);
+    return same.join(" AND ") || "true";
   }
 
   #keysOf({ batch, bytes }: Piece): string[] {

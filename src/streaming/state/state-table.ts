@@ -100,11 +100,12 @@ export class StateTable {
     return this.changes.inserts + this.changes.updates + this.changes.deletes;
   }
 
-  /** Creates the table, with the rows of a query that has its columns. */
-  async create(connection: Connection, rows: string | undefined): Promise<void> {
+  /** Creates the table, with the rows of queries that have its columns. They take turns, to need less memory. */
+  async create(connection: Connection, queries: readonly string[]): Promise<void> {
     const columns = [...this.keys, ...this.values].map(({ name, storage }) => `${name} ${storage}`);
     await connection.run(`CREATE TABLE ${this.name} (${[...columns, "batch BIGINT"].join(", ")})`);
-    if (rows) this.rows = (await connection.run(`INSERT INTO ${this.name} BY NAME (${rows})`)).rowsChanged;
+    for (const query of queries)
+      this.rows += (await connection.run(`INSERT INTO ${this.name} BY NAME (${query})`)).rowsChanged;
     this.#appliedRows = this.rows;
   }
 
