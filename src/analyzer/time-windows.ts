@@ -41,10 +41,10 @@ function withWindows(
 ): ResolvedRelation {
   const { call } = context.build;
   const { output } = input.relation;
-  if (windows.type.kind === "array")
-    return { ...generate(input.relation, call("explode", windows) as ResolvedOf<"generator">, [attribute]), output };
   const [time, end] = windows.args;
   const { relation } = filtered(input, windows.name === "window" ? call("isnotnull", time) : call(">", end, time));
+  if (windows.type.kind === "array")
+    return { ...generate(relation, call("explode", windows) as ResolvedOf<"generator">, [attribute]), output };
   return { kind: "project", input: relation, computed: [{ attribute, expression: windows }], output };
 }
 

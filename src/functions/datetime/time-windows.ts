@@ -1,6 +1,8 @@
 /** The values of `window`, `session_window` and `window_time`. What they do to a query's rows is in analyzer/time-windows.ts. */
+import { raise } from "../../dialect/raise.js";
 import { fieldSql, structSql } from "../../dialect/storage.js";
 import { MillraceError, unsupported } from "../../errors/millrace-error.js";
+import { floorDivide } from "../../plan/calendar.js";
 import { type DataType, field, T, typeSql } from "../../plan/data-type.js";
 import type { Resolved } from "../../plan/resolved-expression.js";
 import { type CalendarInterval, MICROS_PER_DAY } from "../../plan/value.js";
@@ -9,10 +11,13 @@ import { mismatch } from "../collections/checks.js";
 import { mapList, structType } from "../collections/lists.js";
 import { type Builder, type Call, type FunctionDefinition, type SqlCall, scalar } from "../definition.js";
 import { ANY, oneOf, optional, typeClass } from "../parameters.js";
-import { floorDivideSql, timestampSql } from "./time-sql.js";
+import { FIRST_MICROS, LAST_MICROS, TIMESTAMP_OVERFLOW } from "./calendar.js";
+import { floorDivideSql } from "./time-sql.js";
 import { ANY_TIMESTAMP, isTimestamp } from "./types.js";
 
 const MOST_WINDOWS_PER_ROW = 1_000_000n;
+/** A written list is three times as fast as `range`, but a long one takes long to plan. */
+const MOST_WINDOWS_SPELLED_OUT = 15;
 
 const WINDOW = typeClass(
   "a time window",
@@ -65,14 +70,28 @@ function windowsType({ types: [time], constant }: Call): DataType {
   return constant(1) === constant(2) ? window : T.array(window);
 }
 
+/** Zero, or an error if one of the time's windows would begin or end outside the range of time stamps. */
+function rangeCheckSql(micros: string, length: bigint, slide: bigint, offset: bigint): string {
+  const startBefore = (time: bigint): bigint => floorDivide(time - offset, slide) * slide + offset;
+  const [least, most] = [startBefore(FIRST_MICROS - 1n) + length, startBefore(LAST_MICROS - length) + slide - 1n];
+  const overflow = raise(T.bigint, "DATETIME_OVERFLOW", TIMESTAMP_OVERFLOW);
+  return `(CASE WHEN ${micros} NOT BETWEEN ${least} AND ${most} THEN ${overflow} ELSE 0 END)`;
+}
+
 /** Windows are counted from 1970 in UTC, whatever the session's zone. The latest comes first, as in Spark. */
 function windowsSql([time]: readonly string[], call: SqlCall): string {
   const [length, slide, offset] = [1, 2, 3].map((index) => call.constant(index) as bigint);
   const micros = `epoch_us(${time})`;
-  const windowAt = (start: string): string => structSql([timestampSql(start), timestampSql(`(${start} + ${length})`)]);
-  return call.bind(`(${floorDivideSql(`(${micros} - (${offset}))`, slide)} * ${slide} + (${offset}))`, (latest) =>
-    length === slide ? windowAt(latest) : mapList(`range(${latest}, ${micros} - ${length}, -${slide})`, call, windowAt),
-  );
+  // DuckDB works out a repeated expression once, unless it stands inside a CASE.
+  const check = rangeCheckSql(micros, length, slide, offset);
+  const latest = `(${floorDivideSql(`(${micros} - (${offset}))`, slide)} * ${slide} + (${offset}) + ${check})`;
+  const windowAt = (start: string): string =>
+    structSql([`make_timestamp(${start})`, `make_timestamp(${start} + ${length})`]);
+  if (length === slide) return windowAt(latest);
+  const count = Number(length / slide);
+  if (length % slide !== 0n || count > MOST_WINDOWS_SPELLED_OUT)
+    return mapList(`range(${latest}, ${micros} - ${length}, -${slide})`, call, windowAt);
+  return `[${Array.from({ length: count }, (_, back) => windowAt(`${latest} - ${BigInt(back) * slide}`)).join(", ")}]`;
 }
 
 /** A row's own session: the time, and the time plus the gap. */

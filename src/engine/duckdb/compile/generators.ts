@@ -1,3 +1,4 @@
+import { columnSql } from "../../../dialect/storage.js";
 import type { ResolvedRelationOf } from "../../../plan/resolved-relation.js";
 import { withInput } from "./projections.js";
 import { type Compiler, type Select, selecting, type Wanted } from "./select.js";
@@ -9,9 +10,13 @@ export function compileGenerate(given: ResolvedRelationOf<"generate">, wanted: W
   const padded = (list: string): string =>
     expressions.context.bind(list, (value) => `CASE WHEN len(${value}) > 0 THEN ${value} ELSE [NULL] END`);
   const columns = plan.generated.map(
-    ({ id }, index) => [id, `unnest(${plan.outer ? padded(lists[index]) : lists[index]})`] as const,
+    ({ id }, index) => [id, plan.outer ? padded(lists[index]) : lists[index]] as const,
   );
   const used = columns.filter(([id]) => wanted.has(id));
   // The rows are multiplied even if no generated column is used.
-  return selecting(input.ids, wanted, `(${input.sql})`, used.length > 0 ? used : columns.slice(-1));
+  const needed = used.length > 0 ? used : columns.slice(-1);
+  // Inside `unnest`, DuckDB would work out a repeated expression each time that it stands there.
+  const listed = selecting(input.ids, wanted, `(${input.sql})`, needed);
+  const unnested = needed.map(([id]) => [id, `unnest(${columnSql({ id })})`] as const);
+  return selecting(input.ids, wanted, `(${listed.sql})`, unnested);
 }
