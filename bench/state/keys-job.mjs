@@ -4,6 +4,7 @@ import assert from "node:assert";
 import fs from "node:fs";
 import path from "node:path";
 import { Session } from "millrace";
+import { peakKilobytes } from "../support/memory.mjs";
 import { bytesIn } from "./sizes.mjs";
 
 const KEYS_PER_FILE = 1_000_000;
@@ -87,5 +88,5 @@ const { query, ...times } = await { fill, resume }[step]();
 assert.equal(query.lastProgress.stateOperators[0].numRowsTotal, keys);
 lookForSpills();
 await spark.stop();
-const peakBytes = process.resourceUsage().maxRSS * 1024;
+const peakBytes = peakKilobytes() * 1024;
 console.log(JSON.stringify({ ...times, peakBytes, spilledBytes, checkpointBytes: bytesIn(checkpointLocation) }));

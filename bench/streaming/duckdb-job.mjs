@@ -4,6 +4,7 @@
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
+import { peakKilobytes } from "../support/memory.mjs";
 
 const require = createRequire(import.meta.url);
 const [job, data, out, baseline] = process.argv.slice(2);
@@ -65,4 +66,4 @@ function limit() {
 const started = performance.now();
 if (job === "join") await duck.run(`CREATE TABLE holdings AS FROM '${data}/stocks.csv'`);
 await { loop, limit }[baseline]();
-console.log(JSON.stringify({ seconds: (performance.now() - started) / 1000, peakKb: process.resourceUsage().maxRSS }));
+console.log(JSON.stringify({ seconds: (performance.now() - started) / 1000, peakKb: peakKilobytes() }));

@@ -3,6 +3,7 @@ import assert from "node:assert";
 import fs from "node:fs";
 import { parseArgs } from "node:util";
 import { functions as F, Session } from "millrace";
+import { peakKilobytes } from "../support/memory.mjs";
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -39,4 +40,4 @@ assert.equal(
   query.lastProgress.batchId + 1,
   fs.readdirSync(`${data}/${job === "join" ? "updates" : "text"}`).length / flags.files,
 );
-console.log(JSON.stringify({ seconds, peakKb: process.resourceUsage().maxRSS }));
+console.log(JSON.stringify({ seconds, peakKb: peakKilobytes() }));

@@ -2,6 +2,7 @@
 // counted, until stdin ends.
 import { once } from "node:events";
 import { functions as F, Session } from "millrace";
+import { peakKilobytes } from "../support/memory.mjs";
 
 const [port, out] = process.argv.slice(2);
 const spark = Session.create();
@@ -22,4 +23,4 @@ query.progress$.subscribe(({ numInputRows }) => {
 });
 await once(process.stdin.resume(), "end");
 await spark.stop();
-console.log(JSON.stringify({ peakKb: process.resourceUsage().maxRSS }));
+console.log(JSON.stringify({ peakKb: peakKilobytes() }));
