@@ -91,6 +91,7 @@ export async function relayTo(target, create = net.createServer) {
     port: 0,
     connections: 0,
     refusing: false,
+    refused: 0,
     /** Called with each piece that a client sends, before it is passed on. */
     onRequest() {},
     drop() {
@@ -98,7 +99,10 @@ export async function relayTo(target, create = net.createServer) {
     },
   };
   const server = create((client) => {
-    if (relay.refusing) return client.destroy();
+    if (relay.refusing) {
+      relay.refused++;
+      return client.destroy();
+    }
     relay.connections++;
     const upstream = net.connect(target, "127.0.0.1");
     for (const [from, to] of [

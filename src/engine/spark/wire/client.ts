@@ -112,15 +112,16 @@ export class SparkClient {
   }
 
   #recovery(signal: AbortSignal): Recover {
-    let deadline: number | undefined;
+    let firstFailure: number | undefined;
     let pause = 25;
     return async (error: unknown): Promise<void> => {
       signal.throwIfAborted();
       if (!(error instanceof CallFailure)) throw error;
       // An address that has never worked is more likely wrong than busy, so that fails at once.
       const wasConnected = this.#serverSessionId !== undefined;
-      deadline ??= performance.now() + this.#patienceMs();
-      if (wasConnected && isTransient(error) && performance.now() < deadline) {
+      firstFailure ??= performance.now();
+      // The setting is read each time, so that lowering it also ends the calls that are already being tried again.
+      if (wasConnected && isTransient(error) && performance.now() - firstFailure < this.#patienceMs()) {
         pause = Math.min(2 * pause, LONGEST_PAUSE_MS);
         return sleep(pause, undefined, { signal }).catch(() => signal.throwIfAborted());
       }

@@ -89,6 +89,16 @@ export function connection(server) {
     await expect(query.awaitTermination()).rejects.toMatchObject({ code: "CONNECTION_LOST" });
   });
 
+  test("lowering millrace.reconnectSeconds ends a call that is being tried again", async () => {
+    const { relay, spark } = await through();
+    relay.refusing = true;
+    relay.drop();
+    const lost = expect(spark.range(2).count()).rejects.toMatchObject({ code: "CONNECTION_LOST" });
+    await eventually(() => expect(relay.refused).toBeGreaterThan(1));
+    spark.conf.set("millrace.reconnectSeconds", 0);
+    await lost;
+  });
+
   // The endless query holds both cores, so the next can run only if that one was cancelled on the server too.
   const started = (folder) =>
     eventually(() => expect(filesIn(folder).filter((name) => /\/part-.*json$/.test(name))).toHaveLength(2));
