@@ -12,6 +12,6 @@ import example_crime
 from session import sedona_session
 
 threads, memory, data = sys.argv[1:]
-spark = sedona_session({"spark.driver.memory": memory.lower(), "spark.sql.shuffle.partitions": str(4 * int(threads))}, threads)
+spark = sedona_session({"spark.driver.memory": memory.lower().removesuffix("b"), "spark.sql.shuffle.partitions": str(4 * int(threads))}, threads)
 pieces = example_crime.record(spark, data, lambda title, seconds: print(f"{title}: {round(1000 * seconds)} ms", file=sys.stderr))
 print("".join(piece["printed"] for piece in pieces), end="")
