@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Observable, takeWhile } from "rxjs";
+import { Observable, takeWhile } from "../../src/contracts/rx.js";
 import type { SourceContext } from "../../src/contracts/source.js";
 import { MillraceError, messageOf } from "../../src/errors/millrace-error.js";
 import type { Feed, Subscribable } from "../../src/plan/feed.js";

@@ -1,4 +1,4 @@
-import { type Observable, ReplaySubject } from "rxjs";
+import { type Observable, ReplaySubject } from "../contracts/rx.js";
 import type { Source } from "../contracts/source.js";
 
 /**

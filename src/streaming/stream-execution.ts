@@ -1,3 +1,5 @@
+import type { Clock } from "../contracts/clock.js";
+import type { Logger } from "../contracts/logger.js";
 import {
   BehaviorSubject,
   filter,
@@ -9,9 +11,7 @@ import {
   ReplaySubject,
   Subject,
   startWith,
-} from "rxjs";
-import type { Clock } from "../contracts/clock.js";
-import type { Logger } from "../contracts/logger.js";
+} from "../contracts/rx.js";
 import { BatchDeclined } from "../contracts/sink.js";
 import type { Source } from "../contracts/source.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../engine/running-query.js";

@@ -1,5 +1,5 @@
-import { concatMap, EMPTY, expand, first, Observable, of, takeUntil } from "rxjs";
 import type { Clock } from "../contracts/clock.js";
+import { concatMap, EMPTY, expand, first, Observable, of, takeUntil } from "../contracts/rx.js";
 import type { Trigger } from "../plan/command.js";
 
 export interface LoopEvents {

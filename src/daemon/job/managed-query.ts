@@ -1,4 +1,4 @@
-import { firstValueFrom, type Observable, Subject } from "rxjs";
+import { firstValueFrom, type Observable, Subject } from "../../contracts/rx.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../engine/running-query.js";
 import { internalError, MillraceError, messageOf } from "../../errors/millrace-error.js";
 import type { QueryStatus } from "../job-status.js";

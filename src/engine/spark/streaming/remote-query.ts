@@ -1,4 +1,4 @@
-import { type Observable, Subject } from "rxjs";
+import { type Observable, Subject } from "../../../contracts/rx.js";
 import { internalError, MillraceError } from "../../../errors/millrace-error.js";
 import type { RunningQuery, StreamingQueryProgress, StreamingQueryStatus } from "../../running-query.js";
 import type { Cluster } from "../cluster.js";
