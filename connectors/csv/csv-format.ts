@@ -1,14 +1,13 @@
 import type { FileFormat } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
-import { type Field, isNested, isNumeric, typeSql } from "../../src/plan/data-type.js";
-import { compressed } from "../lines/gzip.js";
+import { type Field, isNested, typeSql } from "../../src/plan/data-type.js";
 import { checkTextFile } from "../lines/read-lines.js";
 import { checkCorruptColumn } from "../lines/record-options.js";
 import { inferCsvSchema } from "./infer-schema.js";
 import { READ_OPTIONS, WRITE_OPTIONS } from "./options.js";
 import { scanCsv } from "./scan.js";
-import { csvWriter } from "./writer.js";
+import { csvWriter, joinedFields } from "./writer.js";
 
 function checkFlat(schema: readonly Field[]): void {
   const bad = schema.find(({ type }) => isNested(type) || type.kind === "void" || type.kind === "interval");
@@ -27,9 +26,9 @@ export const csvFormat: FileFormat = {
   checkFile: checkTextFile,
   inferSchema: inferCsvSchema,
   scan: scanCsv,
-  writesAsCast: (type) => isNumeric(type) || type.kind === "boolean",
+  joinedFields,
   writer(schema, options, tools) {
     checkFlat(schema);
-    return compressed(csvWriter(schema, options, tools), readOptions(WRITE_OPTIONS, options).compression);
+    return csvWriter(schema, options, tools);
   },
 };

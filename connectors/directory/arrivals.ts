@@ -74,6 +74,15 @@ export class Arrivals {
     return this.#ready;
   }
 
+  /** Those of `ready` that the running batch does not have. */
+  *readyForNextBatch(): Iterable<readonly [string, Stamp]> {
+    for (const entry of this.ready()) if (!this.#inBatch.has(entry[0])) yield entry;
+  }
+
+  get isSealed(): boolean {
+    return this.#sealed;
+  }
+
   /** The names that are neither read nor gone. */
   waiting(): string[] {
     return [...this.#ready.keys(), ...this.#unsettled.keys(), ...this.#refused.keys(), ...this.#aside.names()];

@@ -1,6 +1,6 @@
 import type { FileRange } from "../../src/contracts/file-format.js";
 import { readOptions } from "../../src/contracts/options.js";
-import type { Slice, Source, SourceContext, SourceProvider } from "../../src/contracts/source.js";
+import type { Preview, Slice, Source, SourceContext, SourceProvider } from "../../src/contracts/source.js";
 import { MillraceError } from "../../src/errors/millrace-error.js";
 import { Arrivals } from "./arrivals.js";
 import { archiveOf, Cleaner } from "./cleaner.js";
@@ -12,6 +12,9 @@ import { framingOf } from "./record-ends.js";
 import { SeenFiles } from "./seen-files.js";
 import { SetAside } from "./set-aside.js";
 import { WatchedFolder } from "./watched-folder.js";
+
+/** A piece, less what only reading it tells. */
+type Whereabouts = Omit<Piece, "file"> & { readonly file: Stamp };
 
 class DirectorySource implements Source<readonly Piece[]> {
   readonly description: string;
@@ -63,7 +66,6 @@ class DirectorySource implements Source<readonly Piece[]> {
 
   async plan(): Promise<readonly Piece[] | undefined> {
     await this.#cleaning;
-    const { maxFilesPerTrigger, maxBytesPerTrigger = Number.POSITIVE_INFINITY } = this.#options;
     const pieces: Piece[] = [];
     const touched: Piece[] = [];
     // A file that changes meanwhile becomes ready again, and so comes round again.
@@ -73,7 +75,7 @@ class DirectorySource implements Source<readonly Piece[]> {
       if (tried.has(name)) continue;
       tried.add(name);
       const added = stamp.size - Math.min(stamp.size, this.#seen.get(name)?.size ?? 0) || stamp.size;
-      if (pieces.length === maxFilesPerTrigger || (pieces.length > 0 && bytes + added > maxBytesPerTrigger)) break;
+      if (this.#isFull(pieces.length, bytes + added)) break;
       const piece = await this.#pieceOf(name, stamp);
       if (!piece) continue;
       (hasInput(piece) ? pieces : touched).push(piece);
@@ -84,6 +86,32 @@ class DirectorySource implements Source<readonly Piece[]> {
     for (const piece of touched) this.#arrivals.done(piece.name, stampBehind(piece));
     if (touched.length > 0) await this.#cleaner?.clean(touched.map(({ name }) => name));
     return pieces.length > 0 ? pieces : undefined;
+  }
+
+  /** It guesses only where that is easy: new files, each read whole. */
+  preview(leastBytes: number): Preview | undefined {
+    if (this.#options.tail) return undefined;
+    const found = new Map<Whereabouts, FileRange>();
+    let bytes = 0;
+    let mayGrow = !this.#arrivals.isSealed;
+    for (const [name, file] of this.#arrivals.readyForNextBatch()) {
+      if (this.#isFull(found.size, bytes + file.size)) {
+        mayGrow = false;
+        break;
+      }
+      if (this.#seen.get(name)) return undefined;
+      const piece = { name, start: 0, file };
+      found.set(piece, this.#rangeOf(piece, true));
+      bytes += file.size;
+    }
+    if (bytes < leastBytes || (mayGrow && found.size !== this.#options.maxFilesPerTrigger)) return undefined;
+    return { data: { kind: "files", files: [...found.values()] }, fingerprint: () => fingerprintOf(found) };
+  }
+
+  /** Whether a batch of so many files has no room for one more, which would bring it to these bytes. */
+  #isFull(files: number, bytes: number): boolean {
+    const { maxFilesPerTrigger, maxBytesPerTrigger = Number.POSITIVE_INFINITY } = this.#options;
+    return files === maxFilesPerTrigger || (files > 0 && bytes > maxBytesPerTrigger);
   }
 
   async read(pieces: readonly Piece[]): Promise<Slice> {
@@ -116,6 +144,7 @@ class DirectorySource implements Source<readonly Piece[]> {
         }
         return true;
       },
+      fingerprint: () => fingerprintOf(found),
       without: async (paths) => this.#sliceOf(pieces, found, new Set([...unreadable, ...paths])),
       committed: () => {
         seen.apply();
@@ -143,7 +172,7 @@ class DirectorySource implements Source<readonly Piece[]> {
     return undefined;
   }
 
-  #rangeOf({ name, start, file, beyond, halves }: Piece, endsFile: boolean): FileRange {
+  #rangeOf({ name, start, file, beyond, halves }: Whereabouts, endsFile: boolean): FileRange {
     return {
       path: this.#folder.pathOf(name),
       start,
@@ -154,6 +183,10 @@ class DirectorySource implements Source<readonly Piece[]> {
       torn: halves,
     };
   }
+}
+
+function fingerprintOf(found: ReadonlyMap<Whereabouts, FileRange>): string {
+  return JSON.stringify([...found].map(([{ file }, range]) => [range, file.ino, file.ctimeMs]));
 }
 
 function hasInput({ start, file, torn }: Piece): boolean {

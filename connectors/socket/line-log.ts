@@ -1,5 +1,5 @@
 import { type Change, jsonChange, ordinal, readJson } from "../../src/contracts/checkpoint.js";
-import type { Slice, SourceContext } from "../../src/contracts/source.js";
+import type { Preview, Slice, SourceContext } from "../../src/contracts/source.js";
 
 /** The blocks numbered from `from` up to `to`. */
 export interface BlockRange {
@@ -85,6 +85,8 @@ export class LineLog {
   #logged: Block[];
   #unsynced: Block[] = [];
   #waitingBytes: number;
+  /** Where the running batch ends. */
+  #readTo = 0;
   #syncing: Promise<void> | undefined;
 
   private constructor(context: SourceContext, options: LogOptions, position: Position | undefined, logged: Block[]) {
@@ -127,17 +129,34 @@ export class LineLog {
 
   plan(): BlockRange | undefined {
     if (!this.#started) return { from: 0, to: 0 };
-    let count = 0;
-    for (let bytes = 0; count < this.#logged.length; count++) {
-      bytes += sizeOf(this.#logged[count]);
-      if (count > 0 && bytes > this.#options.maxBytesPerTrigger) break;
-    }
-    const from = this.#position.block;
-    return count === 0 ? undefined : { from, to: from + count };
+    const range = this.#rangeFrom(this.#position.block);
+    return range.from === range.to ? undefined : range;
   }
 
-  read({ from, to }: BlockRange): Slice {
-    const taken = this.#logged.slice(0, to - from);
+  read(range: BlockRange): Slice {
+    this.#readTo = range.to;
+    return this.#sliceOf(range);
+  }
+
+  /** Only a full batch is sure not to grow. */
+  preview(leastBytes: number): Preview | undefined {
+    const range = this.#rangeFrom(this.#readTo);
+    const isFull = range.to < this.#position.block + this.#logged.length;
+    return isFull && this.#options.maxBytesPerTrigger >= leastBytes ? this.#sliceOf(range) : undefined;
+  }
+
+  #rangeFrom(from: number): BlockRange {
+    const waiting = this.#logged.slice(from - this.#position.block);
+    let count = 0;
+    for (let bytes = 0; count < waiting.length; count++) {
+      bytes += sizeOf(waiting[count]);
+      if (count > 0 && bytes > this.#options.maxBytesPerTrigger) break;
+    }
+    return { from, to: from + count };
+  }
+
+  #sliceOf({ from, to }: BlockRange): Slice & Preview {
+    const taken = this.#logged.slice(from - this.#position.block, to - this.#position.block);
     const total = (measure: (block: Block) => number): number => taken.reduce((sum, block) => sum + measure(block), 0);
     const lines = total(({ text }) => countLines(text));
     const position = { block: to, lines: this.#position.lines + lines };
@@ -152,6 +171,7 @@ export class LineLog {
       endOffset: position.lines - 1,
       progress: [jsonChange("position", position), ...taken.map((_, index) => ({ key: keyOf(from + index) }))],
       unchanged: async () => true,
+      fingerprint: () => `${from} ${to}`,
       committed: () => {
         this.#position = position;
         this.#started = true;

@@ -70,8 +70,8 @@ export async function openLoggedSource(
     }
     await lines.synced();
   };
-  const parsed = (slice: Slice): Slice => {
-    if (!parser || slice.data.kind !== "lines") return slice;
+  const parsed = <S extends Pick<Slice, "data"> | undefined>(slice: S): S => {
+    if (!parser || slice?.data.kind !== "lines") return slice;
     const columns = [field("value", T.string), ...others];
     return {
       ...slice,
@@ -85,6 +85,7 @@ export async function openLoggedSource(
     hasPending: () => lines.hasPending(),
     plan: async () => lines.plan(),
     read: async (range) => parsed(lines.read(range)),
+    preview: (leastBytes) => parsed(lines.preview(leastBytes)),
     catchUp,
     async seal() {
       await catchUp();

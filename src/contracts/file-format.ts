@@ -103,6 +103,15 @@ export interface FileWriter {
   readonly nameless?: boolean;
 }
 
+/** For a writer that can take some of a row's fields already printed, by the internal function `csv_fields`. */
+export interface JoinedFields {
+  readonly separator: string;
+  /** Whether that function prints this type as the writer would. */
+  isPlain(type: DataType): boolean;
+  /** Its query has a column for each stretch of fields. A printed one is null only if all its fields are. */
+  writer(stretches: readonly { readonly width: number; readonly isPrinted: boolean }[]): FileWriter;
+}
+
 /** A way of storing rows in files, for batch reads and writes and for streams alike. */
 export interface FileFormat {
   readonly readOptions: Declarations;
@@ -117,8 +126,8 @@ export interface FileFormat {
   scan(request: ScanRequest, tools: SqlTools): Promise<FileScan>;
   /** Refuses a schema that the format cannot write. */
   writer(schema: readonly Field[], options: RawOptions, tools: SqlTools): FileWriter;
-  /** Whether a value of this type is written, under any options, just as its cast to STRING would be. */
-  writesAsCast?(type: DataType): boolean;
+  /** Undefined if the schema or the options rule it out. */
+  joinedFields?(schema: readonly Field[], options: RawOptions, tools: SqlTools): JoinedFields | undefined;
 }
 
 /** The same for names that differ only in spacing and, unless that matters, in letter case: `Owner ID` and `owner_id`. */

@@ -47,11 +47,16 @@ export interface Slice {
   readonly progress: readonly Change[];
   /** Asked after the data has been read. If it changed meanwhile, the engine asks for the slice again. */
   unchanged(): Promise<boolean>;
+  /** Equal to a preview's only if `data` is the same, down to the content of its files. */
+  fingerprint?(): string;
   /** The slice to commit instead, if the scan had to set these files aside. They then do not count as read. */
   without?(paths: readonly string[]): Promise<Slice>;
   /** The batch is committed: from now on the source plans what comes after it. */
   committed(): void | Promise<void>;
 }
+
+/** The input that the next batch will probably take. */
+export type Preview = Required<Pick<Slice, "data" | "fingerprint">>;
 
 /**
  * A stream's input. The engine calls `plan`, `read` and `committed` in turn, one batch at a time. It stores each range
@@ -72,6 +77,8 @@ export interface Source<Range = Json> {
   plan(): Promise<Range | undefined>;
   /** The same range gives the same rows in the same order, apart from what the slice reports as lost. */
   read(range: Range): Promise<Slice>;
+  /** Asked between `read` and `committed`, and changes nothing. Undefined if the input is less than `leastBytes`, or may yet grow. */
+  preview?(leastBytes: number): Preview | undefined;
   /** Resolves when all input that exists now is pending, or when the source is sealed. */
   catchUp(): Promise<void>;
   /** Stops taking input and lets go of sockets, watchers and timers. What is pending can still be planned and read. */

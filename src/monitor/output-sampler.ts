@@ -78,8 +78,8 @@ export class OutputSampler {
     if (!this.#latest) return undefined;
     const { grabbed, batch } = this.#latest;
     this.#latest = undefined;
-    const { schema, query, collect } = this.#parts;
-    const shown = schema.slice(0, MOST_COLUMNS);
+    const { query, collect } = this.#parts;
+    const shown = query.output.slice(0, MOST_COLUMNS);
     const rows = await grabbed();
     streamRows.add(rows);
     const isText = shown.every(({ type }) => /^(string|boolean|\w*int)$/.test(type.kind));
@@ -88,7 +88,7 @@ export class OutputSampler {
       : await collect(showPlan({ kind: "local", schema: shown, rows }, shown.length, MOST_ROWS));
     return {
       ...batch,
-      columns: query.output.slice(0, MOST_COLUMNS).map(({ name, type }) => ({
+      columns: shown.map(({ name, type }) => ({
         name: shortened(name, LONGEST_CELL),
         type: shortened(simpleString(type), LONGEST_CELL),
       })),
@@ -109,7 +109,7 @@ export class OutputSampler {
   }
 
   #firstRows(from: string): Promise<ValueRow[]> {
-    const types = this.#parts.schema.slice(0, MOST_COLUMNS).map(({ type }) => type);
+    const types = this.#parts.query.output.slice(0, MOST_COLUMNS).map(({ type }) => type);
     const names = types.map((_, index) => `s${index}`);
     const list = names.map((name, index) =>
       types[index].kind === "string" ? `left(${name}, ${LONGEST_CELL + 1})` : name,
@@ -142,7 +142,8 @@ export class OutputSampler {
     heads: readonly (Buffer | undefined)[],
     partitions: WrittenFiles["partitions"],
   ): Promise<ValueRow[]> {
-    const { request, schema, execution: main } = this.#parts;
+    const { request, query, execution: main } = this.#parts;
+    const schema = query.output;
     const execution = new Execution(main.runtime, this.#connection, main.tools.settings);
     try {
       const ranges = files.map((file, index): FileRange => {

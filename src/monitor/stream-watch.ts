@@ -101,6 +101,10 @@ class QueryWatch implements StreamWatch {
     });
   }
 
+  measure(sql: string, profile: string): void {
+    this.#meter.read(profile, sql);
+  }
+
   follow(query: RunningQuery): void {
     this.#query = query;
     const { id, runId, name } = query;

@@ -16,7 +16,7 @@ const MOST_ATTEMPTS = 5;
 
 export interface InputParts {
   readonly plan: StreamPlan;
-  readonly sources: readonly Source<unknown>[];
+  readonly sources: readonly Pick<Source<unknown>, "read" | "preview">[];
   readonly execution: Execution;
   /** Where the connection leaves its profiles, if a source reads files. */
   readonly profile: string;
@@ -81,13 +81,17 @@ export class BatchInput {
     return result;
   }
 
-  /** Does the batch's first work. A file may change while it is read, and the work is then done again over fresh slices. */
-  async repeatably<R>(work: () => Promise<R>): Promise<R> {
+  /**
+   * Does the batch's first work. A file may change while it is read, and the work is then done again over fresh slices.
+   * `prepare` is called once the slices are known, and may `adopt` a reading of them.
+   */
+  async repeatably<R>(work: () => Promise<R>, prepare?: () => Promise<void>): Promise<R> {
     this.#phase = "reading";
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       await this.#readSlices();
+      await prepare?.();
       try {
-        await this.#supply();
+        if (this.#supplied.size === 0) await this.#supply();
         const result = await work();
         if (!(await this.#unchanged())) continue;
         this.#phase = "read";
@@ -97,6 +101,12 @@ export class BatchInput {
       }
     }
     throw keptChanging();
+  }
+
+  /** Takes over the scans and the counts of another reading of the same input. */
+  adopt(other: BatchInput): void {
+    this.#supplied = other.#supplied;
+    this.rows = other.rows;
   }
 
   /** Keeps the files that could not be read out of the batch's progress. */
@@ -120,6 +130,7 @@ export class BatchInput {
       slices.push(this.#ranges[index] === null ? undefined : await source.read(this.#ranges[index]));
     this.slices = slices;
     this.rows = slices.map(() => 0);
+    this.#supplied = new Map();
   }
 
   async #unchanged(): Promise<boolean> {

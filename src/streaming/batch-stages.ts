@@ -7,6 +7,7 @@ import type { Intent } from "./journal.js";
 import type { BatchStatements } from "./operators/operator.js";
 import type { OperatorStage, StreamPlan } from "./planning/stream-plan.js";
 import type { QueryOptions } from "./query-options.js";
+import type { ReadAhead } from "./read-ahead.js";
 import type { SideFile } from "./side-output.js";
 import { watermarkAt } from "./watermarks.js";
 
@@ -17,6 +18,7 @@ export interface StageParts {
   readonly plan: StreamPlan;
   readonly connection: Connection;
   readonly options: QueryOptions;
+  readonly ahead: ReadAhead;
   /** Writes a column of text as lines. It is set if late rows are kept. */
   readonly lineWriter?: PartWriter;
 }
@@ -27,6 +29,7 @@ export class BatchStages implements BatchStatements {
   readonly #input: BatchInput;
   readonly #intent: Intent;
   readonly #lateWatermark: number;
+  #rowsAhead: number | undefined;
 
   constructor(parts: StageParts, input: BatchInput, intent: Intent, lateWatermark: number) {
     this.#parts = parts;
@@ -41,21 +44,30 @@ export class BatchStages implements BatchStatements {
   readonly fill: BatchStatements["fill"] = async (table, sql) =>
     Number((await this.rows(`CREATE OR REPLACE TABLE ${table} AS ${sql}`, [T.bigint]))[0][0]);
 
+  readonly filledAhead: BatchStatements["filledAhead"] = (opening) =>
+    opening === this.#parts.ahead.opening ? this.#rowsAhead : undefined;
+
   async run(): Promise<void> {
-    const { plan, options } = this.#parts;
+    const { plan, options, ahead } = this.#parts;
     if (plan.stages.length === 0) return;
-    const { batchId: id, time, watermark = 0 } = this.#intent;
+    const { batchId: id, time, watermark = 0, staticVersions } = this.#intent;
     const horizon = options.maxEventTimeJump === undefined ? undefined : time + options.maxEventTimeJump;
-    const { rows, fill } = this;
+    const { rows, fill, filledAhead } = this;
+    const takeAhead = async (): Promise<void> => {
+      this.#rowsAhead = await ahead.take(this.#input, staticVersions);
+    };
     await this.#input.repeatably(async () => {
+      // Two openings at once would only share the threads.
+      if (this.#rowsAhead !== undefined) await ahead.begin(staticVersions);
       for (const stage of plan.stages) {
         if (!("operator" in stage)) await stage.stage(this, horizon);
         else {
           const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
-          await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill });
+          await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill, filledAhead });
         }
+        await ahead.begin(staticVersions);
       }
-    });
+    }, takeAhead);
   }
 
   async metrics(): Promise<Record<string, unknown>> {

@@ -3,6 +3,7 @@ import fs from "node:fs/promises";
 import { type Change, type Checkpoint, type Json, jsonChange } from "../contracts/checkpoint.js";
 import type { Clock } from "../contracts/clock.js";
 import type { Sink } from "../contracts/sink.js";
+import type { Source } from "../contracts/source.js";
 import { BatchInput, type InputParts } from "./batch-input.js";
 import { BatchOutput, type OutputParts } from "./batch-output.js";
 import { BatchStages, type StageParts } from "./batch-stages.js";
@@ -17,6 +18,7 @@ import { Watermarks } from "./watermarks.js";
 const BATCHES_BETWEEN_TIDYING = 500;
 
 export interface BatchParts extends InputParts, OutputParts, StageParts {
+  readonly sources: readonly Source<unknown>[];
   readonly checkpoint: Checkpoint;
   readonly sink: Sink<unknown>;
   readonly sinkFormat: string;
@@ -119,7 +121,7 @@ export class MicroBatches {
 
   /** Must precede the first batch and follow each. No reader of the output needs this work, so it waits until a batch is reported. */
   async settle(): Promise<void> {
-    const { plan, execution, connection } = this.#parts;
+    const { plan, execution, connection, ahead } = this.#parts;
     await this.#applied;
     let nextTimer = Number.POSITIVE_INFINITY;
     for (const { operator } of plan.operators)
@@ -127,6 +129,7 @@ export class MicroBatches {
     this.#nextTimer = nextTimer;
     this.#growth.check();
     await execution.cleanUp();
+    await ahead.settle();
     if ((this.#nextId + 1) % BATCHES_BETWEEN_TIDYING === 0) await execution.runtime.database.tidy();
   }
 

@@ -27,7 +27,7 @@ export function checkpointLocationOf({ options, name }: WriteStream, settings: S
 
 export interface ChosenSink {
   readonly provider: SinkProvider;
-  /** The query whose rows the sink takes. */
+  /** The query that each batch runs. Its columns are those that `writer` takes, if there is one. */
   readonly query: ResolvedRelation;
   readonly writer?: PartWriter;
 }
@@ -53,16 +53,20 @@ export async function chooseSink(
   if (!format && request.partitionBy.length > 0)
     throw unsupported(`partitionBy with the ${request.format} sink`, "It applies only to files.");
   provider.check?.(request, checkpointLocationOf(request, tools.settings) !== undefined);
-  const query = format?.writesAsCast ? withStaticText(given, format.writesAsCast, tools.settings) : given;
+  if (!format) return { provider, query: given };
   const layout = {
-    schema: query.output,
+    schema: given.output,
     options: request.options,
     partitionBy: request.partitionBy,
     // A snapshot is one file, so that one rename replaces it.
     maxRecordsPerFile: request.outputMode === "complete" ? 0 : maxRecordsPerFileOf(request.options, tools.settings),
     numbered: false,
   };
-  return { provider, query, writer: format && new PartWriter(format, layout, execution) };
+  const writer = new PartWriter(format, layout, execution);
+  const fields = writer.splits ? undefined : format.joinedFields?.(given.output, request.options, tools);
+  const printed = fields && withStaticText(given, fields, tools.settings);
+  if (printed) writer.file = printed.file;
+  return { provider, query: printed?.query ?? given, writer };
 }
 
 /** Writes one column of text as lines. */

@@ -23,6 +23,7 @@ import { checkStreamable } from "./planning/stream-rules.js";
 import { declaredState } from "./planning/transforms.js";
 import { queryFailure } from "./query-failure.js";
 import { checkEventTimeOptions, QUERY_OPTIONS } from "./query-options.js";
+import { ReadAhead } from "./read-ahead.js";
 import { type Recovery, recover } from "./recovery.js";
 import { SideOutputs } from "./side-output.js";
 import { signatureOf } from "./signature.js";
@@ -74,7 +75,7 @@ async function assemble(
   resources.add(() => connection.close());
   const execution = new Execution(runtime, connection, settings);
   const { provider, query, writer } = await chooseSink(request, given, execution);
-  const schema = query.output;
+  const schema = given.output;
   const options = readOptions(QUERY_OPTIONS, request.options);
   const plan = planStream(
     query,
@@ -120,7 +121,7 @@ async function assemble(
     log,
     collect: host.collect,
     pages: host.pages,
-    keyColumns: outputKey(query),
+    keyColumns: outputKey(given),
     createView: (name) => createSinkView(name, schema, host, execution),
   };
   const sink = await provider.open(sinkContext);
@@ -145,13 +146,14 @@ async function assemble(
   const watch = await host.watcher.stream({
     request,
     query: given,
-    schema,
     execution,
     profile,
     tableOwners: plan.workingTables,
     collect: host.collect,
   });
   resources.add(() => watch?.close());
+  const ahead = new ReadAhead({ plan, sources, execution, profile }, watch);
+  resources.add(() => ahead.close());
 
   const parts = {
     plan,
@@ -166,6 +168,7 @@ async function assemble(
     sink: watch?.tap(sink) ?? sink,
     sinkFormat,
     sides,
+    ahead,
     state,
     options,
     clock: host.state.clock,

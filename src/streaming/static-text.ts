@@ -1,52 +1,89 @@
+// Most of a join to CSV is printing, and each static row is printed many times. So its fields are printed once, in its table.
+import type { FileWriter, JoinedFields } from "../contracts/file-format.js";
 import { builderFor } from "../functions/resolve-call.js";
-import { type DataType, T } from "../plan/data-type.js";
-import { type Attribute, reference } from "../plan/resolved-expression.js";
+import { T } from "../plan/data-type.js";
+import { type Attribute, type Computed, reference } from "../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
 import type { Settings } from "../plan/settings.js";
 import { collectColumnIds, expressionsOf, mapInputs, relationsIn } from "../plan/traversal.js";
 import { readsStream } from "./planning/normal-form.js";
 import { joinsStreams } from "./planning/push-filters.js";
 
+/** The other strings must then be quoted in SQL, which is slower. This many cost what one spared field saves. */
+const STRINGS_PER_FIELD = 4;
+
+/** Neighbours in the output. If `part` is set, they all come straight from that static part of the plan. */
+interface Stretch {
+  readonly columns: Attribute[];
+  readonly part: ResolvedRelation | undefined;
+}
+
 /**
- * For a sink that writes values as text: the same query, with the columns that come straight from a static table cast
- * to STRING there. They are then printed once for each of its rows, not once for each row of output.
+ * The same query with one column for each stretch of static columns, and the writer for it. Undefined if that would not
+ * be quicker.
  */
 export function withStaticText(
   plan: ResolvedRelation,
-  writtenAsCast: (type: DataType) => boolean,
+  fields: JoinedFields,
   settings: Settings,
-): ResolvedRelation {
+): { readonly query: ResolvedRelation; readonly file: FileWriter } | undefined {
+  const stretches = stretchesOf(plan, fields);
+  if (!isWorthwhile(stretches)) return undefined;
   const build = builderFor(settings);
-  const shown = new Set(plan.output.filter(({ type }) => writtenAsCast(type)).map(({ id }) => id));
-  const texts = new Map<number, Attribute>();
+  const computed = new Map<ResolvedRelation, Computed[]>();
   let nextId = highestId(plan) + 1;
-
-  const rewrite = (node: ResolvedRelation): ResolvedRelation => {
-    if (readsStream(node)) {
-      const passesColumnsOn =
-        ["project", "filter", "generate"].includes(node.kind) ||
-        (node.kind === "join" && !node.parameters && !joinsStreams(node));
-      return passesColumnsOn ? mapInputs(node, rewrite) : node;
-    }
-    const computed = node.output.flatMap((column) => {
-      if (!shown.delete(column.id)) return [];
-      const attribute = { ...column, id: nextId++, type: T.string };
-      texts.set(column.id, attribute);
-      return { attribute, expression: build.cast(reference(column), T.string) };
-    });
-    return {
-      kind: "project",
-      input: node,
-      computed,
-      output: [...node.output, ...computed.map(({ attribute }) => attribute)],
-    };
-  };
-  const input = rewrite(plan);
-  const output = plan.output.map((column) => {
-    const text = texts.get(column.id);
-    return text ? { ...column, id: text.id, type: text.type } : column;
+  const output = stretches.map(({ columns, part }) => {
+    if (!part) return columns[0];
+    const attribute = { ...columns[0], id: nextId++, type: T.string, nullable: true };
+    const expression = build.call("csv_fields", build.literal(fields.separator, T.string), ...columns.map(reference));
+    computed.set(part, [...(computed.get(part) ?? []), { attribute, expression }]);
+    return attribute;
   });
-  return { kind: "project", input, computed: [], output };
+  const input = mapStaticParts(plan, (part) => {
+    const texts = computed.get(part) ?? [];
+    const columns = [...part.output, ...texts.map(({ attribute }) => attribute)];
+    return { kind: "project", input: part, computed: texts, output: columns };
+  });
+  return {
+    query: { kind: "project", input, computed: [], output },
+    file: fields.writer(
+      stretches.map(({ columns, part }) => ({ width: columns.length, isPrinted: part !== undefined })),
+    ),
+  };
+}
+
+/** Visits the static parts whose columns can reach the output unchanged. */
+function mapStaticParts(node: ResolvedRelation, map: (part: ResolvedRelation) => ResolvedRelation): ResolvedRelation {
+  if (!readsStream(node)) return map(node);
+  const passesColumnsOn =
+    ["project", "filter", "generate"].includes(node.kind) ||
+    (node.kind === "join" && !node.parameters && !joinsStreams(node));
+  return passesColumnsOn ? mapInputs(node, (input) => mapStaticParts(input, map)) : node;
+}
+
+function stretchesOf(plan: ResolvedRelation, fields: JoinedFields): Stretch[] {
+  const parts = new Map<number, ResolvedRelation>();
+  mapStaticParts(plan, (part) => {
+    for (const { id, type } of part.output) if (fields.isPlain(type) && !parts.has(id)) parts.set(id, part);
+    return part;
+  });
+  const stretches: Stretch[] = [];
+  for (const column of plan.output) {
+    const [part, last] = [parts.get(column.id), stretches.at(-1)];
+    if (part && last?.part === part) last.columns.push(column);
+    else stretches.push({ columns: [column], part });
+  }
+  return stretches;
+}
+
+function isWorthwhile(stretches: readonly Stretch[]): boolean {
+  let [spared, quoted] = [0, 0];
+  for (const { columns, part } of stretches) {
+    const strings = columns.filter(({ type }) => type.kind === "string").length;
+    if (part) spared += columns.length - 1 + (columns.length - strings);
+    else quoted += strings;
+  }
+  return STRINGS_PER_FIELD * spared > quoted;
 }
 
 function highestId(plan: ResolvedRelation): number {

@@ -3,6 +3,7 @@ import fs from "node:fs/promises";
 import { type Connectors, loadConnector } from "../../contracts/connectors.js";
 import type { FileRange, FileScan, SqlTools } from "../../contracts/file-format.js";
 import type { Logger } from "../../contracts/logger.js";
+import { Novelty } from "../../contracts/scan-findings.js";
 import { literalSql } from "../../dialect/literal.js";
 import { quoteIdentifier, quoteReadPath, quoteString } from "../../dialect/quote.js";
 import { raise } from "../../dialect/raise.js";
@@ -49,12 +50,14 @@ export class Execution {
   readonly #cancelled = new AbortController();
   /** Aborts on `interrupt`, for work that waits on another system. */
   readonly signal: AbortSignal = this.#cancelled.signal;
+  /** What the scans of files have told so far. */
+  #detected = new Novelty();
   #cleanUps: (() => Promise<unknown>)[] = [];
 
-  constructor(runtime: Runtime, connection: Connection, settings: Settings) {
+  constructor(runtime: Runtime, connection: Connection, settings: Settings, compiler = new PlanCompiler(settings)) {
     this.runtime = runtime;
     this.connection = connection;
-    this.compiler = new PlanCompiler(settings);
+    this.compiler = compiler;
     const { context, scripts } = this.compiler.expressions;
     this.tools = {
       settings,
@@ -80,6 +83,13 @@ export class Execution {
         return path;
       },
     };
+  }
+
+  /** For running the same query's SQL on a second connection. It cleans up by itself. */
+  beside(connection: Connection): Execution {
+    const other = new Execution(this.runtime, connection, this.tools.settings, this.compiler);
+    other.#detected = this.#detected;
+    return other;
   }
 
   rows(plan: ResolvedRelation): Promise<ValueRow[]> {
@@ -135,7 +145,7 @@ export class Execution {
     const format = await loadConnector(this.runtime.connectors.formats, read.format, "file format");
     const request = { schema: read.schema, options: read.options, countMalformed };
     return scanStaged(files, this, (local, tools) =>
-      scanFiles(format, { ...request, files: local }, read.streaming === true, tools),
+      scanFiles(format, { ...request, files: local }, read.streaming === true, this.#detected, tools),
     );
   }
 

@@ -1,7 +1,6 @@
 // How the engine lets itself be watched. `src/monitor` stands above the engine, and `src/index.ts` hands it in.
 import type { Sink } from "../../contracts/sink.js";
 import type { WriteFiles, WriteStream } from "../../plan/command.js";
-import type { Field } from "../../plan/data-type.js";
 import type { Relation } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { ValueRow } from "../../plan/value.js";
@@ -17,8 +16,6 @@ export type BeforeRun = (plan: ResolvedRelation, execution: Execution) => Promis
 export interface StreamParts {
   readonly request: WriteStream;
   readonly query: ResolvedRelation;
-  /** The columns as the sink takes them. */
-  readonly schema: readonly Field[];
   /** The node for whose stage each working table was made. */
   readonly tableOwners: ReadonlyMap<string, ResolvedRelation>;
   /** What runs the batches. */
@@ -33,6 +30,8 @@ export interface StreamWatch {
   /** The same sink, but that it lets its output be sampled. */
   tap(sink: Sink<unknown>): Sink<unknown>;
   follow(query: RunningQuery): void;
+  /** Counts a statement of the running batch that ran on another connection, and left its profile in the file. */
+  measure(sql: string, profile: string): void;
   /** To be awaited after the last batch, before the query lets go of the engine. */
   close(): Promise<void>;
 }

@@ -4,6 +4,7 @@ import { type Aggregate, AggregateParts, sameKeysSql } from "./aggregate-parts.j
 import {
   instantSql,
   latestInstant,
+  type Opening,
   type OperatorBatch,
   type OperatorContext,
   reachedSql,
@@ -22,11 +23,13 @@ export class StreamingAggregation implements StatefulOperator {
   readonly description: readonly string[];
   readonly result: string;
   readonly followsWatermark: boolean;
+  /** The batch's own groups. */
+  readonly opening: Opening;
   readonly #holdsOutput: boolean;
   /** A row's event time, in the state and in its changes. */
   readonly #instant: string | undefined;
-  /** The groups that the batch touches, with their new values and `stored_row`. */
-  readonly #merged: string;
+  /** The groups that the batch touches, with their new values and `stored_row`, from a FROM item with the opening's rows. */
+  readonly #merged: (fresh: string) => string;
 
   /** `timeKey` is the position of the key by which the watermark closes groups, or -1. */
   constructor(node: Aggregate, timeKey: number, context: OperatorContext) {
@@ -45,7 +48,8 @@ export class StreamingAggregation implements StatefulOperator {
 
     const partials = [...parts.keySql.map((sql, index) => `${sql} AS ${keys[index]}`), ...parts.partials];
     const groupBy = keys.map((_, index) => index + 1).join(", ") || "()";
-    const fresh = `SELECT ${partials.join(", ") || "count(*)"} FROM ${parts.input} GROUP BY ${groupBy}`;
+    const sql = `SELECT ${partials.join(", ") || "count(*)"} FROM ${parts.input} GROUP BY ${groupBy}`;
+    this.opening = { table: context.newTable("groups"), sql };
     const merged = parts.merged(
       (name) => `kept.${name}`,
       (name) => `fresh.${name}`,
@@ -55,16 +59,19 @@ export class StreamingAggregation implements StatefulOperator {
     );
     const list = [...keys.map((name) => `fresh.${name}`), ...values, "kept.rowid AS stored_row"];
     const nullable = node.groups.map(({ attribute }) => attribute.nullable);
-    this.#merged = `SELECT ${list.join(", ")} FROM (${fresh}) AS fresh LEFT JOIN ${state.name} AS kept ON ${sameKeysSql(nullable, "fresh", "kept")}`;
+    this.#merged = (fresh) =>
+      `SELECT ${list.join(", ")} FROM ${fresh} AS fresh LEFT JOIN ${state.name} AS kept ON ${sameKeysSql(nullable, "fresh", "kept")}`;
   }
 
   stage(batch: OperatorBatch): Promise<void> {
     const [state] = this.tables;
+    const { opening } = this;
+    const merged = this.#merged(batch.filledAhead(opening) === undefined ? `(${opening.sql})` : opening.table);
     if (!this.#instant)
-      return state.stage(batch, `SELECT *, true AS touched, false AS deleted, 0 AS late FROM (${this.#merged})`);
+      return state.stage(batch, `SELECT *, true AS touched, false AS deleted, 0 AS late FROM (${merged})`);
     const [late, closed] = [batch.lateWatermark, batch.watermark].map((time) => reachedSql(this.#instant, time));
     const flags = `${late} IS NOT TRUE AS touched, (${closed} AND NOT ${late}) IS TRUE AS deleted, CAST(${late} IS TRUE AS INTEGER) AS late`;
-    const own = `SELECT * REPLACE (CASE WHEN ${late} THEN NULL ELSE stored_row END AS stored_row), ${flags} FROM (${this.#merged})`;
+    const own = `SELECT * REPLACE (CASE WHEN ${late} THEN NULL ELSE stored_row END AS stored_row), ${flags} FROM (${merged})`;
     const untouched = "rowid NOT IN (SELECT stored_row FROM own WHERE stored_row IS NOT NULL)";
     return state.stage(
       batch,

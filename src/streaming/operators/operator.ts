@@ -19,11 +19,19 @@ export interface OperatorContext {
   isStatic(part: ResolvedRelation): boolean;
 }
 
+/** The rows that a stage starts from, which depend on no state, and a table that can hold them. */
+export interface Opening {
+  readonly table: string;
+  readonly sql: string;
+}
+
 /** Runs compiled SQL, whose slots stand for the batch's input. */
 export interface BatchStatements {
   /** Replaces the table by the query's rows, so that `rowid` is their order, and gives their number. */
   fill(table: string, sql: string): Promise<number>;
   rows(sql: string, types: readonly DataType[]): Promise<ValueRow[]>;
+  /** The number of rows in the opening's table, if that was filled for this batch before the batch began. */
+  filledAhead(opening: Opening): number | undefined;
 }
 
 /** One batch as one operator sees it. Times are in milliseconds, and with no watermark both are 0. */
@@ -47,6 +55,7 @@ export interface StatefulOperator {
   readonly result: string;
   /** Whether a move of the watermark is worth a batch with no data. */
   readonly followsWatermark: boolean;
+  readonly opening?: Opening;
   /** Stages each table's changes. It is called again if the batch's files change meanwhile, so it changes no state. */
   stage(batch: OperatorBatch): Promise<void>;
   /** Throws if it cannot go on from tables with these columns, for one whose description leaves them open. */

@@ -39,8 +39,8 @@ interface Key {
 
 /** Writes a query's rows to files: one, or one for each partition and each `maxRecordsPerFile` rows. All keep their order. */
 export class PartWriter {
-  /** What writes each of the files. */
-  readonly file: FileWriter;
+  /** What writes each of the files. Unless it `splits`, it may be replaced by one for other columns. */
+  file: FileWriter;
   readonly #layout: PartLayout;
   readonly #execution: Execution;
   readonly #keys: readonly Key[];

@@ -6,7 +6,7 @@ import {
   wrapScan,
 } from "../../../contracts/file-format.js";
 import { option, readOptions } from "../../../contracts/options.js";
-import { BAD_RECORDS_OPTIONS, Findings, Novelty } from "../../../contracts/scan-findings.js";
+import { BAD_RECORDS_OPTIONS, Findings, type Novelty } from "../../../contracts/scan-findings.js";
 import { field, T } from "../../../plan/data-type.js";
 import { BadRecordsFolder } from "./bad-records-folder.js";
 import { partitionValues } from "./partition-values.js";
@@ -16,13 +16,8 @@ const ANY_COLUMN = field("millrace_unused_column", T.string);
 
 const MODE = option.text("What a malformed record does, in the formats that have records.", undefined);
 
-/** A streaming query has the same tools in all its batches. */
-const detectedBefore = new WeakMap<SqlTools, Novelty>();
-
 /** What was detected in a file is not told again each time it grows. */
-function newsOf({ files }: Pick<ScanRequest, "files">, tools: SqlTools): (path: string, phrase: string) => boolean {
-  const novelty = detectedBefore.get(tools) ?? new Novelty();
-  detectedBefore.set(tools, novelty);
+function newsOf({ files }: Pick<ScanRequest, "files">, novelty: Novelty): (path: string, phrase: string) => boolean {
   const grown = new Set(files.flatMap(({ path, start }) => (start > 0 ? path : [])));
   return (path, phrase) => novelty.isNew(`${path}\0${phrase}`) || !grown.has(path);
 }
@@ -32,6 +27,7 @@ export async function scanFiles(
   format: FileFormat,
   request: Omit<ScanRequest, "numbered" | "findings">,
   streaming: boolean,
+  detected: Novelty,
   tools: SqlTools,
 ): Promise<FileScan> {
   const { badRecordsPath, ignoreCorruptFiles, mode } = readOptions(
@@ -39,7 +35,7 @@ export async function scanFiles(
     request.options,
   );
   const tolerates = ignoreCorruptFiles ?? (streaming || mode?.toUpperCase() !== "FAILFAST");
-  const findings = new Findings(tolerates ? (streaming ? "all" : "unreadable") : "none", newsOf(request, tools));
+  const findings = new Findings(tolerates ? (streaming ? "all" : "unreadable") : "none", newsOf(request, detected));
   const folder = badRecordsPath === undefined ? undefined : new BadRecordsFolder(badRecordsPath, request, findings);
   const reported = async (scan: FileScan): Promise<FileScan> => {
     if (ignoreCorruptFiles === undefined && !folder) findings.checkSomeLeft(request.files.length);

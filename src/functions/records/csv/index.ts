@@ -5,14 +5,14 @@ import { field, isNested, T, type TypeOf, typeSql } from "../../../plan/data-typ
 import { typeText } from "../../../sql/print.js";
 import { structType } from "../../collections/lists.js";
 import { type Call, type FunctionDefinition, scalar } from "../../definition.js";
-import { ANY, constant } from "../../parameters.js";
+import { ANY, constant, rest } from "../../parameters.js";
 import { nullsAsStrings, ONLY_STRING } from "../../strings/text-sql.js";
 import { labelOfFirst, OPTIONS, SCHEMA, sampleOf, schemaOf } from "../arguments.js";
 import { malformedPolicy } from "../malformed.js";
 import { csvOptions } from "./options.js";
 import { fromCsvSql, inferFieldType } from "./read.js";
 import { splitRecord } from "./split-record.js";
-import { toCsvSql } from "./write.js";
+import { fileFieldsSql, toCsvSql } from "./write.js";
 
 function readType(call: Call): TypeOf<"struct"> {
   const type = schemaOf(call);
@@ -61,6 +61,14 @@ export const csvFunctions: readonly FunctionDefinition[] = [
       const [type] = call.types;
       return type.kind === "struct" ? toCsvSql(value, type, csvOptions(call, 1), call) : literalSql(null, T.string);
     },
+  }),
+  scalar({
+    name: "csv_fields",
+    internal: true,
+    parameters: [constant(T.string), rest(ANY)],
+    returns: T.string,
+    nullable: false,
+    sql: ([, ...values], call) => fileFieldsSql(values, call.types.slice(1), String(call.constant(0)), call),
   }),
   scalar({
     name: "schema_of_csv",

@@ -1,6 +1,6 @@
 import { quoteString } from "../../../dialect/quote.js";
 import { fieldSql } from "../../../dialect/storage.js";
-import { type DataType, isNested, isNumeric, T, type TypeOf } from "../../../plan/data-type.js";
+import { type DataType, isIntegral, isNested, isNumeric, T, type TypeOf } from "../../../plan/data-type.js";
 import { isDatetime } from "../../coercion/kinds.js";
 import { mapList, once } from "../../collections/lists.js";
 import type { SqlContext } from "../../definition.js";
@@ -60,6 +60,23 @@ function quotedSql(untrimmed: string, isFirst: boolean, options: CsvOptions): st
   if (isFirst && comment) triggers.push(`^${literalRe2(comment)}`);
   const empty = quoteAll && !emptyValue.startsWith(quote) ? quote + emptyValue + quote : emptyValue;
   return `CASE WHEN ${text} = '' THEN ${quoteString(empty)} WHEN ${quoteAll || findsSql(untrimmed, triggers.join("|"))} THEN ${quoted} ELSE ${text} END`;
+}
+
+/** Numbers, booleans and strings between separators, just as DuckDB writes them to a file. No number may hold `sep`. */
+export function fileFieldsSql(
+  values: readonly string[],
+  types: readonly DataType[],
+  sep: string,
+  context: SqlContext,
+): string {
+  const fields = values.map((value, index) => {
+    const type = types[index];
+    if (type.kind !== "string") return isIntegral(type) ? value : context.cast(value, type, T.string, "ansi");
+    // A search for each character takes half the time of one regular expression.
+    const signs = [sep, '"', "\n", "\r", "#"].map((sign) => `contains(${value}, ${quoteString(sign)})`);
+    return `CASE WHEN ${signs.join(" OR ")} OR ${value} = '' THEN '"' || replace(${value}, '"', '""') || '"' ELSE ${value} END`;
+  });
+  return `concat(${fields.join(`, ${quoteString(sep)}, `)})`;
 }
 
 export function toCsvSql(
