@@ -12,15 +12,23 @@ function readCsv(name: string): DataFrame {
   return spark.read.csv(`${data}/${name}`, { header: true, inferSchema: true });
 }
 
-async function report(title: string, result: DataFrame | RDD<unknown[]>): Promise<void> {
-  console.log(title);
+async function timed(title: string, work: () => Promise<unknown>): Promise<void> {
   const start = performance.now();
-  if ("show" in result) await result.show(12, false);
-  else for (const row of await result.take(12)) console.log(row.join(" | "));
+  await work();
   console.error(`${title}: ${Math.round(performance.now() - start)} ms`);
 }
 
+function report(title: string, result: DataFrame | RDD<unknown[]>): Promise<void> {
+  console.log(title);
+  return timed(title, async () => {
+    if ("show" in result) await result.show(12, false);
+    else for (const row of await result.take(12)) console.log(row.join(" | "));
+  });
+}
+
 const crimes = readCsv("crimes-2018-2019.csv").union(readCsv("crimes-2020-2021.csv"));
+// Nothing is read until it is needed, so the first question would otherwise pay for this.
+await timed("Inferring the schema", () => crimes.schema());
 
 // 1. Victims of aggravated assault by age group.
 const age = F.col("Vict Age");

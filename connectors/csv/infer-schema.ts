@@ -8,7 +8,7 @@ import { queryScan } from "../lines/bulk-reader.js";
 import { hasDecimalComma, hasSpellings } from "../spellings/file-spelling.js";
 import { conversion, converts } from "./convert.js";
 import { dialectOf } from "./dialect.js";
-import { respelledKinds } from "./infer-spellings.js";
+import { respelledKinds, textInDisguise } from "./infer-spellings.js";
 import { bitOf, type Evidence, KINDS, type Kind, typeOf } from "./kinds.js";
 import { columnNames } from "./layout.js";
 import { READ_OPTIONS, type ReadOptions } from "./options.js";
@@ -16,6 +16,7 @@ import { scanCsv } from "./scan.js";
 
 /** Text fails every test, which is slow, so a first look at this many rows rules out the columns of text. */
 const FIRST_LOOK_ROWS = 1000;
+const LEAST_DECIMAL_DIGITS = 19;
 
 /**
  * What may be a number or a date in another spelling. It only chooses the columns that are then surveyed.
@@ -44,13 +45,16 @@ export async function inferCsvSchema(
     tools,
   );
   const firstLook = await survey.run(wanted, `LIMIT ${FIRST_LOOK_ROWS}`);
-  const open = wanted.filter((index) => !(total(firstLook, index).kinds & bitOf("string")));
-  const byFile = await survey.run(open, "");
   const notes = new Findings("unreadable");
-  for (const [number, evidence] of options.inferSchema ? byFile : []) {
-    if ([...evidence.values()].some(({ kinds }) => kinds & respellableKinds(options) && !(kinds & bitOf("string"))))
-      byFile.set(number, await respelledKinds(files[number], texts, evidence, { options, findings: notes, tools }));
-  }
+  const inference = { options, findings: notes, tools };
+  const [first] = options.inferSchema ? filesWith(bitOf("spelled"), firstLook) : [];
+  const disguised = first ? await textInDisguise(files[first[0]], texts, first[1], inference) : [];
+  const open = wanted.filter(
+    (index) => !(total(firstLook, index).kinds & bitOf("string") || disguised.includes(index)),
+  );
+  const byFile = await survey.run(open, "");
+  for (const [number, evidence] of options.inferSchema ? filesWith(respellableKinds(options), byFile) : [])
+    byFile.set(number, await respelledKinds(files[number], texts, evidence, inference));
   const types = texts.map(({ name }, index) => {
     const evidence = total(open.includes(index) ? byFile : firstLook, index);
     const { numbers, strays, stray } = evidence;
@@ -100,6 +104,13 @@ function respellableKinds(options: ReadOptions): number {
 /** By the number of a file, and then by column. */
 type EvidenceByFile = Map<number, ReadonlyMap<number, Evidence>>;
 
+/** The files that have such a value in a column with no text. */
+function filesWith(bits: number, byFile: EvidenceByFile): [number, ReadonlyMap<number, Evidence>][] {
+  return [...byFile].filter(([, evidence]) =>
+    [...evidence.values()].some(({ kinds }) => kinds & bits && !(kinds & bitOf("string"))),
+  );
+}
+
 function total(byFile: EvidenceByFile, column: number): Evidence {
   return [...byFile.values()]
     .flatMap((evidence) => evidence.get(column) ?? [])
@@ -137,7 +148,8 @@ class Survey {
     const isStray = `kind = ${bitOf("string")}`;
     const counts = [
       "bit_or(kind)",
-      "max(strlen(ltrim(x, '+-')))",
+      // It matters only for a decimal, and `ltrim` is slow.
+      `coalesce(max(CASE WHEN strlen(x) >= ${LEAST_DECIMAL_DIGITS} THEN strlen(ltrim(x, '+-')) END), 0)`,
       `count_if(kind BETWEEN 1 AND ${bitOf("timestamp")})`,
       `count_if(${isStray})`,
     ];
@@ -172,7 +184,7 @@ class Survey {
     const tests: Record<Kind, string> = {
       int: is(T.int),
       bigint: is(T.bigint),
-      decimal: matches(`[+-]?[0-9]{19,${MAX_DECIMAL_PRECISION}}`),
+      decimal: matches(`[+-]?[0-9]{${LEAST_DECIMAL_DIGITS},${MAX_DECIMAL_PRECISION}}`),
       double: is(T.double),
       date: `${options.preferDate} AND ${options.dateFormat === undefined ? matches("[0-9]{4}-[0-9]{2}-[0-9]{2}") : "true"} AND ${is(T.date)}`,
       timestamp: is(T.timestamp),
@@ -180,6 +192,12 @@ class Survey {
       spelled: hasSpellings(T.double, options) ? matches(`${SPELLED_NUMBER}|${SPELLED_DATE}`) : "false",
       string: "true",
     };
-    return `CASE WHEN ${text} IS NULL THEN 0 ${KINDS.map((kind) => `WHEN ${tests[kind]} THEN ${bitOf(kind)}`).join(" ")} END`;
+    // One match settles most numbers, where the tests in their order take several casts.
+    const usual: [Kind, string][] = [
+      ["int", matches("-?[0-9]{1,9}")],
+      ["double", matches(String.raw`-?[0-9]{1,20}\.[0-9]+`)],
+    ];
+    const branches = [...usual, ...KINDS.map((kind) => [kind, tests[kind]] as const)];
+    return `CASE WHEN ${text} IS NULL THEN 0 ${branches.map(([kind, test]) => `WHEN ${test} THEN ${bitOf(kind)}`).join(" ")} END`;
   }
 }

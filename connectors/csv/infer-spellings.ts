@@ -15,13 +15,23 @@ interface Inference {
   readonly tools: SqlTools;
 }
 
-/** One file's evidence, with what its spellings turn out to be. */
-export async function respelledKinds(
+interface SpellingSurvey {
+  readonly commaSeparated: boolean;
+  readonly spellings: readonly FileSpelling[];
+  /** The columns that have values in a spelling that Spark does not know. */
+  readonly unusual: readonly number[];
+  /** Whether the values so far show that a column holds neither numbers nor dates. */
+  isLost(column: number): boolean;
+  /** Takes in a chunk of the file's rows at each step. */
+  steps(): AsyncGenerator<void>;
+}
+
+async function surveyOf(
   file: FileRange,
   columns: readonly Field[],
   evidence: ReadonlyMap<number, Evidence>,
   { options, findings, tools }: Inference,
-): Promise<Map<number, Evidence>> {
+): Promise<SpellingSurvey> {
   const open = await new FileOpener(columns, options, findings, tools).open(file);
   const commaSeparated = open.shape.options.sep === ",";
   const spellingOf = (family: "fraction" | "timestamp", kinds: readonly Kind[], allowed: boolean): FileSpelling => {
@@ -43,12 +53,33 @@ export async function respelledKinds(
       isNewToSpark && hasSpellings(T.date, options) && hasSpellings(T.timestamp, options),
     ),
   ];
-  const unusual = [...evidence].flatMap(([index, { kinds }]) => (kinds & bitOf("spelled") ? index : []));
-  const isLost = (index: number): boolean => spellings.every(({ surveys }) => !isSure(surveys[index]));
-  for await (const rows of readValues(file, open)) {
-    for (const row of rows) for (const spelling of spellings) spelling.add(row);
+  return {
+    commaSeparated,
+    spellings,
+    unusual: [...evidence].flatMap(([index, { kinds }]) => (kinds & bitOf("spelled") ? index : [])),
+    isLost: (index) => spellings.every(({ surveys }) => !isSure(surveys[index])),
+    async *steps() {
+      for await (const rows of readValues(file, open)) {
+        for (const row of rows) for (const spelling of spellings) spelling.add(row);
+        yield;
+      }
+    },
+  };
+}
+
+/** Those of the columns that look like numbers or dates, such as lists of codes, but that the file's start shows to be text. */
+export async function textInDisguise(...given: Parameters<typeof surveyOf>): Promise<number[]> {
+  const { unusual, isLost, steps } = await surveyOf(...given);
+  for await (const _ of steps()) break;
+  return unusual.filter(isLost);
+}
+
+/** One file's evidence, with what its spellings turn out to be. */
+export async function respelledKinds(...given: Parameters<typeof surveyOf>): Promise<Map<number, Evidence>> {
+  const [file, , evidence, { options, findings }] = given;
+  const { commaSeparated, spellings, unusual, isLost, steps } = await surveyOf(...given);
+  for await (const _ of steps())
     if (unusual.length > 0 && unusual.every(isLost) && options.locale === undefined) return new Map(evidence);
-  }
 
   const kindOf = (spelling: FileSpelling, survey: ColumnSurvey): Kind | undefined => {
     const convention = spelling.conventionOf(survey);

@@ -15,7 +15,7 @@ export function bitOf(...kinds: readonly Kind[]): number {
 export interface Evidence {
   /** The bits of their kinds. */
   readonly kinds: number;
-  /** The most characters after a sign. */
+  /** The most characters after a sign, if a value is long enough for a decimal. */
   readonly longest: number;
   /** How many are numbers or dates, how many are text, and one of those. */
   readonly numbers: number;

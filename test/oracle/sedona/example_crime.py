@@ -41,7 +41,9 @@ def record(spark, data=f"{DATA}/crime", timed=lambda title, seconds: None):
     def age_group(years):
         return "Children" if years < 18 else "Young adults" if years <= 24 else "Adults" if years <= 64 else "Elderly"
 
+    began = time.perf_counter()
     crimes = read_csv("crimes-2018-2019.csv").union(read_csv("crimes-2020-2021.csv"))
+    timed("Inferring the schema", time.perf_counter() - began)
 
     age = F.col("Vict Age")
     assaults = crimes.filter(F.col("Crm Cd Desc").contains("AGGRAVATED ASSAULT") & (age > 0))
