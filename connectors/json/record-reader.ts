@@ -7,6 +7,7 @@ import type { PartReader } from "../lines/hopeful-scan.js";
 import { arePlainLines } from "../lines/read-lines.js";
 import { WHOLE_LINES } from "../lines/whole-lines.js";
 import { FileSpelling } from "../spellings/file-spelling.js";
+import { keyOrderOf } from "./key-order.js";
 import type { ReadOptions } from "./options.js";
 import { mayHavePreamble, maySpanLines, readRecords } from "./read-records.js";
 import { RecordSpeller } from "./respell.js";
@@ -17,6 +18,8 @@ const IS_ARRAY = String.raw`CASE WHEN starts_with(t0, '{') THEN false ELSE coale
 /** Reads the text of each record, as the column `line`. Its copies respell the columns of `schema`. */
 export class RecordReader implements PartReader<ScanPart> {
   readonly types: readonly DataType[] = [T.string, T.bigint];
+  /** That of the first file, once it is open. */
+  protected keyOrder: readonly string[] | undefined;
   readonly #schema: readonly Field[];
   readonly #options: ReadOptions;
   readonly #findings: Findings;
@@ -32,6 +35,7 @@ export class RecordReader implements PartReader<ScanPart> {
   async open(part: ScanPart): Promise<ScanPart> {
     const options = this.#options;
     const head = await readFileHead(part.file, options.encoding);
+    if (part.number === 0) this.keyOrder = keyOrderOf(Buffer.from(head.latin1, "latin1").toString());
     const spans = options.multiLine ?? (options.detect && maySpanLines(head.latin1, head.complete));
     const isOdd = spans || (options.detect && mayHavePreamble(head.latin1));
     return !isOdd && arePlainLines(options) && suitsBulkReader(part.file, head) ? part : this.#copy(part, false);

@@ -82,7 +82,11 @@ class JsonReader extends RecordReader {
   /** Each record, with the struct `parsed`, which is null if it is blank. */
   #rows(run: readonly ScanPart[], hopeful: boolean): string {
     const tools = this.#tools;
-    const more = { exactStringParsing: "true", columnNameOfCorruptRecord: this.#parsed[this.#corrupt].name };
+    const more = {
+      exactStringParsing: "true",
+      columnNameOfCorruptRecord: this.#parsed[this.#corrupt].name,
+      likelyKeys: this.keyOrder?.join("\n") ?? "",
+    };
     const schema = { value: JSON.stringify(jsonOf(T.struct(this.#parsed))), type: T.string };
     const parse = tools.apply(
       "from_json",

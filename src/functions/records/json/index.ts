@@ -40,7 +40,7 @@ function fromJson([text]: readonly string[], call: SqlCall): string {
   const { type } = call;
   const options = optionsOf(call, 2, JSON_OPTIONS);
   const policy = malformedPolicy(call.name, type, options);
-  const key = `from_json ${JSON.stringify([type, options, call.settings.timeZone])}`;
+  const key = `from_json ${JSON.stringify([type, { ...options, likelyKeys: "" }, call.settings.timeZone])}`;
   const careful = scripted(call, key, [[text, T.string]], type, carefulJsonReader(type, options, policy, call));
   const native = nativeJsonReading(text, type, options, policy, call);
   return native

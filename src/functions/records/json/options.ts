@@ -9,6 +9,8 @@ export const JSON_OPTIONS = {
   ...MALFORMED_OPTIONS,
   /** Whether a STRING field keeps the source text of a number, an array or an object, as it does when Spark reads files. */
   exactStringParsing: false,
+  /** The keys that most records have, in their order, a line each. It changes only the speed. */
+  likelyKeys: "",
   primitivesAsString: false,
   prefersDecimal: false,
   inferTimestamp: false,

@@ -8,6 +8,7 @@ import { isDatetime } from "../../coercion/kinds.js";
 import { filterList, mapList, once } from "../../collections/lists.js";
 import type { SqlContext } from "../../definition.js";
 import { literalRe2 } from "../../strings/regex/re2.js";
+import { matchesSql } from "../../strings/text-sql.js";
 import { castableDatetimePattern, readDatetimeSql } from "../field-values.js";
 import type { MalformedPolicy } from "../malformed.js";
 import type { JsonOptions } from "./options.js";
@@ -24,11 +25,14 @@ interface Reading {
 
 /** How deep the fields that the schema leaves out may be nested. */
 const IGNORED_DEPTH = 3;
-const IGNORED_VALUE = String.raw`${STRING}|[-+.\deE]+|true|false|null|[\[{]${balanced(String.raw`[-+.\deE,:\s]|true|false|null`, IGNORED_DEPTH)}[\]}]`;
+const IGNORED_SCALAR = String.raw`${STRING}|[-+.\deE]+|true|false|null`;
+const IGNORED_VALUE = String.raw`${IGNORED_SCALAR}|[\[{]${balanced(String.raw`[-+.\deE,:\s]|true|false|null`, IGNORED_DEPTH)}[\]}]`;
 /** RE2 needs a state for each character of a key, and is slower than JavaScript once they outgrow its memory. */
 const LONGEST_KEYS = 3000;
 /** What each struct adds to those states. */
 const STRUCT_LENGTH = 60;
+/** What each key adds to them if the keys must come in order, since values then share no states. */
+const ORDERED_LENGTH = 60;
 /** Up to this many keys, comparing each pair is faster than hashing. */
 const MOST_KEYS_COMPARED = 24;
 /** A double keeps this many digits, and DuckDB reads every fraction as one. */
@@ -101,6 +105,19 @@ class ReadingPlanner {
     if (isDatetime(type)) return this.#datetime(type, isField);
     const pattern = PLAIN_PATTERNS[type.kind];
     return pattern ? { pattern, structure: `"${storageType(type)}"` } : onlyNull(type);
+  }
+
+  /** A flat record with some of these keys in this order. It has no key twice, and no comma out of place. */
+  inOrder(type: DataType, keys: readonly string[], skippedField: number): string | undefined {
+    const isUsable = keys.every(isPlainKey) && new Set(keys).size === keys.length;
+    if (type.kind !== "struct" || !isUsable || keys.join("").length + ORDERED_LENGTH * keys.length > LONGEST_KEYS)
+      return undefined;
+    const [first, ...others] = keys.map((key) => {
+      const member = type.fields.find(({ name }, index) => name === key && index !== skippedField);
+      const value = member && (isNested(member.type) ? "null" : orNull(this.of(member.type, true)));
+      return String.raw`\s*${keyPattern(key)}${value ?? `(?:${IGNORED_SCALAR})`}\s*`;
+    });
+    return String.raw`\{${first}${others.map((member) => `(?:,${member})?`).join("")}\}`;
   }
 
   #datetime(type: DataType, isField: boolean): Reading {
@@ -204,8 +221,10 @@ export function nativeJsonReading(
   const { pattern, structure, convert } = planner.of(type, false, policy.corruptField);
   if (pattern === undefined || planner.keyLength > LONGEST_KEYS) return undefined;
   const parsed = `json_transform(${text}, ${quoteString(structure)})`;
+  const usual = planner.inOrder(type, options.likelyKeys.split("\n"), policy.corruptField);
+  const shortcut = usual ? `WHEN ${matchesSql(text, usual)} THEN json_valid(${text}) ` : "";
   return {
-    applies: `CASE WHEN ${isCleanSql(text, String.raw`\s*${pattern}\s*`)} THEN ${distinctKeysSql(text, type, context)} END`,
+    applies: `CASE ${shortcut}WHEN ${isCleanSql(text, String.raw`\s*${pattern}\s*`)} THEN ${distinctKeysSql(text, type, context)} END`,
     value: convert ? once(parsed, context, convert) : parsed,
   };
 }
