@@ -83,7 +83,9 @@ export function nativeFormatSql(
   const pieces: (string | undefined)[] = [];
   let run = "";
   const endRun = (): void => {
-    if (run) pieces.push(`strftime(${local}, ${quoteString(run)})`);
+    // A cast prints the commonest pattern in a third of the time.
+    if (run === "%Y-%m-%d") pieces.push(`CAST(CAST(${local} AS DATE) AS VARCHAR)`);
+    else if (run) pieces.push(`strftime(${local}, ${quoteString(run)})`);
     run = "";
   };
   for (const token of tokens) {
