@@ -101,7 +101,9 @@ class Side {
       `CAST(${batch.id} AS BIGINT) AS arrived, -1 - ${row} AS place, ${values}, has_match AS matched, CAST(NULL AS BIGINT) AS stored_row`,
       `eligible AND NOT is_late AND ${passing} IS NOT TRUE AS touched, NOT is_late AND (NOT eligible OR ${gone}) AS deleted, CAST(is_late AS INTEGER) AS late`,
     ];
-    const stored = `arrived, place, ${values}, matched OR has_match, ${row}, false, ${gone}, 0`;
+    // A plain side's stored rows change only by going, which needs none of their values.
+    const kept = this.#role === "plain" ? this.columns.map(() => "NULL").join(", ") : values;
+    const stored = `arrived, place, ${kept}, matched OR has_match, ${row}, false, ${gone}, 0`;
     const withMatches = (rows: string): string => `(SELECT *, ${matches} AS has_match FROM ${rows})`;
     return this.state.stage(
       batch,
