@@ -15,6 +15,8 @@ const MS_PER_KILL = 30_000;
 /** A job is always given this many more files than it has read, so that it lives until its kill. */
 const FILES_AHEAD = 12;
 const ROWS_PER_FILE = 2000;
+/** Enough for a file to be read ahead. The joins are not, and would only write more. */
+const ROWS_TO_AGGREGATE = 8000;
 const KEYS = 1000;
 const SECONDS_PER_FILE = 10;
 
@@ -73,7 +75,8 @@ function fileFor(job, number, { below }) {
     const second = 1e6 + (number > 3 && below(100) === 0 ? -1e5 : number * SECONDS_PER_FILE + below(20));
     return `${below(KEYS * 1.2)},${below(1e6)},${second}`;
   };
-  return `${Array.from({ length: ROWS_PER_FILE }, line).join("\n")}\n`;
+  const length = job === "wordcount" || job === "windows" ? ROWS_TO_AGGREGATE : ROWS_PER_FILE;
+  return `${Array.from({ length }, line).join("\n")}\n`;
 }
 
 /** Plays a consumer that moves each part away as soon as it sees it. A part that came twice would count twice. */
