@@ -50,22 +50,22 @@ export class BatchStages implements BatchStatements {
   async run(): Promise<void> {
     const { plan, options, ahead } = this.#parts;
     if (plan.stages.length === 0) return;
-    const { batchId: id, time, watermark = 0, staticVersions } = this.#intent;
+    const { batchId: id, time, watermark = 0 } = this.#intent;
     const horizon = options.maxEventTimeJump === undefined ? undefined : time + options.maxEventTimeJump;
     const { rows, fill, filledAhead } = this;
     const takeAhead = async (): Promise<void> => {
-      this.#rowsAhead = await ahead.take(this.#input, staticVersions);
+      this.#rowsAhead = await ahead.take(this.#input, this.#intent);
     };
     await this.#input.repeatably(async () => {
       // Two openings at once would only share the threads.
-      if (this.#rowsAhead !== undefined) await ahead.begin(staticVersions);
+      if (this.#rowsAhead !== undefined) await ahead.begin(this.#intent);
       for (const stage of plan.stages) {
         if (!("operator" in stage)) await stage.stage(this, horizon);
         else {
           const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
           await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill, filledAhead });
         }
-        await ahead.begin(staticVersions);
+        await ahead.begin(this.#intent);
       }
     }, takeAhead);
   }

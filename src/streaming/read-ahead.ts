@@ -8,10 +8,12 @@ import { scriptName } from "../engine/duckdb/scripts.js";
 import type { StreamWatch } from "../engine/duckdb/watcher.js";
 import { T } from "../plan/data-type.js";
 import { BatchInput, type InputParts } from "./batch-input.js";
+import type { Intent } from "./journal.js";
 import type { Opening } from "./operators/operator.js";
 
 /** Less input than this is read in the time that it takes to set a second connection up. */
 const LEAST_BYTES = 2 ** 16;
+const QUARTER_HOUR_MS = 15 * 60_000;
 
 interface Result {
   readonly input: BatchInput;
@@ -23,7 +25,7 @@ interface Result {
 /** One run of the opening, on a connection of its own. */
 interface Attempt {
   readonly fingerprint: string;
-  readonly staticVersions: string;
+  readonly circumstances: string;
   readonly execution: Execution;
   readonly profile: string;
   /** Undefined if it failed. The batch then does the work itself, and meets the same fault in its own turn. */
@@ -49,6 +51,11 @@ function openingOf({ plan, execution }: InputParts): Opening | undefined {
   return signs.some((sign) => opening.sql.includes(sign)) ? undefined : opening;
 }
 
+/** What a scan's rows depend on beside its input. A time with no date takes today's, which turns at a quarter hour in any zone. */
+function circumstancesOf({ staticVersions, time }: Intent): string {
+  return [...staticVersions, Math.floor(time / QUARTER_HOUR_MS)].join();
+}
+
 /**
  * Guesses the next batch's input and runs its opening early. Nothing of this is stored, and a batch takes the result
  * only if its own input turns out to be the same, so a wrong guess costs time and nothing else.
@@ -71,17 +78,18 @@ export class ReadAhead {
   }
 
   /** Starts on the input that comes after the running batch's, if the source can tell what that is. */
-  async begin(staticVersions: readonly string[]): Promise<void> {
+  async begin(running: Intent): Promise<void> {
     const { sources, execution: main } = this.#parts;
     const preview = this.opening && !this.#next ? sources[0].preview?.(LEAST_BYTES) : undefined;
     if (!preview) return;
     const { database } = main.runtime;
     const execution = main.beside(await database.connect());
+    execution.startTime = running.time;
     const profile = database.scratch.newPath(".json");
     const result = this.#run(preview, execution, profile).catch(() => undefined);
     this.#next = {
       fingerprint: preview.fingerprint(),
-      staticVersions: staticVersions.join(),
+      circumstances: circumstancesOf(running),
       execution,
       profile,
       result,
@@ -89,11 +97,11 @@ export class ReadAhead {
   }
 
   /** If the guess was right, fills the opening's table, hands `input` what was learnt, and gives the table's rows. */
-  async take(input: BatchInput, staticVersions: readonly string[]): Promise<number | undefined> {
+  async take(input: BatchInput, intent: Intent): Promise<number | undefined> {
     const attempt = this.#next;
     if (!attempt) return undefined;
     const wasRight =
-      attempt.fingerprint === input.slices[0]?.fingerprint?.() && attempt.staticVersions === staticVersions.join();
+      attempt.fingerprint === input.slices[0]?.fingerprint?.() && attempt.circumstances === circumstancesOf(intent);
     const result = wasRight ? await attempt.result : undefined;
     if (!result) return void (await this.#abandon());
     const { table } = this.opening as Opening;

@@ -5,23 +5,10 @@ import { recorded } from "../support/answers.js";
 import { tempFolder } from "../support/folders.js";
 import { ROOT, runJob } from "../support/jobs.js";
 import { inAnyOrder } from "../support/printing.js";
-import { batchesIn, eventually, lineServer } from "../support/streams.js";
+import { batchesIn, eventually } from "../support/streams.js";
+import { expectSparksWordCounts } from "../support/word-count.js";
 
-test("the word count prints what Spark prints, batch by batch", async () => {
-  const server = await lineServer();
-  const job = runJob("examples/word-count.ts", ["--", "localhost", String(server.port)]);
-  const peer = await server.peer();
-  const { first, batches } = recorded("word_count");
-  await eventually(() => expect(job.printed).toBe(first.join("\n")));
-  for (const { line, printed } of batches) {
-    job.printed = "";
-    peer.write(`${line}\n`);
-    await eventually(() => expect(job.printed).toMatch(/\+\n\n$/));
-    expect(inAnyOrder(job.printed)).toBe(inAnyOrder(printed.join("\n")));
-  }
-  job.child.kill("SIGINT");
-  expect(await job.exit).toBe(0);
-});
+test("the word count prints what Spark prints, batch by batch", () => expectSparksWordCounts("localhost"));
 
 test("the holdings joins print what Spark prints", async () => {
   const job = runJob("examples/holdings.ts");

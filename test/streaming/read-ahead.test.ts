@@ -11,6 +11,10 @@ const rowsOf = (key, value = 1) => `${key},${value}\n`.repeat(ROWS);
 /** A backlog of three files that are large enough to be read ahead, and a count of how often that was of use. */
 function backlog(config = {}) {
   const job = streamSetUp({ "millrace.threads": 2, ...config });
+  // Nothing that was read ahead is used after a quarter hour has turned.
+  const { clock } = job.spark.handle.state;
+  const now = vi.spyOn(clock, "now").mockReturnValue(Date.now());
+  onTestFinished(() => now.mockRestore());
   for (const [index, key] of ["a", "b", "a"].entries()) drop(job.input, `${index}.csv`, rowsOf(key));
   const run = vi.spyOn(Connection.prototype, "run");
   onTestFinished(() => run.mockRestore());
@@ -37,7 +41,7 @@ function backlog(config = {}) {
     await query.stop();
     return batches;
   };
-  return { ...job, read, collect, taken: () => statements(/ALTER TABLE ahead_/) };
+  return { ...job, now, read, collect, taken: () => statements(/ALTER TABLE ahead_/) };
 }
 
 const sums = (frame) => frame.groupBy("k").sum("n");
@@ -107,6 +111,17 @@ test("a batch sees the static table of its own time", async () => {
   const counts = read().join(names, "k").groupBy("name").count();
   const batches = await collect(counts, () => drop(root, "names.csv", "a,new\nb,new\n"));
   expect([batches, taken()]).toEqual([[[`old,${ROWS}`], [`new,${ROWS}`], [`new,${2 * ROWS}`]], 1]);
+});
+
+test("a time with no date gets the date of its own batch", async () => {
+  const { spark, collect, input, now } = backlog({ "spark.sql.session.timeZone": "UTC" });
+  for (const index of [0, 1, 2]) drop(input, `${index}.csv`, rowsOf("12:00:00"));
+  now.mockReturnValue(Date.parse("2030-01-01T23:59:59Z"));
+  const times = spark.readStream.schema("at timestamp, n int").option("maxFilesPerTrigger", 1).csv(input);
+  const batches = await collect(times.groupBy(F.dayofmonth("at")).count(), () =>
+    now.mockReturnValue(Date.parse("2030-01-02T00:00:01Z")),
+  );
+  expect(batches).toEqual([[`1,${ROWS}`], [`2,${ROWS}`], [`2,${2 * ROWS}`]]);
 });
 
 test.for([

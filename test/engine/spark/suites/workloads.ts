@@ -5,7 +5,8 @@ import { recorded } from "../../../support/answers.js";
 import { tempFolder } from "../../../support/folders.js";
 import { ROOT, runJob } from "../../../support/jobs.js";
 import { inAnyOrder } from "../../../support/printing.js";
-import { drop, eventually, lineServer, linesIn } from "../../../support/streams.js";
+import { drop, eventually, linesIn } from "../../../support/streams.js";
+import { expectSparksWordCounts } from "../../../support/word-count.js";
 
 const PLAN_SECTION = /^== .* ==\n(?:.+\n)*\n/gm;
 
@@ -60,20 +61,8 @@ export function workloads() {
     expect(inAnyOrder(await run("holdings"))).toBe(inAnyOrder(recorded("holdings").printed.join("\n")));
   });
 
-  test("the word count prints on this side, batch by batch, and stops on Ctrl-C", async () => {
-    const server = await lineServer();
-    const job = runJob("examples/word-count.ts", ["--", "127.0.0.1", String(server.port)]);
-    const peer = await server.peer();
-    const { first, batches } = recorded("word_count");
-    await eventually(() => expect(job.printed).toBe(first.join("\n")));
-    for (const { line, printed } of batches) {
-      job.printed = "";
-      peer.write(`${line}\n`);
-      await eventually(() => expect(inAnyOrder(job.printed)).toBe(inAnyOrder(printed.join("\n"))));
-    }
-    job.child.kill("SIGINT");
-    expect(await job.exit).toBe(0);
-  });
+  test("the word count prints on this side, batch by batch, and stops on Ctrl-C", () =>
+    expectSparksWordCounts("127.0.0.1"));
 
   test("the holdings stream", async () => {
     const folder = tempFolder({ "input/.keep": "" });
