@@ -136,22 +136,6 @@ export class StateTable {
     const batchId = this.#unapplied;
     this.#unapplied = undefined;
     if (batchId === undefined || this.changedRows === 0) return;
-    const { updates, deletes } = this.changes;
-    const mostlyGoes = updates === 0 && deletes > Math.max(this.#appliedRows / 2, FEW_DELETED);
-    await (mostlyGoes ? this.#rebuild(connection, batchId) : this.#change(connection, batchId));
-    this.#appliedRows = this.rows;
-  }
-
-  /** Deleting most of a table and adding to it takes one thread, and leaves it to be copied anyway. */
-  #rebuild(connection: Connection, batchId: number): Promise<void> {
-    const { name, changesName } = this;
-    const staying = `FROM ${name} WHERE rowid NOT IN (SELECT stored_row FROM ${changesName} WHERE ${DELETED})`;
-    const typed = [...this.keys, ...this.values].map((column) => `CAST(${column.name} AS ${column.storage})`);
-    const added = `SELECT ${[...typed, batchId].join(", ")} FROM ${changesName} WHERE ${INSERTED}`;
-    return this.#replace(connection, `${staying} UNION ALL ${added}`);
-  }
-
-  async #change(connection: Connection, batchId: number): Promise<void> {
     const { name, changesName } = this;
     const { inserts, updates, deletes } = this.changes;
     const sets = [...this.values.map((column) => `${column.name} = changes.${column.name}`), `batch = ${batchId}`];
@@ -163,6 +147,7 @@ export class StateTable {
       inserts > 0 && `INSERT INTO ${name} SELECT ${this.#storedColumns(batchId)} FROM ${changesName} WHERE ${INSERTED}`,
     ].filter(Boolean);
     await connection.run((statements.length > 1 ? ["BEGIN", ...statements, "COMMIT"] : statements).join("; "));
+    this.#appliedRows = this.rows;
     await this.#reclaim(connection);
   }
 
@@ -173,11 +158,8 @@ export class StateTable {
     const isWasteful =
       this.#updatesSinceCopy > MOST_UPDATES_PER_ROW * this.rows ||
       this.#deletesSinceCopy > Math.max(this.rows, FEW_DELETED);
-    if (isWasteful) await this.#replace(connection, `FROM ${this.name}`);
-  }
-
-  async #replace(connection: Connection, query: string): Promise<void> {
-    await connection.run(`CREATE OR REPLACE TABLE ${this.name} AS ${query}`);
+    if (!isWasteful) return;
+    await connection.run(`CREATE OR REPLACE TABLE ${this.name} AS FROM ${this.name}`);
     this.#updatesSinceCopy = 0;
     this.#deletesSinceCopy = 0;
   }
