@@ -106,3 +106,10 @@ test("JSON dates, numbers as text and whole numbers with a point", async () => {
   ]);
   await expect(json('{"d":"03/04/2025"}', "d date")).rejects.toThrow("AMBIGUOUS_VALUE_IN_FILE");
 });
+
+test("a column of codes is inferred as text, beside one of numbers that are spelled with spaces", async () => {
+  const text = `codes;amount;wide\n${"0344 1822;1 234,5;7\n".repeat(2000)}0416;12;-12345678901234567890123\n`;
+  const read = frame("csv", text, { header: true, inferSchema: true });
+  expect((await read.schema()).simpleString()).toBe("struct<codes:string,amount:double,wide:decimal(23,0)>");
+  expect(await read.select("codes", "amount").limit(1).collectArrays()).toEqual([["0344 1822", 1234.5]]);
+});
