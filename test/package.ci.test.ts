@@ -63,7 +63,10 @@ test("each entry point's types resolve, and match its code", () => {
 
 const SOURCES = {
   "`npm pack`, with install scripts turned off": () => ["--ignore-scripts", tarball],
-  "a git URL": () => [`git+file://${ROOT}#${run(clone, "git", "rev-parse", "HEAD")}`],
+  // This installs the development tools and builds, which takes minutes.
+  ...(process.env.MILLRACE_GIT_INSTALL && {
+    "a git URL": () => [`git+file://${ROOT}#${run(clone, "git", "rev-parse", "HEAD")}`],
+  }),
 };
 
 test.each(Object.keys(SOURCES))(

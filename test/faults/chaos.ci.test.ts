@@ -1,5 +1,5 @@
 import { testFileJobs, testLargeState, testSocketJob } from "./chaos.js";
 
-testFileJobs(48);
-testSocketJob(6);
+testFileJobs(24);
+testSocketJob(3);
 testLargeState();

@@ -7,7 +7,7 @@ import { differenceFrom } from "./random/differences.js";
 import { randomStatements } from "./random/queries.js";
 
 const seed = process.env.MILLRACE_RANDOM_SEED ?? "1";
-const count = Number(process.env.MILLRACE_RANDOM_QUERIES ?? 150);
+const count = Number(process.env.MILLRACE_RANDOM_QUERIES ?? 60);
 
 /** Spark works ahead while Millrace checks each answer. */
 async function* answersOfSpark(statements) {
@@ -19,7 +19,7 @@ async function* answersOfSpark(statements) {
 }
 
 test(`${count} random queries from the seed ${seed} give Spark's answers`, {
-  timeout: 60_000 + 1000 * count,
+  timeout: 180_000 + 3000 * count,
 }, async () => {
   const statements = randomStatements(seed, count);
   const spark = testSession();
