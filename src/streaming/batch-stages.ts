@@ -65,7 +65,7 @@ export class BatchStages implements BatchStatements {
           const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
           await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill, filledAhead });
         }
-        await ahead.begin(this.#intent);
+        if (stage === plan.stages[0] && this.#rowsAhead === undefined) await ahead.begin(this.#intent);
       }
     }, takeAhead);
   }
