@@ -306,7 +306,7 @@ test("read_committed leaves out aborted and open transactions, however the fetch
     expect(await tiny.drain()).toEqual(["yes1"]);
     await open.commit();
   };
-  await kafka.producer(work, { idempotent: true, transactionalId: topic, retries: 500 });
+  await kafka.producer(work, { transactionalId: topic, retries: 500 });
   await untilRead(["yes1", "yes2", "plain"]);
   expect(await tiny.drain()).toEqual(["yes2", "plain"]);
   expect(await readAll(spark, { subscribe: topic })).toEqual(["no1", "no2", "yes1", "no3", "yes2", "plain"]);

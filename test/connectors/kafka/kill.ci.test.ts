@@ -39,7 +39,7 @@ test(`Kafka, joined to PostgreSQL, aggregated and upserted, has exact totals aft
       totals[product % CATEGORIES].cents += quantity * (product * 100 + 25);
       return { topic: "orders", partition: sent++ % 3, value: Buffer.from(JSON.stringify({ product, quantity })) };
     });
-    return kafka.producer((producer) => producer.send({ messages }), { idempotent: true });
+    return kafka.producer((producer) => producer.send({ messages }));
   };
   const settings = { kafka: kafka.options, database: postgres.options, checkpointLocation: tempFolder() };
   const startJob = (untilDone) =>

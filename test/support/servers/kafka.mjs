@@ -67,7 +67,8 @@ export async function startKafka() {
     pkcs12,
     options: { "kafka.bootstrap.servers": servers.PLAINTEXT },
     admin,
-    producer: (work, more = {}) => using(new Producer({ ...settings, ...more }), work),
+    // When one partition of a new topic is not ready, the client sends every partition's records again.
+    producer: (work, more = {}) => using(new Producer({ ...settings, idempotent: true, ...more }), work),
     start,
     stop: () => server.stop(),
     remove: () => server.remove(),
