@@ -89,7 +89,7 @@ class DirectorySource implements Source<readonly Piece[]> {
   }
 
   /** It guesses only where that is easy: new files, each read whole. */
-  preview(leastBytes: number): Preview | undefined {
+  preview(): Preview | undefined {
     if (this.#options.tail) return undefined;
     const found = new Map<Whereabouts, FileRange>();
     let bytes = 0;
@@ -104,7 +104,7 @@ class DirectorySource implements Source<readonly Piece[]> {
       found.set(piece, this.#rangeOf(piece, true));
       bytes += file.size;
     }
-    if (bytes < leastBytes || (mayGrow && found.size !== this.#options.maxFilesPerTrigger)) return undefined;
+    if (found.size === 0 || (mayGrow && found.size !== this.#options.maxFilesPerTrigger)) return undefined;
     return { data: { kind: "files", files: [...found.values()] }, fingerprint: () => fingerprintOf(found) };
   }
 

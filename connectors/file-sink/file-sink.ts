@@ -7,7 +7,7 @@ import { foldersAbove, ifGone, makeFolder, onDisk, syncAll, syncPath } from "../
 import { localPath } from "../../src/contracts/local-path.js";
 import { option, readOptions } from "../../src/contracts/options.js";
 import { parsePartitionFolder } from "../../src/contracts/partition-folders.js";
-import type { Sink, SinkBatch, SinkContext, SinkProvider } from "../../src/contracts/sink.js";
+import type { Sink, SinkBatch, SinkContext, SinkProvider, WrittenFiles } from "../../src/contracts/sink.js";
 import { MillraceError, unsupported } from "../../src/errors/millrace-error.js";
 import { syncingMeanwhile } from "./early-sync.js";
 
@@ -110,7 +110,7 @@ class FileSink implements Sink<Prepared> {
 
   write(batch: SinkBatch): Promise<Prepared> {
     const folder = this.#folder;
-    const hidden = `${HIDDEN_PREFIX}${this.#tag}-${batch.id}-${randomBytes(6).toString("hex")}`;
+    const hidden = this.#hiddenName(batch.id);
     this.#lastHidden = hidden;
     return onDisk(`write to ${folder}`, async () => {
       if (!existsSync(folder)) this.#warnOfLostFolder();
@@ -132,6 +132,15 @@ class FileSink implements Sink<Prepared> {
     });
   }
 
+  draft(write: (place: string) => Promise<WrittenFiles>): Promise<WrittenFiles> {
+    const place = path.join(this.#folder, this.#hiddenName("draft"));
+    return syncingMeanwhile(place, write(place));
+  }
+
+  #hiddenName(owner: number | "draft"): string {
+    return `${HIDDEN_PREFIX}${this.#tag}-${owner}-${randomBytes(6).toString("hex")}`;
+  }
+
   publish(prepared: Prepared): Promise<void> {
     return onDisk(`publish in ${this.#folder}`, async () => {
       // Between runs, the folder may have been moved with its hidden files, or the query pointed at another.
@@ -151,7 +160,8 @@ class FileSink implements Sink<Prepared> {
       for (const name of (await fs.readdir(this.#folder)).filter((found) => found.startsWith(prefix))) {
         const place = path.join(this.#folder, name);
         const batchId = Number.parseInt(name.slice(prefix.length), 10);
-        if (batchId >= nextBatchId || this.#snapshot) await fs.rm(place, { recursive: true, force: true });
+        const isDraft = Number.isNaN(batchId);
+        if (isDraft || batchId >= nextBatchId || this.#snapshot) await fs.rm(place, { recursive: true, force: true });
         else
           log.warn(
             `${place} has rows of batch ${batchId}, and the query went on while this folder was away. Give it a visible name if that batch is missing from the output, or else delete it.`,

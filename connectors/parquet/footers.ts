@@ -45,34 +45,25 @@ export async function layoutsOf(
     const layout =
       file.start > 0
         ? refuse(notParquet(file.path))
-        : (layouts[index] ?? (shape && (await layoutOf(file, shape, tools).catch(refuse))));
+        : (layouts[index] ?? (shape === undefined ? undefined : await layoutOf(file, shape, tools).catch(refuse)));
     if (layout) layoutsByVersion.set(versions[index], layout);
     all.push(layout);
   }
   return all;
 }
 
-interface Shape {
-  /** The same for files with the same Parquet schema. */
-  readonly digest: string;
-  /** For each column that DuckDB reads as TIMESTAMP, in order, whether it is an INT96. */
-  readonly int96: readonly boolean[];
-}
-
-async function shapesOf(files: readonly FileRange[], findings: Findings, tools: SqlTools): Promise<Map<string, Shape>> {
+/** By path, a digest that is the same for files with the same Parquet schema. */
+async function shapesOf(
+  files: readonly FileRange[],
+  findings: Findings,
+  tools: SqlTools,
+): Promise<Map<string, string>> {
   if (files.length === 0) return new Map();
-  const node = "[name, type, repetition_type, CAST(num_children AS VARCHAR), converted_type, duckdb_type]";
-  const digest = `md5(CAST(to_json(list(${node} ORDER BY column_id)) AS VARCHAR))`;
-  const int96 = "list(type = 'INT96' ORDER BY column_id) FILTER (duckdb_type = 'TIMESTAMP')";
-  const sql = `SELECT file_name, ${digest}, ${int96} FROM parquet_schema(${pathList(files, tools)}) GROUP BY file_name`;
+  const node = "(column_id, name, type, repetition_type, num_children, converted_type, duckdb_type)";
+  const digest = `CAST(bit_xor(md5_number(CAST(${node} AS VARCHAR))) AS VARCHAR)`;
+  const sql = `SELECT file_name, ${digest} FROM parquet_schema(${pathList(files, tools)}) GROUP BY file_name`;
   try {
-    const rows = await tools.query(sql, [T.string, T.string, T.array(T.boolean)]);
-    return new Map(
-      rows.map(([path, found, flags]) => [
-        path as string,
-        { digest: found as string, int96: (flags ?? []) as boolean[] },
-      ]),
-    );
+    return new Map((await tools.query(sql, [T.string, T.string])) as [string, string][]);
   } catch (error) {
     if (!isDamage(error)) throw error;
     if (files.length === 1) {
@@ -88,17 +79,18 @@ async function shapesOf(files: readonly FileRange[], findings: Findings, tools: 
   }
 }
 
-async function layoutOf(file: FileRange, { digest, int96 }: Shape, tools: SqlTools): Promise<Layout> {
+async function layoutOf(file: FileRange, digest: string, tools: SqlTools): Promise<Layout> {
   const known = layoutsByShape.get(digest);
   if (known) return known;
   const rows = await tools.query(`DESCRIBE FROM read_parquet(${pathList([file], tools)}, hive_partitioning = false)`, [
     T.string,
     T.string,
   ]);
-  const flags = [...int96];
+  const stamps = `parquet_schema(${pathList([file], tools)}) WHERE duckdb_type = 'TIMESTAMP' ORDER BY column_id`;
+  const areInt96 = (await tools.query(`SELECT type = 'INT96' FROM ${stamps}`, [T.boolean])).flat();
   const layout = rows.map(([name, type]) => ({
     name: name as string,
-    type: parseStoredType(type as string, () => flags.shift() === true),
+    type: parseStoredType(type as string, () => areInt96.shift() === true),
   }));
   layoutsByShape.set(digest, layout);
   return layout;

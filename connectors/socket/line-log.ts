@@ -139,10 +139,10 @@ export class LineLog {
   }
 
   /** Only a full batch is sure not to grow. */
-  preview(leastBytes: number): Preview | undefined {
+  preview(): Preview | undefined {
     const range = this.#rangeFrom(this.#readTo);
     const isFull = range.to < this.#position.block + this.#logged.length;
-    return isFull && this.#options.maxBytesPerTrigger >= leastBytes ? this.#sliceOf(range) : undefined;
+    return isFull ? this.#sliceOf(range) : undefined;
   }
 
   #rangeFrom(from: number): BlockRange {

@@ -85,7 +85,7 @@ export async function openLoggedSource(
     hasPending: () => lines.hasPending(),
     plan: async () => lines.plan(),
     read: async (range) => parsed(lines.read(range)),
-    preview: (leastBytes) => parsed(lines.preview(leastBytes)),
+    preview: () => parsed(lines.preview()),
     catchUp,
     async seal() {
       await catchUp();

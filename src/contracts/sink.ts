@@ -28,7 +28,7 @@ export interface SinkBatch {
 /** Thrown by a sink that nobody listens to any more. The query ends with no error, and the batch is not committed. */
 export class BatchDeclined extends Error {}
 
-/** A stream's output. The engine calls one method at a time. */
+/** A stream's output. But for `draft`, the engine calls one method at a time. */
 export interface Sink<Prepared = Json> {
   readonly description: string;
   /**
@@ -36,6 +36,11 @@ export interface Sink<Prepared = Json> {
    * nothing visible here, and makes the result durable; that is how its output appears exactly once.
    */
   write(batch: SinkBatch): Promise<Prepared>;
+  /**
+   * For a sink of files: lends `write` a hidden place from which files can be moved to a later batch's target. The
+   * engine removes what it does not move, and after a crash `discardUncommitted` does.
+   */
+  draft?(write: (place: string) => Promise<WrittenFiles>): Promise<WrittenFiles>;
   /** Makes a committed batch visible. It may be called again for the same batch, even in a later run. */
   publish?(prepared: Prepared): Promise<void>;
   /** Called at the start, once the last commit is published: removes what was prepared and never committed. */

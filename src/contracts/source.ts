@@ -77,8 +77,8 @@ export interface Source<Range = Json> {
   plan(): Promise<Range | undefined>;
   /** The same range gives the same rows in the same order, apart from what the slice reports as lost. */
   read(range: Range): Promise<Slice>;
-  /** Asked between `read` and `committed`, and changes nothing. Undefined if the input is less than `leastBytes`, or may yet grow. */
-  preview?(leastBytes: number): Preview | undefined;
+  /** Asked between `read` and `committed`, and changes nothing. Undefined if there is no more input, or it may yet grow. */
+  preview?(): Preview | undefined;
   /** Resolves when all input that exists now is pending, or when the source is sealed. */
   catchUp(): Promise<void>;
   /** Stops taking input and lets go of sockets, watchers and timers. What is pending can still be planned and read. */

@@ -151,6 +151,8 @@ export interface StatePart {
   readonly partial: string;
   /** Combines the stored parts of a group that exists with a batch's. Both list all the parts, in order. */
   merge(stored: readonly string[], fresh: readonly string[]): string;
+  /** DuckDB's aggregate that merges any number of this part's values, if it has one. */
+  readonly gather?: "sum" | "min" | "max";
 }
 
 export interface AggregateState {

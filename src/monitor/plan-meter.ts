@@ -85,7 +85,7 @@ export class PlanMeter {
   async start(file: string): Promise<void> {
     const { connection } = this.#execution;
     await startProfiling(connection, file, true);
-    connection.listeners.push({ ended: (sql) => this.read(file, sql) });
+    connection.listeners.push({ ended: (sql) => this.read(sql, () => fs.readFileSync(file, "utf8")) });
   }
 
   /** The sink has its rows, so the rest of the batch's statements count none. */
@@ -128,9 +128,9 @@ export class PlanMeter {
     });
   }
 
-  read(file: string, sql: string): void {
+  read(sql: string, profile: () => string): void {
     try {
-      const text = fs.readFileSync(file, "utf8");
+      const text = profile();
       // A statement that has no plan leaves the last profile in place.
       if (text !== this.#lastProfile) this.#share(JSON.parse(text), sql);
       this.#lastProfile = text;

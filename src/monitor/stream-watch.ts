@@ -102,7 +102,7 @@ class QueryWatch implements StreamWatch {
   }
 
   measure(sql: string, profile: string): void {
-    this.#meter.read(profile, sql);
+    this.#meter.read(sql, () => profile);
   }
 
   follow(query: RunningQuery): void {

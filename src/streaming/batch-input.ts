@@ -22,13 +22,14 @@ export interface InputParts {
   readonly profile: string;
 }
 
-function bytesOf(slice: Slice | undefined): number {
-  if (!slice) return 0;
-  if (slice.data.kind === "rows") return slice.data.rows.length * BYTES_PER_ROW;
-  if (slice.data.kind === "generated") return slice.data.count * BYTES_PER_ROW;
-  return slice.data.kind === "lines"
-    ? slice.data.bytes
-    : slice.data.files.reduce((total, { start, end }) => total + end - start, 0);
+function sizeOf(data: Slice["data"]): number {
+  if (data.kind === "rows") return data.rows.length * BYTES_PER_ROW;
+  if (data.kind === "generated") return data.count * BYTES_PER_ROW;
+  return data.kind === "lines" ? data.bytes : data.files.reduce((total, { start, end }) => total + end - start, 0);
+}
+
+export function bytesOf(slices: readonly (Pick<Slice, "data"> | undefined)[]): number {
+  return slices.reduce((total, slice) => total + (slice ? sizeOf(slice.data) : 0), 0);
 }
 
 /** One batch's slices of the sources, and the running of statements over them. */
@@ -47,7 +48,7 @@ export class BatchInput {
   }
 
   get bytes(): number {
-    return this.slices.reduce((total, slice) => total + bytesOf(slice), 0);
+    return bytesOf(this.slices);
   }
 
   get malformedRows(): number[] {
@@ -153,7 +154,7 @@ export class BatchInput {
   #marks(): number[] {
     const { length } = this.slices;
     return this.slices.map((slice, index) => {
-      const rows = slice?.data.kind === "lines" ? slice.data.lines : bytesOf(slice) / BYTES_PER_ROW;
+      const rows = slice?.data.kind === "lines" ? slice.data.lines : bytesOf([slice]) / BYTES_PER_ROW;
       return (Math.floor(rows / length) + 1) * length + index;
     });
   }

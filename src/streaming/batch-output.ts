@@ -7,11 +7,11 @@ import type { PartWriter } from "../engine/duckdb/files/part-writer.js";
 import { internalError, MillraceError } from "../errors/millrace-error.js";
 import { type Field, T } from "../plan/data-type.js";
 import type { Relation } from "../plan/relation.js";
+import { type Draft, FilesDraft } from "./ahead/drafts.js";
+import type { ReadAhead } from "./ahead/read-ahead.js";
 import type { BatchInput } from "./batch-input.js";
-import type { StreamPlan } from "./planning/stream-plan.js";
-
-/** From this much input on, each thread writes a file of its own. Less makes one file, with its rows in order. */
-const PARALLEL_FROM_BYTES = 2 ** 20;
+import type { Intent } from "./journal.js";
+import { type StreamPlan, writesInParallel } from "./planning/stream-plan.js";
 
 export interface OutputParts {
   readonly plan: StreamPlan;
@@ -20,6 +20,7 @@ export interface OutputParts {
   /** The table that holds a batch for a sink that asks for it. */
   readonly heldName: string;
   readonly writer?: PartWriter;
+  readonly ahead: ReadAhead;
 }
 
 /** One batch's output, as its sink sees it. */
@@ -28,10 +29,12 @@ export class BatchOutput implements SinkBatch {
   rows = 0;
   readonly #parts: OutputParts;
   readonly #input: BatchInput;
+  readonly #intent: Intent;
   #held = false;
 
-  constructor(id: number, parts: OutputParts, input: BatchInput) {
-    this.id = id;
+  constructor(intent: Intent, parts: OutputParts, input: BatchInput) {
+    this.id = intent.batchId;
+    this.#intent = intent;
     this.#parts = parts;
     this.#input = input;
   }
@@ -57,15 +60,24 @@ export class BatchOutput implements SinkBatch {
     const { plan, connection, writer } = this.#parts;
     if (!writer) throw internalError("A sink with no file format tried to write files.");
     if (writer.splits) return this.#writePartitions(writer, target);
-    // Rows that pass straight through keep the order of their source, which several files would lose.
-    const orderIsFree = !single && plan.orderIsFree;
     let parallel: boolean | undefined;
-    const copied = await this.#input.run(writer.file.select(plan.outputSql), (sql) => {
-      parallel ??= orderIsFree && this.#input.bytes >= PARALLEL_FROM_BYTES;
-      return copyToFiles(connection, sql, writer.file, target, parallel);
-    });
-    this.rows = copied.rows;
-    return copied;
+    const copy = (): Promise<WrittenFiles> =>
+      this.#input.run(writer.file.select(plan.outputSql), (sql) => {
+        parallel ??= !single && writesInParallel(plan, this.#input.bytes);
+        return copyToFiles(connection, sql, writer.file, target, parallel);
+      });
+    const written = await (plan.stages.length > 0 ? copy() : this.#draftOr(copy, target));
+    this.rows = written.rows;
+    return written;
+  }
+
+  async #draftOr(copy: () => Promise<WrittenFiles>, target: string): Promise<WrittenFiles> {
+    let draft: Draft | undefined;
+    const take = async (): Promise<void> => {
+      draft = await this.#parts.ahead.take(this.#input, this.#intent, true);
+    };
+    const found = await this.#input.repeatably(async () => (draft instanceof FilesDraft ? draft : copy()), take);
+    return found instanceof FilesDraft ? ((await found.moveTo(target)) ?? copy()) : found;
   }
 
   async #writePartitions(writer: PartWriter, target: string): Promise<WrittenFiles> {

@@ -2,12 +2,13 @@ import type { Connection } from "../engine/duckdb/connection.js";
 import { copyToFiles } from "../engine/duckdb/files/copy.js";
 import type { PartWriter } from "../engine/duckdb/files/part-writer.js";
 import { T } from "../plan/data-type.js";
+import { OpeningsDraft } from "./ahead/drafts.js";
+import type { ReadAhead } from "./ahead/read-ahead.js";
 import type { BatchInput } from "./batch-input.js";
 import type { Intent } from "./journal.js";
 import type { BatchStatements } from "./operators/operator.js";
 import type { OperatorStage, StreamPlan } from "./planning/stream-plan.js";
 import type { QueryOptions } from "./query-options.js";
-import type { ReadAhead } from "./read-ahead.js";
 import type { SideFile } from "./side-output.js";
 import { watermarkAt } from "./watermarks.js";
 
@@ -29,7 +30,7 @@ export class BatchStages implements BatchStatements {
   readonly #input: BatchInput;
   readonly #intent: Intent;
   readonly #lateWatermark: number;
-  #rowsAhead: number | undefined;
+  #draft: OpeningsDraft | undefined;
 
   constructor(parts: StageParts, input: BatchInput, intent: Intent, lateWatermark: number) {
     this.#parts = parts;
@@ -44,28 +45,29 @@ export class BatchStages implements BatchStatements {
   readonly fill: BatchStatements["fill"] = async (table, sql) =>
     Number((await this.rows(`CREATE OR REPLACE TABLE ${table} AS ${sql}`, [T.bigint]))[0][0]);
 
-  readonly filledAhead: BatchStatements["filledAhead"] = (opening) =>
-    opening === this.#parts.ahead.opening ? this.#rowsAhead : undefined;
+  readonly filledAhead: BatchStatements["filledAhead"] = (opening) => this.#draft?.rows.get(opening);
 
   async run(): Promise<void> {
-    const { plan, options, ahead } = this.#parts;
+    const { plan, options, ahead, connection } = this.#parts;
     if (plan.stages.length === 0) return;
     const { batchId: id, time, watermark = 0 } = this.#intent;
     const horizon = options.maxEventTimeJump === undefined ? undefined : time + options.maxEventTimeJump;
     const { rows, fill, filledAhead } = this;
     const takeAhead = async (): Promise<void> => {
-      this.#rowsAhead = await ahead.take(this.#input, this.#intent);
+      const draft = await ahead.take(this.#input, this.#intent, false);
+      this.#draft = draft instanceof OpeningsDraft ? draft : undefined;
+      await this.#draft?.install(connection);
     };
     await this.#input.repeatably(async () => {
-      // Two openings at once would only share the threads.
-      if (this.#rowsAhead !== undefined) await ahead.begin(this.#intent);
+      // The openings of two batches at once would only share the threads.
+      if (this.#draft) await ahead.begin(this.#intent);
       for (const stage of plan.stages) {
         if (!("operator" in stage)) await stage.stage(this, horizon);
         else {
           const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
           await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill, filledAhead });
         }
-        if (stage === plan.stages[0] && this.#rowsAhead === undefined) await ahead.begin(this.#intent);
+        if (stage === plan.stages[0] && !this.#draft) await ahead.begin(this.#intent);
       }
     }, takeAhead);
   }

@@ -87,7 +87,7 @@ export class MicroBatches {
 
     const input = new BatchInput(this.#parts, intent.ranges);
     const stages = new BatchStages(this.#parts, input, intent, this.#watermarks.used);
-    const output = new BatchOutput(batchId, this.#parts, input);
+    const output = new BatchOutput(intent, this.#parts, input);
     const outcome = await this.#run(input, stages, output).finally(() => output.expire());
     const operators = await this.#operatorReports(stages);
     const observedMetrics = await stages.metrics();

@@ -12,6 +12,8 @@ import { sourceProviderOf } from "../engine/duckdb/stream-schema.js";
 import type { RunningQuery } from "../engine/running-query.js";
 import type { WriteStream } from "../plan/command.js";
 import type { ResolvedRelation } from "../plan/resolved-relation.js";
+import { drafterOf } from "./ahead/drafts.js";
+import { ReadAhead } from "./ahead/read-ahead.js";
 import { badRecordsFolder } from "./batch-input.js";
 import { checkFoldersApart } from "./folders-apart.js";
 import { readJournal, SIGNATURE_KEY, sourceStore } from "./journal.js";
@@ -23,7 +25,6 @@ import { checkStreamable } from "./planning/stream-rules.js";
 import { declaredState } from "./planning/transforms.js";
 import { queryFailure } from "./query-failure.js";
 import { checkEventTimeOptions, QUERY_OPTIONS } from "./query-options.js";
-import { ReadAhead } from "./read-ahead.js";
 import { type Recovery, recover } from "./recovery.js";
 import { SideOutputs } from "./side-output.js";
 import { signatureOf } from "./signature.js";
@@ -152,14 +153,12 @@ async function assemble(
     collect: host.collect,
   });
   resources.add(() => watch?.close());
-  const ahead = new ReadAhead({ plan, sources, execution, profile }, watch);
+  const input = { plan, sources, execution, profile };
+  const ahead = new ReadAhead(input, drafterOf(input, sink, writer), watch);
   resources.add(() => ahead.close());
 
   const parts = {
-    plan,
-    sources,
-    execution,
-    profile,
+    ...input,
     schema,
     connection,
     heldName,

@@ -153,7 +153,7 @@ test("the plan's graph counts the rows that were read ahead", async () => {
 test("a flood on a socket is read ahead", async () => {
   const { spark, toFiles, written, taken } = backlog();
   const { port, peer } = await lineServer();
-  const options = { host: "127.0.0.1", port, maxBytesPerTrigger: 100_000 };
+  const options = { host: "127.0.0.1", port, maxBytesPerTrigger: 200_000 };
   const lines = spark.readStream.format("socket").options(options).load();
   await toFiles(lines.groupBy("value").count(), "update").start();
   const socket = await peer();

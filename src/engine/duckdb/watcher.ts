@@ -30,7 +30,7 @@ export interface StreamWatch {
   /** The same sink, but that it lets its output be sampled. */
   tap(sink: Sink<unknown>): Sink<unknown>;
   follow(query: RunningQuery): void;
-  /** Counts a statement of the running batch that ran on another connection, and left its profile in the file. */
+  /** Counts a statement of the running batch that ran on another connection, by the text of its profile. */
   measure(sql: string, profile: string): void;
   /** To be awaited after the last batch, before the query lets go of the engine. */
   close(): Promise<void>;

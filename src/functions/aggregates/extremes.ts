@@ -31,7 +31,8 @@ function extremePart(end: End, value: string, type: DataType, call: AggregateSql
   const partial = isNested(type)
     ? call.fold(`arg_${end}`, [value, orderKeySql(value, type, call)])
     : call.fold(end, [value]);
-  return { name: end, storage: storageType(type), partial, merge: byKey(end, 0, type, call) };
+  const gather = isNested(type) ? undefined : end;
+  return { name: end, storage: storageType(type), partial, gather, merge: byKey(end, 0, type, call) };
 }
 
 function extreme(end: End): FunctionDefinition {

@@ -21,6 +21,7 @@ export function countPart(position: number, partial: string): StatePart {
     name: "count",
     storage: "BIGINT",
     partial,
+    gather: "sum",
     merge: (stored, fresh) => `${stored[position]} + ${fresh[position]}`,
   };
 }

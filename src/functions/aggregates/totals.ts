@@ -38,7 +38,7 @@ export function totalOf(value: string, call: AggregateSqlCall): Total {
     return { sql, parts: [{ name: "sum", storage, partial: sql, merge }, count], mayOverflow: true };
   }
   const sql = call.fold("sum", [value]);
-  const sum = { name: "sum", storage, partial: `CAST(${sql} AS ${storage})` };
+  const sum = { name: "sum", storage, partial: `CAST(${sql} AS ${storage})`, gather: "sum" as const };
   return {
     sql,
     parts: [independentPart(0, sum, (stored, fresh) => `${stored} + ${fresh}`), count],

@@ -58,6 +58,8 @@ export class AggregateParts {
   readonly keySql: readonly string[];
   /** Select-list entries that aggregate input rows into the values. */
   readonly partials: readonly string[];
+  /** Select-list entries that merge the values of many rows. Undefined if some can be merged only in pairs. */
+  readonly gathered: readonly string[] | undefined;
   /** Each aggregate's result, from the values. */
   readonly results: readonly string[];
   readonly #states: readonly AggregateState[];
@@ -92,6 +94,11 @@ export class AggregateParts {
     this.partials = states.flatMap(({ parts }, index) =>
       parts.map(({ partial, storage }, part) => `CAST(${partial} AS ${storage}) AS ${names[index][part]}`),
     );
+    const gathers = states.flatMap(({ parts }) => parts.map(({ gather }) => gather));
+    this.gathered =
+      this.ordered || gathers.includes(undefined)
+        ? undefined
+        : this.values.map(({ name, storage }, index) => `CAST(${gathers[index]}(${name}) AS ${storage}) AS ${name}`);
     this.results = states.map((state, index) => `(${state.finish(names[index])})`);
   }
 

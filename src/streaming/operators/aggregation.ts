@@ -10,6 +10,7 @@ import {
   reachedSql,
   type StatefulOperator,
 } from "./operator.js";
+import { groupsByPanesSql } from "./panes.js";
 
 const SHOWN = { append: "deleted", update: "touched" };
 
@@ -24,7 +25,7 @@ export class StreamingAggregation implements StatefulOperator {
   readonly result: string;
   readonly followsWatermark: boolean;
   /** The batch's own groups. */
-  readonly opening: Opening;
+  readonly openings: readonly [Opening];
   readonly #holdsOutput: boolean;
   /** A row's event time, in the state and in its changes. */
   readonly #instant: string | undefined;
@@ -48,8 +49,10 @@ export class StreamingAggregation implements StatefulOperator {
 
     const partials = [...parts.keySql.map((sql, index) => `${sql} AS ${keys[index]}`), ...parts.partials];
     const groupBy = keys.map((_, index) => index + 1).join(", ") || "()";
-    const sql = `SELECT ${partials.join(", ") || "count(*)"} FROM ${parts.input} GROUP BY ${groupBy}`;
-    this.opening = { table: context.newTable("groups"), sql };
+    const sql =
+      groupsByPanesSql(node, parts, context.execution.compiler) ??
+      `SELECT ${partials.join(", ") || "count(*)"} FROM ${parts.input} GROUP BY ${groupBy}`;
+    this.openings = [{ table: context.newTable("groups"), sql }];
     const merged = parts.merged(
       (name) => `kept.${name}`,
       (name) => `fresh.${name}`,
@@ -65,7 +68,7 @@ export class StreamingAggregation implements StatefulOperator {
 
   stage(batch: OperatorBatch): Promise<void> {
     const [state] = this.tables;
-    const { opening } = this;
+    const [opening] = this.openings;
     const merged = this.#merged(batch.filledAhead(opening) === undefined ? `(${opening.sql})` : opening.table);
     if (!this.#instant)
       return state.stage(batch, `SELECT *, true AS touched, false AS deleted, 0 AS late FROM (${merged})`);

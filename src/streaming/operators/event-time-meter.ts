@@ -1,7 +1,7 @@
 import { T } from "../../plan/data-type.js";
 import type { Attribute } from "../../plan/resolved-expression.js";
 import type { ResolvedRelationOf } from "../../plan/resolved-relation.js";
-import { type BatchStatements, instantSql, type Opening, type OperatorContext } from "./operator.js";
+import { type BatchStatements, instantSql, type Opening, type OperatorContext, open } from "./operator.js";
 
 /** A batch's event times, in milliseconds. */
 export interface EventTimes {
@@ -19,7 +19,7 @@ export class EventTimeMeter {
   readonly result: string;
   /** Undefined if the last batch had no rows. */
   times: EventTimes | undefined;
-  readonly opening: Opening;
+  readonly openings: readonly [Opening];
   readonly #millis: string;
 
   /** `columns` has the event time. */
@@ -28,14 +28,14 @@ export class EventTimeMeter {
     this.delayMs = node.delayMs;
     this.result = context.newTable("watermark");
     const sql = context.execution.compiler.query({ kind: "project", input: node.input, computed: [], output: columns });
-    this.opening = { table: this.result, sql };
+    this.openings = [{ table: this.result, sql }];
     // Spark reads a null event time as 1970.
     this.#millis = `coalesce(epoch_ms(${instantSql(`o${position}`, node.eventTime.type)}), 0)`;
   }
 
   async stage(batch: BatchStatements, horizon: number | undefined): Promise<void> {
     this.times = undefined;
-    if ((batch.filledAhead(this.opening) ?? (await batch.fill(this.result, this.opening.sql))) === 0) return;
+    if ((await open(batch, this.openings[0])) === 0) return;
     const latest = horizon === undefined ? "[max(millis)]" : `max(millis, 2) FILTER (millis <= ${horizon})`;
     const [[min, max, avg, lastTwo]] = await batch.rows(
       `SELECT min(millis), max(millis), trunc(avg(millis)), ${latest} FROM (SELECT ${this.#millis} AS millis FROM ${this.result})`,

@@ -8,8 +8,10 @@ import { StateTable, stateColumn } from "../state/state-table.js";
 import {
   instantSql,
   latestInstant,
+  type Opening,
   type OperatorBatch,
   type OperatorContext,
+  open,
   reachedSql,
   type StatefulOperator,
 } from "./operator.js";
@@ -46,11 +48,11 @@ class Side {
   readonly columns: readonly Attribute[];
   readonly row: string;
   readonly stored: string;
+  /** The batch's rows. */
+  readonly opening: Opening;
   /** What a row's first match means: nothing, that it needs no row of nulls, or that it is shown and forgotten. */
   readonly #role: "plain" | "outer" | "semi";
   readonly #isLeft: boolean;
-  readonly #fresh: string;
-  readonly #input: string;
   readonly #eligible: string;
   readonly #time: string | undefined;
   readonly #expiry: { readonly instant: string; readonly offsetMs: number } | undefined;
@@ -72,15 +74,11 @@ class Side {
     this.stored = `(SELECT rowid AS ${this.row}, ${this.#named("v")}, arrived, place, matched FROM ${this.state.name})`;
     this.#role = role;
     this.#isLeft = name === "left";
-    this.#fresh = context.newTable(`join_${name}`);
-    this.#input = compiler.query({ kind: "project", input, computed: [], output: columns });
+    const sql = compiler.query({ kind: "project", input, computed: [], output: columns });
+    this.opening = { table: context.newTable(`join_${name}`), sql };
     this.#eligible = `(${tests.map((test) => compiler.expressions.sql(test)).join(" AND ") || "true"}) IS TRUE`;
     this.#time = time && instant(time);
     this.#expiry = expiry && { instant: instant(expiry.time), offsetMs: expiry.offsetMs };
-  }
-
-  take(batch: OperatorBatch): Promise<number> {
-    return batch.fill(this.#fresh, this.#input);
   }
 
   /** The batch's rows that may match. */
@@ -129,7 +127,7 @@ class Side {
   }
 
   #arrivals({ lateWatermark }: OperatorBatch): string {
-    const rows = `(SELECT -1 - rowid AS ${this.row}, ${this.#named("o")} FROM ${this.#fresh})`;
+    const rows = `(SELECT -1 - rowid AS ${this.row}, ${this.#named("o")} FROM ${this.opening.table})`;
     return `(SELECT *, ${reachedSql(this.#time, lateWatermark)} IS TRUE AS is_late, ${this.#eligible} AS eligible FROM ${rows})`;
   }
 
@@ -145,6 +143,7 @@ export class StreamJoin implements StatefulOperator {
   readonly description: readonly string[];
   readonly result: string;
   readonly followsWatermark: boolean;
+  readonly openings: readonly Opening[];
   readonly #sides: readonly [Side, Side];
   readonly #pairs: string;
   readonly #pairColumns: string;
@@ -158,6 +157,7 @@ export class StreamJoin implements StatefulOperator {
       new Side("right", right, type === "right" || type === "full" ? "outer" : "plain", context),
     ];
     this.tables = this.#sides.map(({ state }) => state);
+    this.openings = this.#sides.map(({ opening }) => opening);
     const listed = (side: JoinSide): string =>
       side.columns.map((column) => `${column.name}: ${simpleString(column.type)}`).join(", ");
     this.description = [`${type} join of (${listed(left)}) and (${listed(right)})`];
@@ -175,7 +175,7 @@ export class StreamJoin implements StatefulOperator {
 
   async stage(batch: OperatorBatch): Promise<void> {
     const [left, right] = this.#sides;
-    const [hasLeft, hasRight] = [(await left.take(batch)) > 0, (await right.take(batch)) > 0];
+    const [hasLeft, hasRight] = [(await open(batch, left.opening)) > 0, (await open(batch, right.opening)) > 0];
     const meeting = (first: string, second: string): string =>
       `SELECT ${this.#pairColumns} FROM ${first} JOIN ${second} ON ${this.#condition}`;
     const meetings = [

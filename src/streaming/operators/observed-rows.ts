@@ -3,7 +3,7 @@ import type { Attribute } from "../../plan/resolved-expression.js";
 import type { ResolvedRelation, ResolvedRelationOf } from "../../plan/resolved-relation.js";
 import type { Settings } from "../../plan/settings.js";
 import { collectColumnIds, expressionsOf, relationsIn } from "../../plan/traversal.js";
-import type { BatchStatements, OperatorContext } from "./operator.js";
+import { type BatchStatements, type Opening, type OperatorContext, open } from "./operator.js";
 
 type Observe = ResolvedRelationOf<"observe">;
 
@@ -16,17 +16,17 @@ export function observedIds({ metrics }: Observe, ids: Set<number>): Set<number>
 /** Keeps the rows that pass an `observe` in a table, so that the metrics and the rest of the query see the same ones. */
 export class ObservedRows {
   readonly relation: ResolvedRelation;
-  readonly #table: string;
-  readonly #query: string;
+  readonly openings: readonly [Opening];
 
   constructor(input: ResolvedRelation, columns: readonly Attribute[], context: OperatorContext) {
-    this.#table = context.newTable("observed");
-    this.#query = context.execution.compiler.query({ kind: "project", input, computed: [], output: columns });
-    this.relation = { kind: "held", table: { name: () => this.#table }, output: columns };
+    const table = context.newTable("observed");
+    const sql = context.execution.compiler.query({ kind: "project", input, computed: [], output: columns });
+    this.openings = [{ table, sql }];
+    this.relation = { kind: "held", table: { name: () => table }, output: columns };
   }
 
   async stage(batch: BatchStatements): Promise<void> {
-    await batch.fill(this.#table, this.#query);
+    await open(batch, this.openings[0]);
   }
 }
 

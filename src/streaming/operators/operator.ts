@@ -34,6 +34,11 @@ export interface BatchStatements {
   filledAhead(opening: Opening): number | undefined;
 }
 
+/** Makes sure that the opening's table has the batch's rows, and gives their number. */
+export async function open(batch: BatchStatements, opening: Opening): Promise<number> {
+  return batch.filledAhead(opening) ?? batch.fill(opening.table, opening.sql);
+}
+
 /** One batch as one operator sees it. Times are in milliseconds, and with no watermark both are 0. */
 export interface OperatorBatch extends BatchStatements {
   readonly id: number;
@@ -55,7 +60,7 @@ export interface StatefulOperator {
   readonly result: string;
   /** Whether a move of the watermark is worth a batch with no data. */
   readonly followsWatermark: boolean;
-  readonly opening?: Opening;
+  readonly openings?: readonly Opening[];
   /** Stages each table's changes. It is called again if the batch's files change meanwhile, so it changes no state. */
   stage(batch: OperatorBatch): Promise<void>;
   /** Throws if it cannot go on from tables with these columns, for one whose description leaves them open. */

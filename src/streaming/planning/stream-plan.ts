@@ -62,6 +62,14 @@ export interface StreamPlan {
   readonly hasJoin: boolean;
 }
 
+/** From this much input on, each thread writes a file of its own. Less makes one file, with its rows in order. */
+const PARALLEL_FROM_BYTES = 2 ** 20;
+
+/** Rows that pass straight through keep the order of their source, which several files would lose. */
+export function writesInParallel({ orderIsFree }: StreamPlan, inputBytes: number): boolean {
+  return orderIsFree && inputBytes >= PARALLEL_FROM_BYTES;
+}
+
 /** Walks a query once, and replaces each node that must remember rows by the result of a stage. */
 class Planner implements Planning {
   readonly execution: Execution;

@@ -16,6 +16,8 @@ export interface Piece {
   readonly bytes: number;
 }
 
+/** Delta encodings take half the time of plain ones, which leave more for the compression to do. */
+const PIECE_OPTIONS = "FORMAT parquet, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 1";
 const CHUNK_BYTES = 2 ** 20;
 /** More than this is written ahead of the commit, so that a snapshot is never all in memory. */
 const MOST_CHUNKS_IN_COMMIT = 8;
@@ -98,8 +100,7 @@ export class StatePieces {
     const replaced = this.pieces.slice(kept.length);
     const file = this.#scratch.newPath(".parquet");
     const copy = async (query: string): Promise<number> =>
-      (await connection.run(`COPY (${query}) TO ${quoteString(file)} (FORMAT parquet, DICTIONARY_SIZE_LIMIT 1)`))
-        .rowsChanged;
+      (await connection.run(`COPY (${query}) TO ${quoteString(file)} (${PIECE_OPTIONS})`)).rowsChanged;
     const write = {
       changes: () => copy(table.changesSql(batch)),
       merged: () =>
