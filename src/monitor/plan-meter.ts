@@ -81,9 +81,8 @@ export class PlanMeter {
     this.#nodes = [...steps.map(nodeOf), node("sink", sink, steps.slice(-1))];
   }
 
-  /** From now on it measures each statement of the execution's connection. */
-  async start(file: string): Promise<void> {
-    const { connection } = this.#execution;
+  /** From now on it measures each statement of the connection. */
+  async start(file: string, connection = this.#execution.connection): Promise<void> {
     await startProfiling(connection, file, true);
     connection.listeners.push({ ended: (sql) => this.read(sql, () => fs.readFileSync(file, "utf8")) });
   }

@@ -39,7 +39,10 @@ export async function watchStream(parts: StreamParts, audience: Audience): Promi
   const { request, query, execution } = parts;
   const sink = [`Write ${request.format}`, placeOf([], request.options)] as const;
   const meter = new PlanMeter(query, sink, request.options, execution, parts.tableOwners);
-  if (audience.onReport || audience.history) await meter.start(parts.profile);
+  if (audience.onReport || audience.history) {
+    await meter.start(parts.profile);
+    for (const [connection, profile] of parts.spare) await meter.start(profile, connection);
+  }
   const sampler = audience.onReport && new OutputSampler(parts, await execution.runtime.database.connect());
   const watch = new QueryWatch(parts, audience, meter, sampler);
   if (audience.terminal) await watch.showInTerminal();

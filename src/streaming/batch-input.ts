@@ -119,6 +119,14 @@ export class BatchInput {
     this.slices = await Promise.all(slices);
   }
 
+  /** Whether a statement reads only tables. Any connection can then run it, as no scan needs counting or mending. */
+  readsOnlyTables(sql: string): boolean {
+    const { plan, execution } = this.#parts;
+    return [...execution.compiler.leaves].every(
+      ([slot, leaf]) => leaf.kind === "held" || plan.statics.has(leaf) || !sql.includes(slot),
+    );
+  }
+
   #readsStream(sql: string): boolean {
     return [...this.#parts.execution.compiler.leaves].some(
       ([slot, { kind }]) => kind === "stream" && sql.includes(slot),

@@ -6,8 +6,9 @@ import { OpeningsDraft } from "./ahead/drafts.js";
 import type { ReadAhead } from "./ahead/read-ahead.js";
 import type { BatchInput } from "./batch-input.js";
 import type { Intent } from "./journal.js";
+import { type Lanes, together } from "./lanes.js";
 import type { BatchStatements } from "./operators/operator.js";
-import type { OperatorStage, StreamPlan } from "./planning/stream-plan.js";
+import type { OperatorStage, Stage, StreamPlan } from "./planning/stream-plan.js";
 import type { QueryOptions } from "./query-options.js";
 import type { SideFile } from "./side-output.js";
 import { watermarkAt } from "./watermarks.js";
@@ -18,6 +19,8 @@ const SAMPLE_LENGTH = 1000;
 export interface StageParts {
   readonly plan: StreamPlan;
   readonly connection: Connection;
+  /** That connection, and perhaps another. */
+  readonly lanes: Lanes;
   readonly options: QueryOptions;
   readonly ahead: ReadAhead;
   /** Writes a column of text as lines. It is set if late rows are kept. */
@@ -40,7 +43,10 @@ export class BatchStages implements BatchStatements {
   }
 
   readonly rows: BatchStatements["rows"] = (sql, types) =>
-    this.#input.run(sql, (filled) => this.#parts.connection.rows(filled, types));
+    this.#parts.lanes.use(
+      (connection) => this.#input.run(sql, (filled) => connection.rows(filled, types)),
+      this.#input.readsOnlyTables(sql) ? undefined : [this.#parts.connection],
+    );
 
   readonly fill: BatchStatements["fill"] = async (table, sql) =>
     Number((await this.rows(`CREATE OR REPLACE TABLE ${table} AS ${sql}`, [T.bigint]))[0][0]);
@@ -48,28 +54,36 @@ export class BatchStages implements BatchStatements {
   readonly filledAhead: BatchStatements["filledAhead"] = (opening) => this.#draft?.rows.get(opening);
 
   async run(): Promise<void> {
-    const { plan, options, ahead, connection } = this.#parts;
+    const { plan, ahead, connection } = this.#parts;
     if (plan.stages.length === 0) return;
-    const { batchId: id, time, watermark = 0 } = this.#intent;
-    const horizon = options.maxEventTimeJump === undefined ? undefined : time + options.maxEventTimeJump;
-    const { rows, fill, filledAhead } = this;
     const takeAhead = async (): Promise<void> => {
       const draft = await ahead.take(this.#input, this.#intent, false);
       this.#draft = draft instanceof OpeningsDraft ? draft : undefined;
       await this.#draft?.install(connection);
     };
     await this.#input.repeatably(async () => {
-      // The openings of two batches at once would only share the threads.
-      if (this.#draft) await ahead.begin(this.#intent);
+      const runs = new Map<Stage, Promise<void>>();
       for (const stage of plan.stages) {
-        if (!("operator" in stage)) await stage.stage(this, horizon);
-        else {
-          const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
-          await stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill, filledAhead });
-        }
-        if (stage === plan.stages[0] && !this.#draft) await ahead.begin(this.#intent);
+        const inputs = (plan.needs.get(stage) ?? []).map((needed) => runs.get(needed));
+        runs.set(
+          stage,
+          Promise.all(inputs).then(() => this.#stage(stage)),
+        );
       }
+      // The openings of two batches at once would only share the threads.
+      const opened = Promise.resolve(this.#draft ? undefined : runs.get(plan.stages[0]));
+      await together([...runs.values(), opened.then(() => ahead.begin(this.#intent))]);
     }, takeAhead);
+  }
+
+  #stage(stage: Stage): Promise<void> {
+    const { batchId: id, time, watermark = 0 } = this.#intent;
+    const { maxEventTimeJump } = this.#parts.options;
+    if (!("operator" in stage))
+      return stage.stage(this, maxEventTimeJump === undefined ? undefined : time + maxEventTimeJump);
+    const { rows, fill, filledAhead } = this;
+    const [late, current] = [this.#lateWatermark, watermark].map((mark) => watermarkAt(stage, mark));
+    return stage.operator.stage({ id, time, lateWatermark: late, watermark: current, rows, fill, filledAhead });
   }
 
   async metrics(): Promise<Record<string, unknown>> {

@@ -8,6 +8,7 @@ import { BatchInput, type InputParts } from "./batch-input.js";
 import { BatchOutput, type OutputParts } from "./batch-output.js";
 import { BatchStages, type StageParts } from "./batch-stages.js";
 import { COMMIT_KEY, type Commit, INTENT_KEY, type Intent, inSource } from "./journal.js";
+import { together } from "./lanes.js";
 import { type BatchReport, type OperatorReport, Stopwatch } from "./progress.js";
 import type { Recovery } from "./recovery.js";
 import type { PreparedSides, SideOutputs } from "./side-output.js";
@@ -32,14 +33,6 @@ interface Outcome {
   readonly prepared: unknown;
   readonly sides: PreparedSides;
   readonly stateChanges: readonly Change[];
-}
-
-/** `Promise.all`, but that if one fails, the others still end before the query closes what they are using. */
-async function allSettledFirst<const P extends readonly Promise<unknown>[]>(
-  promises: P,
-): Promise<{ -readonly [K in keyof P]: Awaited<P[K]> }> {
-  await Promise.allSettled(promises);
-  return Promise.all(promises);
 }
 
 /** Runs batches one at a time by the four steps of docs/architecture.md: intent, run, commit, publish. */
@@ -76,19 +69,24 @@ export class MicroBatches {
 
   /** Undefined if there was nothing to do. With `onlyLogged`, it takes only input that could not be asked for again. */
   async runNext(onlyLogged = false): Promise<BatchReport | undefined> {
-    const { plan, execution, clock } = this.#parts;
+    const { plan, execution, clock, checkpoint } = this.#parts;
     const watch = new Stopwatch(clock.now());
-    const intent = this.#replay ? await this.#resume(this.#replay) : await this.#logIntent(onlyLogged, watch);
+    const intent = this.#replay ? await this.#resume(this.#replay) : await this.#plan(onlyLogged, watch);
     if (!intent) return undefined;
-    const { batchId } = intent;
     execution.runtime.database.scratch.ensure();
+    // Nothing that the stages do outlasts a crash, so only the sink need wait for the disk.
+    const logged = this.#replay
+      ? Promise.resolve()
+      : watch.aside("walCommit", checkpoint.write([jsonChange(INTENT_KEY, intent)]));
+    const { batchId } = intent;
     execution.startTime = intent.time;
     execution.seed = intent.seed;
 
     const input = new BatchInput(this.#parts, intent.ranges);
     const stages = new BatchStages(this.#parts, input, intent, this.#watermarks.used);
     const output = new BatchOutput(intent, this.#parts, input);
-    const outcome = await this.#run(input, stages, output).finally(() => output.expire());
+    await together([logged, stages.run()]);
+    const outcome = await this.#write(input, stages, output).finally(() => output.expire());
     const operators = await this.#operatorReports(stages);
     const observedMetrics = await stages.metrics();
     this.#warnOfLostInput(input, batchId);
@@ -133,14 +131,14 @@ export class MicroBatches {
     if ((this.#nextId + 1) % BATCHES_BETWEEN_TIDYING === 0) await execution.runtime.database.tidy();
   }
 
-  async #logIntent(onlyLogged: boolean, watch: Stopwatch): Promise<Intent | undefined> {
-    const { plan, sources, connection, checkpoint } = this.#parts;
+  async #plan(onlyLogged: boolean, watch: Stopwatch): Promise<Intent | undefined> {
+    const { plan, sources, connection } = this.#parts;
     const time = watch.startedAt;
     // All are asked at the same moment, so that input which arrived together is in one batch.
     const planned = sources.map(async (source) =>
       onlyLogged && !source.logsInput ? null : ((await source.plan()) ?? null),
     );
-    const ranges = await allSettledFirst(planned);
+    const ranges = await together(planned);
     if (ranges.every((range) => range === null)) {
       await this.#watermarks.passQuietInputs(time, connection);
       if (!this.#watermarks.moved && this.#nextTimer > time) return undefined;
@@ -149,10 +147,7 @@ export class MicroBatches {
     const staticVersions = await this.#refreshStatics();
     watch.lap("getBatch");
     const watermark = plan.meters.length > 0 ? this.#watermarks.next : undefined;
-    const intent: Intent = { batchId: this.#nextId, ranges, staticVersions, time, seed: randomInt(2 ** 47), watermark };
-    await checkpoint.write([jsonChange(INTENT_KEY, intent)]);
-    watch.lap("walCommit");
-    return intent;
+    return { batchId: this.#nextId, ranges, staticVersions, time, seed: randomInt(2 ** 47), watermark };
   }
 
   async #resume(intent: Intent): Promise<Intent> {
@@ -173,11 +168,10 @@ export class MicroBatches {
     return versions;
   }
 
-  async #run(input: BatchInput, stages: BatchStages, output: BatchOutput): Promise<Outcome> {
+  async #write(input: BatchInput, stages: BatchStages, output: BatchOutput): Promise<Outcome> {
     const { plan, sink, state, sides } = this.#parts;
-    await stages.run();
     if (plan.showsWholeState) await state.apply();
-    const [prepared, stateChanges] = await allSettledFirst([sink.write(output), state.store(output.id)]);
+    const [prepared, stateChanges] = await together([sink.write(output), state.store(output.id)]);
     await input.leaveOutSetAside();
     const badRecords = input.badRecordFiles.map(
       ([folder, written]) => [folder, (file: string) => fs.copyFile(written, file)] as const,

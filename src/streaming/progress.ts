@@ -24,6 +24,15 @@ export class Stopwatch {
     this.#last = now;
   }
 
+  /** Times a phase that runs beside the next lap, and takes that time off the lap. */
+  async aside(phase: Phase, work: Promise<void>): Promise<void> {
+    const start = performance.now();
+    await work;
+    const taken = performance.now() - start;
+    this.laps[phase] = Math.round(taken);
+    this.#last += taken;
+  }
+
   get elapsed(): number {
     return performance.now() - this.#first;
   }

@@ -4,6 +4,7 @@ import { type Checkpoint, jsonChange } from "../contracts/checkpoint.js";
 import { readOptions } from "../contracts/options.js";
 import type { SinkContext } from "../contracts/sink.js";
 import type { Source } from "../contracts/source.js";
+import type { Connection } from "../engine/duckdb/connection.js";
 import { Execution } from "../engine/duckdb/execution.js";
 import { outputKey } from "../engine/duckdb/external/output-key.js";
 import { startProfiling } from "../engine/duckdb/profile.js";
@@ -17,6 +18,7 @@ import { ReadAhead } from "./ahead/read-ahead.js";
 import { badRecordsFolder } from "./batch-input.js";
 import { checkFoldersApart } from "./folders-apart.js";
 import { readJournal, SIGNATURE_KEY, sourceStore } from "./journal.js";
+import { Lanes } from "./lanes.js";
 import { MicroBatches } from "./micro-batch.js";
 import { checkpointLocationOf, chooseSink, createSinkView, lineWriter } from "./open-sink.js";
 import { inNormalForm } from "./planning/normal-form.js";
@@ -97,16 +99,22 @@ async function assemble(
     database.withConnection((own) => own.run(tables.map((name) => `DROP TABLE IF EXISTS ${name}`).join("; "))),
   );
   // A failure may leave a transaction open, which must end before its tables are dropped.
-  const stateConnection = await database.connect();
-  resources.add(() => stateConnection.close());
+  const connect = async (): Promise<Connection> => {
+    const opened = await database.connect();
+    resources.add(() => opened.close());
+    return opened;
+  };
+  const states = plan.operators.flatMap(({ operator }) => operator.tables);
+  const sideBySide = states.length > 1 && settings.get("millrace.threads") !== "1";
+  const stateLanes = new Lanes([await connect(), ...(sideBySide ? [await connect()] : [])]);
+  const spare = sideBySide ? [await connect()] : [];
   resources.add(() => execution.cleanUp());
   for (const table of plan.statics.values()) await table.refresh();
 
   const checkpoint = await openCheckpoint(request, host, resources);
   const recovery = await recoverFrom(checkpoint, plan);
   const { commit } = recovery;
-  const states = plan.operators.flatMap(({ operator }) => operator.tables);
-  const state = new StateStore(states, commit?.tables ?? [], checkpoint, database.scratch, stateConnection);
+  const state = new StateStore(states, commit?.tables ?? [], checkpoint, database.scratch, stateLanes);
   await state.restore();
   await state.discardUncommitted();
 
@@ -141,13 +149,18 @@ async function assemble(
     host,
     resources,
   );
-  const profile = database.scratch.newPath(".json");
+  const newProfile = (): string => {
+    const file = database.scratch.newPath(".json");
+    resources.add(() => fs.rm(file, { force: true }));
+    return file;
+  };
+  const profile = newProfile();
   if (sources.some(({ logsInput }) => !logsInput)) await startProfiling(connection, profile);
-  resources.add(() => fs.rm(profile, { force: true }));
   const watch = await host.watcher.stream({
     request,
     query: given,
     execution,
+    spare: spare.map((other) => [other, newProfile()]),
     profile,
     tableOwners: plan.workingTables,
     collect: host.collect,
@@ -161,6 +174,7 @@ async function assemble(
     ...input,
     schema,
     connection,
+    lanes: new Lanes([connection, ...spare]),
     heldName,
     writer,
     checkpoint,

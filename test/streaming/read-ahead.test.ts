@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { LevelCheckpoint } from "../../checkpoints/level-checkpoint.js";
 import { Connection } from "../../src/engine/duckdb/connection.js";
 import { functions as F } from "../../src/index.js";
 import { planLines, recording } from "../support/history.js";
@@ -19,6 +20,7 @@ function backlog(config = {}) {
   const run = vi.spyOn(Connection.prototype, "run");
   onTestFinished(() => run.mockRestore());
   const statements = (pattern) => run.mock.calls.filter(([sql]) => pattern.test(sql)).length;
+  const idle = () => Promise.allSettled(run.mock.results.map(({ value }) => value));
   const read = (options) =>
     job.spark.readStream
       .schema("k string, n int")
@@ -33,7 +35,7 @@ function backlog(config = {}) {
         batches.push((await rows.collect()).map((row) => Object.values(row).join()).sort());
         if (id > 0) return;
         await eventually(() => expect(statements(/TABLE ahead_\d+ AS/)).toBe(1));
-        await Promise.allSettled(run.mock.results.map(({ value }) => value));
+        await idle();
         between();
       })
       .start();
@@ -41,7 +43,8 @@ function backlog(config = {}) {
     await query.stop();
     return batches;
   };
-  return { ...job, now, read, collect, taken: () => statements(/ALTER TABLE ahead_/) };
+  const copies = () => ({ all: statements(/^COPY/), drafts: statements(/^COPY.*-draft-/s) });
+  return { ...job, now, read, collect, idle, copies, taken: () => statements(/ALTER TABLE ahead_/) };
 }
 
 const sums = (frame) => frame.groupBy("k").sum("n");
@@ -161,4 +164,97 @@ test("a flood on a socket is read ahead", async () => {
   await eventually(() => expect(written()).toContain("word,1000000"));
   expect(Math.max(...written().map((line) => line.split(",")[1]))).toBe(1_000_000);
   expect(taken()).toBeGreaterThan(0);
+});
+
+describe("a query with no stages", () => {
+  const ROWS_BY_BATCH = { 0: "a,1", 1: "b,1", 2: "a,1" };
+  const whole = (lines) => Object.fromEntries(Object.entries(lines).map(([id, line]) => [id, Array(ROWS).fill(line)]));
+  const hiddenIn = (folder) => fs.readdirSync(folder).filter((name) => name.startsWith("."));
+
+  test("writes each batch once, from its draft", async () => {
+    const { read, runOnce, output, copies } = backlog();
+    const query = await runOnce(read());
+    expect(batchesIn(output)).toEqual(whole(ROWS_BY_BATCH));
+    const counts = query.recentProgress.map(({ numInputRows, sink }) => [numInputRows, sink.numOutputRows]);
+    expect(counts).toEqual(Array(3).fill([ROWS, ROWS]));
+    expect([copies(), hiddenIn(output)]).toEqual([{ all: 3, drafts: 2 }, []]);
+  });
+
+  test("moves a draft of several files", async () => {
+    const { spark, read, runOnce, input, written, output, copies } = backlog();
+    for (const index of [1, 2]) drop(input, `${index}.csv`, rowsOf("a").repeat(14));
+    await runOnce(read().join(spark.sql("SELECT 'a' AS k, 'x' AS name"), "k"));
+    expect([written().length, [...new Set(written())]]).toEqual([29 * ROWS, ["a,1,x"]]);
+    expect([copies(), hiddenIn(output)]).toEqual([{ all: 3, drafts: 2 }, []]);
+  });
+
+  test.for([
+    ["its input is rewritten", ({ input }) => fs.writeFileSync(`${input}/1.csv`, rowsOf("c")), "c"],
+    ["it vanishes", ({ output }) => hiddenIn(output).map((name) => fs.rmSync(`${output}/${name}`)), "b"],
+  ])("does not use a draft if %s", async ([, change, key]) => {
+    const job = backlog();
+    const { mark, write } = LevelCheckpoint.prototype;
+    vi.spyOn(LevelCheckpoint.prototype, "write").mockImplementation(async function (changes) {
+      if (changes.some((entry) => entry.key === "commit"))
+        await eventually(() => expect(job.copies().drafts).toBeGreaterThan(0)).then(job.idle);
+      return write.call(this, changes);
+    });
+    vi.spyOn(LevelCheckpoint.prototype, "mark").mockImplementation(function (id) {
+      if (id === 0) change(job);
+      mark.call(this, id);
+    });
+    onTestFinished(() => vi.restoreAllMocks());
+    const query = await job.toFiles(job.read({ settleMs: 0 })).start();
+    await query.processAllAvailable();
+    await query.stop();
+    expect(job.written().sort()).toEqual([...Array(2 * ROWS).fill("a,1"), ...Array(ROWS).fill(`${key},1`)]);
+    expect(hiddenIn(job.output)).toEqual([]);
+  });
+
+  test("commits the batches before one that fails", async () => {
+    const { read, runOnce, input, output } = backlog();
+    drop(input, "3.csv", rowsOf("c", 0));
+    await expect(runOnce(read().selectExpr("k", "1 DIV n"))).rejects.toMatchObject({ code: "DIVIDE_BY_ZERO" });
+    expect(batchesIn(output)).toEqual(whole(ROWS_BY_BATCH));
+  });
+
+  test.for(CRASH_POINTS)(
+    "loses and repeats nothing in a crash %s, and removes a draft that was left",
+    async (point) => {
+      const { read, runOnce, output, checkpoint } = backlog();
+      crashAt(point);
+      await expect(runOnce(read())).rejects.toThrow("crash");
+      const { id } = JSON.parse(fs.readFileSync(`${checkpoint}/metadata.json`, "utf8"));
+      drop(output, `.millrace-stream-${id.slice(0, 8)}-draft-0123456789ab`, rowsOf("b"));
+      await runOnce(read());
+      expect([batchesIn(output), hiddenIn(output)]).toEqual([whole(ROWS_BY_BATCH), []]);
+    },
+  );
+
+  test("has the drafts' rows in its graph", async () => {
+    const history = recording();
+    const { read, runOnce } = backlog(history.config);
+    await runOnce(read().filter("k = 'a'"));
+    const [run] = await history.runs();
+    expect(planLines(run.plan).join("\n")).toMatch(new RegExp(`Filter.*${2 * ROWS}`));
+  });
+});
+
+test.for([
+  [2, 2],
+  [1, 0],
+])("a join of two backlogs gives the same pairs with %i threads", async ([threads, times]) => {
+  const { spark, read, runOnce, root, output, taken } = backlog({ "millrace.threads": threads });
+  fs.mkdirSync(`${root}/names`);
+  for (const [index, row] of ["b,0", "a,1", "b,2", "a,3"].entries()) drop(`${root}/names`, `${index}.csv`, `${row}\n`);
+  const names = spark.readStream.schema("k string, m int").option("maxFilesPerTrigger", 1).csv(`${root}/names`);
+  const query = await runOnce(read().join(names, "k").select("k", "m"));
+  const tallies = Object.values(batchesIn(output)).map((lines) => [lines.length / ROWS, ...new Set(lines)]);
+  expect(tallies).toEqual([
+    [2, "a,1", "b,0"],
+    [2, "a,1", "b,2"],
+    [2, "a,3"],
+  ]);
+  const inputs = query.recentProgress.map(({ sources }) => sources.map(({ numInputRows }) => numInputRows));
+  expect([inputs, taken()]).toEqual([[...Array(3).fill([ROWS, 1]), [0, 1]], times]);
 });

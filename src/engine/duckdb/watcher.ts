@@ -5,6 +5,7 @@ import type { Relation } from "../../plan/relation.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
 import type { ValueRow } from "../../plan/value.js";
 import type { RunningQuery } from "../running-query.js";
+import type { Connection } from "./connection.js";
 import type { Execution } from "./execution.js";
 
 /** A batch query, whose rows go to the program unless they are written. */
@@ -20,6 +21,8 @@ export interface StreamParts {
   readonly tableOwners: ReadonlyMap<string, ResolvedRelation>;
   /** What runs the batches. */
   readonly execution: Execution;
+  /** Other connections on which a batch's statements may run, each with a place for its profiles. */
+  readonly spare: readonly (readonly [connection: Connection, profile: string])[];
   /** Where its connection leaves profiles, if anything asks for them. */
   readonly profile: string;
   collect(plan: Relation): Promise<readonly ValueRow[]>;

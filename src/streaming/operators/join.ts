@@ -4,6 +4,7 @@ import { simpleString, T } from "../../plan/data-type.js";
 import type { JoinType } from "../../plan/relation.js";
 import type { Attribute, Resolved } from "../../plan/resolved-expression.js";
 import type { ResolvedRelation } from "../../plan/resolved-relation.js";
+import { together } from "../lanes.js";
 import { StateTable, stateColumn } from "../state/state-table.js";
 import {
   instantSql,
@@ -175,16 +176,16 @@ export class StreamJoin implements StatefulOperator {
 
   async stage(batch: OperatorBatch): Promise<void> {
     const [left, right] = this.#sides;
-    const [hasLeft, hasRight] = [(await open(batch, left.opening)) > 0, (await open(batch, right.opening)) > 0];
+    const [leftRows, rightRows] = await together(this.openings.map((opening) => open(batch, opening)));
     const meeting = (first: string, second: string): string =>
       `SELECT ${this.#pairColumns} FROM ${first} JOIN ${second} ON ${this.#condition}`;
     const meetings = [
       meeting(left.live(batch), right.live(batch)),
-      ...(hasLeft ? [meeting(left.live(batch), right.stored)] : []),
-      ...(hasRight ? [meeting(left.stored, right.live(batch))] : []),
+      ...(leftRows > 0 ? [meeting(left.live(batch), right.stored)] : []),
+      ...(rightRows > 0 ? [meeting(left.stored, right.live(batch))] : []),
     ];
     await batch.fill(this.#pairs, meetings.join(" UNION ALL "));
-    for (const side of this.#sides) await side.stage(batch, this.#pairs);
+    await together(this.#sides.map((side) => side.stage(batch, this.#pairs)));
   }
 
   async closingWatermark(connection: Connection): Promise<number | undefined> {

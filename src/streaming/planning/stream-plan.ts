@@ -42,13 +42,17 @@ export interface OperatorStage extends Omit<OperatorFacts, "late"> {
   readonly rank: number;
 }
 
+export type Stage = OperatorStage | EventTimeMeter | ObservedRows;
+
 /** A streaming query cut into the statements that each batch runs. It is analyzed and compiled once. */
 export interface StreamPlan {
   /** For each source, the places where the plan reads it. */
   readonly sources: readonly (readonly StreamLeaf[])[];
   readonly statics: ReadonlyMap<InputLeaf, StaticTable>;
-  /** What each batch does before its output, in order. Each stage reads only those before it. */
-  readonly stages: readonly (OperatorStage | EventTimeMeter | ObservedRows)[];
+  /** What each batch does before its output, each stage after those that it needs. */
+  readonly stages: readonly Stage[];
+  /** For each stage, those that must be done before it begins. */
+  readonly needs: ReadonlyMap<Stage, readonly Stage[]>;
   readonly operators: readonly OperatorStage[];
   readonly meters: readonly EventTimeMeter[];
   readonly metrics: readonly BatchMetrics[];
@@ -74,7 +78,9 @@ export function writesInParallel({ orderIsFree }: StreamPlan, inputBytes: number
 class Planner implements Planning {
   readonly execution: Execution;
   readonly mode: OutputMode;
-  readonly stages: (OperatorStage | EventTimeMeter | ObservedRows)[] = [];
+  readonly stages: Stage[] = [];
+  /** For each stage, those that were planned for its node's inputs, or earlier for the node itself. */
+  readonly beneath = new Map<Stage, readonly Stage[]>();
   readonly metrics: BatchMetrics[] = [];
   readonly workingTables = new Map<string, ResolvedRelation>();
   readonly statics: StaticParts;
@@ -124,6 +130,7 @@ class Planner implements Planning {
     if (!readsStream(node))
       return { relation: this.statics.replace(node, dependsOnRow), times: new Map(), lagMs: undefined, whole: false };
     const rank = this.#visited++;
+    const firstStage = this.stages.length;
     const inputs = inputsOf(node).map((input, index): PlannedInput => {
       const needed = demandOn(input, node, demand, this.#keepsLateRows);
       const lateral = dependsOnRow || (node.kind === "join" && node.parameters !== undefined && index === 1);
@@ -139,6 +146,9 @@ class Planner implements Planning {
     this.#rank = rank;
     this.#node = node;
     const replaced = whole ? undefined : this.#replace(own, inputs, usedColumns(rewritten, needed));
+    const made = this.stages.slice(firstStage);
+    for (const [index, stage] of made.entries())
+      if (!this.beneath.has(stage)) this.beneath.set(stage, made.slice(0, index));
     if (node.kind === "observe")
       this.metrics.push(new BatchMetrics(node, replaced?.relation ?? inputs[0].relation, this));
     return {
@@ -212,6 +222,10 @@ export function planStream(
     sources: [...sources.values()],
     statics: planner.statics.tables(),
     stages,
+    // A processor holds the query's connection while it runs, so no other stage can run beside it.
+    needs: has("transformWithState")
+      ? new Map(stages.map((stage, index) => [stage, stages.slice(0, index)]))
+      : planner.beneath,
     operators: stages.filter((stage) => "operator" in stage),
     meters: stages.filter((stage) => stage instanceof EventTimeMeter),
     metrics: planner.metrics,

@@ -93,6 +93,7 @@ export class StatePieces {
   /** Stores the staged batch, and gives the changes that its commit must make. */
   async store(connection: Connection, batch: number): Promise<Change[]> {
     const table = this.#table;
+    await table.count(connection);
     if (table.changedRows === 0 && !this.#outdated) return [];
     const kind = this.#outdated ? "snapshot" : nextPiece(this.pieces, table.rows, table.changedRows);
     this.#outdated = false;

@@ -2,7 +2,6 @@ import { storageType } from "../../dialect/storage.js";
 import type { Connection } from "../../engine/duckdb/connection.js";
 import { unsupported } from "../../errors/millrace-error.js";
 import { type DataType, type Field, field, T } from "../../plan/data-type.js";
-import type { ValueRow } from "../../plan/value.js";
 
 /** DuckDB keeps every old value of a string or a list, so such a table is copied after this many updates for each row. */
 const MOST_UPDATES_PER_ROW = 4;
@@ -47,7 +46,6 @@ const NO_CHANGES: ChangeCounts = { inserts: 0, updates: 0, deletes: 0, touched: 
 interface Staging {
   readonly id: number;
   fill(table: string, sql: string): Promise<number>;
-  rows(sql: string, types: readonly DataType[]): Promise<ValueRow[]>;
 }
 
 /**
@@ -67,12 +65,14 @@ export class StateTable {
   readonly keys: readonly StateColumn[];
   readonly values: readonly StateColumn[];
   view: StateView;
-  /** With the staged changes, whether or not they are applied yet. */
+  /** With the staged changes once they are counted, whether or not they are applied yet. */
   rows = 0;
   changes = NO_CHANGES;
   #appliedRows = 0;
   /** Set while the changes of this batch are not yet in the state. */
   #unapplied: number | undefined;
+  /** How many rows the table of changes has, until they are counted by kind. */
+  #uncounted: number | undefined;
   #updatesSinceCopy = 0;
   #deletesSinceCopy = 0;
 
@@ -117,22 +117,30 @@ export class StateTable {
 
   /** Fills the table of changes from a query with its columns. */
   async stage(batch: Staging, sql: string): Promise<void> {
-    this.changes = (await batch.fill(this.changesName, sql)) > 0 ? await this.#count(batch) : NO_CHANGES;
-    this.rows = this.#appliedRows + this.changes.inserts - this.changes.deletes;
+    this.#uncounted = await batch.fill(this.changesName, sql);
     this.#unapplied = batch.id;
   }
 
-  async #count(batch: Staging): Promise<ChangeCounts> {
+  /** Brings `changes` and `rows` up to date. Neither the later stages nor the output need them, so it runs beside the output. */
+  async count(connection: Connection): Promise<void> {
+    if (this.#uncounted === undefined) return;
+    this.changes = this.#uncounted > 0 ? await this.#countByKind(connection) : NO_CHANGES;
+    this.rows = this.#appliedRows + this.changes.inserts - this.changes.deletes;
+    this.#uncounted = undefined;
+  }
+
+  async #countByKind(connection: Connection): Promise<ChangeCounts> {
     const counts = [INSERTED, UPDATED, DELETED, "touched", REMOVED].map((test) => `count(*) FILTER (${test})`);
     const list = [...counts, "CAST(sum(late) AS BIGINT)"];
     const types = list.map(() => T.bigint);
-    const [row] = await batch.rows(`SELECT ${list.join(", ")} FROM ${this.changesName}`, types);
+    const [row] = await connection.rows(`SELECT ${list.join(", ")} FROM ${this.changesName}`, types);
     const [inserts, updates, deletes, touched, removed, late] = row.map(Number);
     return { inserts, updates, deletes, touched, removed, late };
   }
 
   /** Puts the staged changes into the state, unless they are there. A reader sees all of them or none. */
   async apply(connection: Connection): Promise<void> {
+    await this.count(connection);
     const batchId = this.#unapplied;
     this.#unapplied = undefined;
     if (batchId === undefined || this.changedRows === 0) return;
