@@ -132,7 +132,9 @@ class FileSink implements Sink<Prepared> {
     });
   }
 
-  draft(write: (place: string) => Promise<WrittenFiles>): Promise<WrittenFiles> {
+  async draft(write: (place: string) => Promise<WrittenFiles>): Promise<WrittenFiles> {
+    // Only `write` may make a lost folder again, as it also warns of that and syncs the new name.
+    await fs.access(this.#folder);
     const place = path.join(this.#folder, this.#hiddenName("draft"));
     return syncingMeanwhile(place, write(place));
   }
