@@ -1,5 +1,5 @@
 import { testFileJobs, testLargeState, testSocketJob } from "./chaos.js";
 
-testFileJobs(24);
+testFileJobs(20);
 testSocketJob(3);
 testLargeState();

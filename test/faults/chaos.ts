@@ -15,8 +15,8 @@ const MS_PER_KILL = 30_000;
 /** A job is always given this many more files than it has read, so that it lives until its kill. */
 const FILES_AHEAD = 12;
 const ROWS_PER_FILE = 2000;
-/** Enough for a file to be read ahead. The joins are not, and would only write more. */
-const ROWS_TO_AGGREGATE = 8000;
+/** Enough for one file to be read ahead. Two streams' files are that together, and partitioned output never is. */
+const ROWS_TO_READ_AHEAD = 8000;
 const KEYS = 1000;
 const SECONDS_PER_FILE = 10;
 
@@ -45,8 +45,8 @@ function killer(job, { below, pick, random }) {
   let [turn, recoverySteps, lifeMs] = [below(AIMS.length), 8, 1000];
   async function run(folder, options) {
     const [phase, steps = recoverySteps] = AIMS[turn++ % AIMS.length];
-    // The join has no state.
-    if (phase === "snapshot" && job === "join") return run(folder, options);
+    // These have no state.
+    if (phase === "snapshot" && (job === "join" || job === "filter")) return run(folder, options);
     const batches = phase === "stop" ? 1 + below(2) : FILES_AHEAD - 2;
     const aim = { phase, step: 1 + below(steps), when: pick(["before", "during", "during", "after"]), share: random() };
     const [launched, life] = [performance.now(), start(job, folder, { ...aim, batches, ...options })];
@@ -75,7 +75,7 @@ function fileFor(job, number, { below }) {
     const second = 1e6 + (number > 3 && below(100) === 0 ? -1e5 : number * SECONDS_PER_FILE + below(20));
     return `${below(KEYS * 1.2)},${below(1e6)},${second}`;
   };
-  const length = job === "wordcount" || job === "windows" ? ROWS_TO_AGGREGATE : ROWS_PER_FILE;
+  const length = job === "join" || job === "streams" ? ROWS_PER_FILE : ROWS_TO_READ_AHEAD;
   return `${Array.from({ length }, line).join("\n")}\n`;
 }
 
@@ -128,13 +128,13 @@ async function killFileJob(job, kills, seed) {
   return { files, rows: expected.length, ...landed };
 }
 
-/** The kills are shared among the four jobs. */
+/** The kills are shared among the five jobs. */
 export function testFileJobs(kills) {
-  const jobs = ["join", "wordcount", "windows", "streams"];
-  const title = `${kills} kills of four jobs leave an undisturbed run's output (seed ${SEED})`;
+  const jobs = ["join", "filter", "wordcount", "windows", "streams"];
+  const title = `${kills} kills of five jobs leave an undisturbed run's output (seed ${SEED})`;
   test(title, { timeout: (10 + kills) * MS_PER_KILL }, async () => {
     const runs = await Promise.allSettled(
-      jobs.map((job, index) => killFileJob(job, kills / 4, SEED * 100 + 2 * index)),
+      jobs.map((job, index) => killFileJob(job, kills / jobs.length, SEED * 100 + 2 * index)),
     );
     for (const { reason } of runs) if (reason) throw reason;
     if (kills < 100) return;

@@ -27,6 +27,7 @@ const writers = {
     const rows = files().schema("k int, v int, second int").csv(`${folder}/input`, cleaning);
     return table.join(rows, "k").withColumn("p", F.expr("v % 2")).writeStream.partitionBy("p");
   },
+  filter: () => files().schema("k int, v int, second int").csv(`${folder}/input`).filter("v % 8 = 0").writeStream,
   wordcount: () => count(files().text(`${folder}/input`, { cleanSource: "delete" })).outputMode("update"),
   windows: () =>
     events("input")
